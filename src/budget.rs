@@ -1,0 +1,103 @@
+//! What a piece of long work may spend: time, memory, and the caller's patience.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+/// A deadline, a memory cap and a cancel flag. Clones share the flag.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    deadline: Option<Instant>,
+    memory_limit: Option<usize>,
+    /// This budget's own flag comes last, after those of the budgets it was derived from.
+    cancel_flags: Vec<Arc<AtomicBool>>,
+}
+
+impl Budget {
+    pub fn unlimited() -> Self {
+        Self { deadline: None, memory_limit: None, cancel_flags: vec![Arc::default()] }
+    }
+
+    /// Ends `duration` from now at the latest.
+    pub fn with_time_limit(mut self, duration: Duration) -> Self {
+        self.deadline = self.deadline.into_iter().chain(Instant::now().checked_add(duration)).min();
+        self
+    }
+
+    /// Ends while the resident size of the whole process is above `bytes`.
+    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = Some(bytes);
+        self
+    }
+
+    /// A budget that ends when this one does, and that can be cancelled alone.
+    pub fn child(&self) -> Self {
+        let mut child = self.clone();
+        child.cancel_flags.push(Arc::default());
+        child
+    }
+
+    pub fn cancel(&self) {
+        if let Some(flag) = self.cancel_flags.last() {
+            flag.store(true, Relaxed);
+        }
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel_flags.iter().any(|flag| flag.load(Relaxed))
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn is_out_of_memory(&self) -> bool {
+        self.memory_limit.is_some_and(|limit| resident_bytes() > limit)
+    }
+
+    /// Reads the clock, so ask every few microseconds of work rather than in an innermost loop.
+    pub fn is_spent(&self) -> bool {
+        self.is_cancelled()
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+            || self.is_out_of_memory()
+    }
+}
+
+/// Asking the system costs microseconds, so the answer is reused for a few milliseconds.
+fn resident_bytes() -> usize {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    static NEXT_POLL_MILLIS: AtomicU64 = AtomicU64::new(0);
+    static BYTES: AtomicUsize = AtomicUsize::new(0);
+    let now = START.elapsed().as_millis() as u64;
+    if now >= NEXT_POLL_MILLIS.load(Relaxed) {
+        BYTES.store(memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem), Relaxed);
+        NEXT_POLL_MILLIS.store(now + 10, Relaxed);
+    }
+    BYTES.load(Relaxed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cancelling_reaches_children_but_not_parents() {
+        let parent = Budget::unlimited();
+        let (first, second) = (parent.child(), parent.child());
+        first.cancel();
+        assert!(first.is_spent() && !second.is_spent() && !parent.is_spent());
+        parent.cancel();
+        assert!(second.is_spent());
+    }
+
+    #[test]
+    fn a_later_limit_does_not_extend_an_earlier_one() {
+        assert!(Budget::unlimited().with_time_limit(Duration::ZERO).with_time_limit(Duration::MAX).is_spent());
+    }
+
+    #[test]
+    fn a_memory_limit_below_the_resident_size_is_spent() {
+        assert!(Budget::unlimited().with_memory_limit(1).is_spent());
+        assert!(!Budget::unlimited().with_memory_limit(usize::MAX).is_spent());
+    }
+}

@@ -1,0 +1,14 @@
+//! A language server and command line for XCSP constraint problems.
+//!
+//! The supported interfaces are the command line and the protocol; `docs/architecture.md` maps the code.
+
+mod budget;
+
+mod model;
+
+mod solvers;
+
+/// Runs `xcsp-ls` with the arguments of the process.
+pub fn run() -> std::process::ExitCode {
+    std::process::ExitCode::SUCCESS
+}

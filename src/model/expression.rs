@@ -1,0 +1,262 @@
+//! Integer expressions and their values.
+
+use std::sync::Arc;
+
+use super::{Relation, Value, VariableId};
+
+/// The readers bound its depth, so walks over it may recurse.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expression {
+    Constant(Value),
+    Variable(VariableId),
+    /// Occurs only in the body of a [`Predicate`].
+    Parameter(u32),
+    /// The number of operands is within [`Operator::arity`].
+    Call(Operator, Box<[Expression]>),
+}
+
+/// Booleans are 0 and 1, and a logical operator takes any other value as true.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operator {
+    Neg,
+    Abs,
+    Add,
+    Sub,
+    Mul,
+    /// Truncates toward zero, as does `Mod`.
+    Div,
+    Mod,
+    Sqr,
+    Pow,
+    Min,
+    Max,
+    Dist,
+    /// Holds between each operand and the next, except that `ne` holds between every two.
+    Compare(Relation),
+    /// `in(x,set(a,b))` has the operands `x`, `a` and `b`.
+    In,
+    NotIn,
+    Not,
+    And,
+    Or,
+    /// An odd number of operands are true.
+    Xor,
+    /// All operands are true, or none is.
+    Iff,
+    Imp,
+    If,
+}
+
+/// An expression whose body is stored once for all the constraints of a group.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Predicate {
+    pub body: Arc<Expression>,
+    /// What each [`Expression::Parameter`] stands for.
+    pub arguments: Vec<Expression>,
+}
+
+const OPERATOR_NAMES: [(Operator, &str); 27] = [
+    (Operator::Neg, "neg"),
+    (Operator::Abs, "abs"),
+    (Operator::Add, "add"),
+    (Operator::Sub, "sub"),
+    (Operator::Mul, "mul"),
+    (Operator::Div, "div"),
+    (Operator::Mod, "mod"),
+    (Operator::Sqr, "sqr"),
+    (Operator::Pow, "pow"),
+    (Operator::Min, "min"),
+    (Operator::Max, "max"),
+    (Operator::Dist, "dist"),
+    (Operator::Compare(Relation::Less), "lt"),
+    (Operator::Compare(Relation::LessOrEqual), "le"),
+    (Operator::Compare(Relation::Greater), "gt"),
+    (Operator::Compare(Relation::GreaterOrEqual), "ge"),
+    (Operator::Compare(Relation::Equal), "eq"),
+    (Operator::Compare(Relation::NotEqual), "ne"),
+    (Operator::In, "in"),
+    (Operator::NotIn, "notin"),
+    (Operator::Not, "not"),
+    (Operator::And, "and"),
+    (Operator::Or, "or"),
+    (Operator::Xor, "xor"),
+    (Operator::Iff, "iff"),
+    (Operator::Imp, "imp"),
+    (Operator::If, "if"),
+];
+
+impl Operator {
+    pub fn all() -> impl Iterator<Item = Self> {
+        OPERATOR_NAMES.into_iter().map(|(operator, _)| operator)
+    }
+
+    pub fn name(self) -> &'static str {
+        OPERATOR_NAMES.iter().find(|(operator, _)| *operator == self).map_or("", |(_, name)| name)
+    }
+
+    pub fn from_name(name: &str) -> Option<Self> {
+        OPERATOR_NAMES.iter().find(|(_, known)| *known == name).map(|(operator, _)| *operator)
+    }
+
+    /// How many operands it takes.
+    pub fn arity(self) -> std::ops::RangeInclusive<usize> {
+        use Operator::*;
+        match self {
+            Neg | Abs | Sqr | Not => 1..=1,
+            Sub | Div | Mod | Pow | Dist | Imp => 2..=2,
+            If => 3..=3,
+            Compare(_) | Iff => 2..=usize::MAX,
+            Add | Mul | Min | Max | And | Or | Xor | In | NotIn => 1..=usize::MAX,
+        }
+    }
+
+    /// Whether its result is always 0 or 1.
+    pub fn is_boolean(self) -> bool {
+        use Operator::*;
+        matches!(self, Compare(_) | In | NotIn | Not | And | Or | Xor | Iff | Imp)
+    }
+
+    /// `None` on a division by zero, or an overflow, which [`super::Model::may_overflow`] foresees.
+    pub fn apply(self, operands: &[Value]) -> Option<Value> {
+        use Operator::*;
+        let (&first, rest) = operands.split_first()?;
+        let second = rest.first().copied();
+        let true_count = || operands.iter().filter(|&&operand| operand != 0).count();
+        Some(match self {
+            Neg => first.checked_neg()?,
+            Abs => first.checked_abs()?,
+            Add => rest.iter().try_fold(first, |sum, &operand| sum.checked_add(operand))?,
+            Sub => first.checked_sub(second?)?,
+            Mul => rest.iter().try_fold(first, |product, &operand| product.checked_mul(operand))?,
+            Div => first.checked_div(second?)?,
+            Mod => first.checked_rem(second?)?,
+            Sqr => first.checked_mul(first)?,
+            Pow => power(first, second?)?,
+            Min => *operands.iter().min()?,
+            Max => *operands.iter().max()?,
+            Dist => first.checked_sub(second?)?.checked_abs()?,
+            Compare(Relation::NotEqual) => (1..operands.len()).all(|i| !operands[..i].contains(&operands[i])).into(),
+            Compare(relation) => operands.windows(2).all(|pair| relation.holds(pair[0], pair[1])).into(),
+            In => rest.contains(&first).into(),
+            NotIn => (!rest.contains(&first)).into(),
+            Not => (first == 0).into(),
+            And => (true_count() == operands.len()).into(),
+            Or => (true_count() > 0).into(),
+            Xor => (true_count() % 2 == 1).into(),
+            Iff => (true_count() % operands.len() == 0).into(),
+            Imp => (first == 0 || second? != 0).into(),
+            If => *operands.get(if first != 0 { 1 } else { 2 })?,
+        })
+    }
+}
+
+/// A negative exponent divides, and so truncates toward zero.
+fn power(base: Value, exponent: Value) -> Option<Value> {
+    match base {
+        0 if exponent < 0 => None,
+        0 => Some((exponent == 0).into()),
+        1 | -1 => Some(if exponent % 2 == 0 { 1 } else { base }),
+        _ if exponent < 0 => Some(0),
+        _ => base.checked_pow(exponent.try_into().ok()?),
+    }
+}
+
+impl Expression {
+    pub fn call(operator: Operator, operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::Call(operator, operands.into_iter().collect())
+    }
+
+    pub fn compare(left: Self, relation: Relation, right: Self) -> Self {
+        Self::call(Operator::Compare(relation), [left, right])
+    }
+
+    /// The value when variable `i` has `values[i]`. It is `None` when any part divides by zero,
+    /// even one that `if` or `or` does not need.
+    pub fn evaluate(&self, values: &[Value]) -> Option<Value> {
+        self.evaluate_with(&[], values)
+    }
+
+    fn evaluate_with(&self, arguments: &[Self], values: &[Value]) -> Option<Value> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Variable(variable) => Some(values[variable.index()]),
+            Self::Parameter(position) => arguments.get(*position as usize)?.evaluate(values),
+            Self::Call(operator, operands) => {
+                let value = |operand: &Self| operand.evaluate_with(arguments, values);
+                match &**operands {
+                    [a] => operator.apply(&[value(a)?]),
+                    [a, b] => operator.apply(&[value(a)?, value(b)?]),
+                    [a, b, c] => operator.apply(&[value(a)?, value(b)?, value(c)?]),
+                    many => operator.apply(&many.iter().map(value).collect::<Option<Vec<_>>>()?),
+                }
+            }
+        }
+    }
+
+    /// A copy with each constant, variable and parameter replaced.
+    pub fn map_leaves(&self, replace: &mut impl FnMut(&Self) -> Self) -> Self {
+        match self {
+            Self::Call(operator, operands) => Self::call(*operator, operands.iter().map(|o| o.map_leaves(replace))),
+            leaf => replace(leaf),
+        }
+    }
+
+    pub fn for_each_variable(&self, visit: &mut impl FnMut(VariableId)) {
+        match self {
+            Self::Variable(variable) => visit(*variable),
+            Self::Call(_, operands) => operands.iter().for_each(|operand| operand.for_each_variable(visit)),
+            Self::Constant(_) | Self::Parameter(_) => {}
+        }
+    }
+}
+
+impl From<Value> for Expression {
+    fn from(value: Value) -> Self {
+        Self::Constant(value)
+    }
+}
+
+impl From<VariableId> for Expression {
+    fn from(variable: VariableId) -> Self {
+        Self::Variable(variable)
+    }
+}
+
+impl Predicate {
+    pub fn evaluate(&self, values: &[Value]) -> Option<Value> {
+        self.body.evaluate_with(&self.arguments, values)
+    }
+
+    /// The body with the arguments in place of its parameters.
+    pub fn expanded(&self) -> Expression {
+        self.body.map_leaves(&mut |leaf| match leaf {
+            Expression::Parameter(position) => self.arguments[*position as usize].clone(),
+            other => other.clone(),
+        })
+    }
+}
+
+impl From<Expression> for Predicate {
+    fn from(body: Expression) -> Self {
+        Self { body: Arc::new(body), arguments: Vec::new() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn division_truncates_toward_zero_and_is_undefined_by_zero() {
+        assert_eq!(Operator::Div.apply(&[-7, 2]), Some(-3));
+        assert_eq!(Operator::Mod.apply(&[-7, 2]), Some(-1));
+        assert_eq!(Operator::Mod.apply(&[7, 0]), None);
+        assert_eq!(Operator::Pow.apply(&[0, -1]), None);
+        assert_eq!(Operator::Pow.apply(&[-1, -3]), Some(-1));
+    }
+
+    #[test]
+    fn an_overflow_has_no_value() {
+        assert_eq!(Operator::Mul.apply(&[1 << 40, 1 << 40]), None);
+    }
+}

@@ -1,0 +1,102 @@
+//! What a solver is asked, and what it answers.
+
+use num_bigint::BigUint;
+
+use crate::model::{ConstraintId, Value, VariableId};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    /// A name from the registry.
+    pub solver: String,
+    /// `--set` pairs, which pick the solver's variant.
+    pub settings: Vec<(String, String)>,
+    pub threads: usize,
+    pub seed: u64,
+    /// The clusters that the user declared, if any.
+    pub clusters: Vec<Vec<VariableId>>,
+}
+
+/// A request that names no solver, or a setting that its solver does not have. The message lists the choices.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct RequestError(pub String);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// On an optimisation instance: not proved optimal.
+    Sat,
+    Unsat,
+    Optimal,
+    Unknown,
+    /// Part of the instance is unread, and the rest was not refuted.
+    Unsupported,
+}
+
+/// An assignment that the model has checked.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Solution {
+    /// One for each declared variable.
+    pub values: Vec<Value>,
+    pub objective: Option<Value>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Statistics {
+    pub nodes: u64,
+    pub backtracks: u64,
+    pub nogoods: u64,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Outcome {
+    pub status: Status,
+    /// The solver that gave the answer.
+    pub solver: String,
+    pub solution: Option<Solution>,
+    /// When unsatisfiable: constraints that suffice to refute the instance, in order. Not known to be minimal.
+    /// Empty when a domain or the objective alone does it.
+    pub conflict: Vec<ConstraintId>,
+    pub statistics: Statistics,
+    /// Sentences for the user: why there is no answer, or what the solver found out on the way.
+    pub remarks: Vec<String>,
+    /// The outcome of each member, when the solver is a suite.
+    pub runs: Vec<Outcome>,
+}
+
+/// News from a running solver, sent from its threads.
+#[derive(Clone, Copy, Debug)]
+pub enum Progress<'a> {
+    /// Sent when a solver starts, and a few times a second after that.
+    Searching { solver: &'a str, statistics: Statistics },
+    /// A solution of an optimisation instance, better than each one before.
+    Improved(&'a Solution),
+}
+
+pub type Observer<'a> = &'a (dyn Fn(Progress<'_>) + Sync);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Count {
+    /// A lower bound, when not exact.
+    pub solutions: BigUint,
+    pub exact: bool,
+}
+
+impl Default for Request {
+    fn default() -> Self {
+        Self { solver: "auto".to_owned(), settings: Vec::new(), threads: 1, seed: 0, clusters: Vec::new() }
+    }
+}
+
+impl Status {
+    /// The word in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Sat => "sat",
+            Self::Unsat => "unsat",
+            Self::Optimal => "optimal",
+            Self::Unknown => "unknown",
+            Self::Unsupported => "unsupported",
+        }
+    }
+}
