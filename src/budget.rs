@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 #[derive(Clone, Debug)]
 pub struct Budget {
     deadline: Option<Instant>,
-    memory_limit: Option<usize>,
+    /// In bytes, with a flag that remembers reaching it: by the time that is reported, the memory is free again.
+    memory_limit: Option<(usize, Arc<AtomicBool>)>,
     /// This budget's own flag comes last, after those of the budgets it was derived from.
     cancel_flags: Vec<Arc<AtomicBool>>,
 }
@@ -24,9 +25,9 @@ impl Budget {
         self
     }
 
-    /// Ends while the resident size of the whole process is above `bytes`.
+    /// Ends once the resident size of the whole process is above `bytes`.
     pub fn with_memory_limit(mut self, bytes: usize) -> Self {
-        self.memory_limit = Some(bytes);
+        self.memory_limit = Some((bytes, Arc::default()));
         self
     }
 
@@ -52,7 +53,12 @@ impl Budget {
     }
 
     pub fn is_out_of_memory(&self) -> bool {
-        self.memory_limit.is_some_and(|limit| resident_bytes() > limit)
+        self.memory_limit.as_ref().is_some_and(|(limit, is_reached)| {
+            if resident_bytes() > *limit {
+                is_reached.store(true, Relaxed);
+            }
+            is_reached.load(Relaxed)
+        })
     }
 
     /// Reads the clock, so ask every few microseconds of work rather than in an innermost loop.

@@ -98,7 +98,7 @@ impl Constraint {
             Self::NoOverlap { origins, lengths, zero_ignored } => {
                 let boxes = matrix(origins)?.into_iter().zip(matrix(lengths)?);
                 let boxes = boxes.filter(|(_, lengths)| !(*zero_ignored && lengths.contains(&0))).collect_vec();
-                boxes.iter().tuple_combinations().all(|((a, a_lengths), (b, b_lengths))| {
+                boxes.iter().array_combinations().all(|[(a, a_lengths), (b, b_lengths)]| {
                     (0..a.len())
                         .any(|d| a[d].saturating_add(a_lengths[d]) <= b[d] || b[d].saturating_add(b_lengths[d]) <= a[d])
                 })

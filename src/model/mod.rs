@@ -7,6 +7,8 @@ mod expression;
 mod magnitude;
 mod meaning;
 mod objective;
+#[cfg(test)]
+pub mod random;
 mod table;
 mod terms;
 

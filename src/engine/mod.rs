@@ -1,0 +1,25 @@
+//! Reversible domains and propagation. It does not know which solver drives it.
+//!
+//! A model is first flattened to a [`Network`] of primitives, from which any number of [`Engine`]s are built.
+
+mod binary;
+mod build;
+mod clauses;
+mod layout;
+mod literal;
+pub mod network;
+mod propagation;
+mod propagators;
+pub mod store;
+
+pub use literal::{Literal, Test};
+pub use network::{Network, PrimitiveId};
+pub use propagation::{Engine, Halt, Policy};
+pub use store::{Conflict, Store};
+
+/// The budget ended before the work did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfBudget;
+
+#[cfg(test)]
+pub mod tests;

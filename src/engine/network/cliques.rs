@@ -1,0 +1,90 @@
+//! Finds the allDifferent constraints that a model spells out as pairs, and adds them as redundant primitives.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Comparison, Network, Origin, Primitive, PrimitiveId};
+use crate::model::{ConstraintId, Domain, Polarity, STAR, Table, VariableId};
+
+type Pair = (VariableId, VariableId);
+
+/// Edge lookups, after which the search for cliques stops.
+const WORK_LIMIT: usize = 5_000_000;
+const SMALLEST_CLIQUE: usize = 3;
+
+fn pair(a: VariableId, b: VariableId) -> Pair {
+    (a.min(b), a.max(b))
+}
+
+impl Network {
+    /// Covers the disequalities greedily with cliques, and keeps those that are large for the values they share:
+    /// the others hold no Hall set.
+    pub fn with_cliques(mut self) -> Self {
+        let reasons = self.disequalities();
+        let mut neighbours = vec![Vec::new(); self.variable_count()];
+        for &(a, b) in reasons.keys().sorted() {
+            neighbours[a.index()].push(b);
+            neighbours[b.index()].push(a);
+        }
+        let (mut covered, mut work) = (FxHashSet::default(), 0);
+        for &(a, b) in reasons.keys().sorted_by_key(|&&(a, b)| (Reverse(neighbours[a.index()].len()), a, b)) {
+            if work > WORK_LIMIT || covered.contains(&(a, b)) {
+                continue;
+            }
+            let mut clique = vec![a, b];
+            let mut candidates = neighbours[a.index()].clone();
+            while let Some(&last) = clique.last() {
+                work += candidates.len();
+                candidates.retain(|&other| reasons.contains_key(&pair(last, other)));
+                let is_fresh = |other: &&VariableId| !covered.contains(&pair(a, **other));
+                let Some(&next) = candidates.iter().find(is_fresh).or(candidates.first()) else { break };
+                clique.push(next);
+            }
+            let pairs = clique.iter().array_combinations().map(|[&a, &b]| pair(a, b)).collect_vec();
+            covered.extend(pairs.iter().copied());
+            let smallest_domain = clique.iter().map(|&v| self.domain(v).size()).filter(|&size| size > 1).min();
+            if clique.len() >= SMALLEST_CLIQUE
+                && smallest_domain.is_some_and(|size| 2 * size <= 3 * clique.len() as u64)
+            {
+                let origin = Origin::Implied(pairs.iter().map(|pair| reasons[pair]).collect());
+                self.push(Primitive::AllDifferent { list: clique, except: Domain::default() }, origin, None);
+            }
+        }
+        self
+    }
+
+    /// For each two declared variables that a binary constraint keeps apart, one such constraint.
+    fn disequalities(&self) -> FxHashMap<Pair, ConstraintId> {
+        let mut verdicts = FxHashMap::default();
+        let mut separates = |id: PrimitiveId| match self.primitive(id) {
+            Primitive::Linear(linear) if linear.comparison == Comparison::NotEqual && linear.truth.is_none() => {
+                linear.as_offset().filter(|found| found.2 == 0).map(|(a, b, _)| pair(a, b))
+            }
+            Primitive::Table { variables, table, polarity } if let [a, b] = variables[..] => {
+                let key = (Arc::as_ptr(table), *polarity, self.domain_class(a), self.domain_class(b));
+                let common = || self.domain(a).intersection(self.domain(b));
+                let verdict = verdicts.entry(key).or_insert_with(|| forbids_equality(table, *polarity, &common()));
+                verdict.then(|| pair(a, b))
+            }
+            _ => None,
+        };
+        let reasons = self.primitive_ids().filter_map(|id| match self.origin(id) {
+            Origin::Constraint(constraint) if self.guard(id).is_none() => Some((separates(id)?, *constraint)),
+            _ => None,
+        });
+        reasons.filter(|((_, larger), _)| self.is_declared(*larger)).collect()
+    }
+}
+
+fn forbids_equality(table: &Table, polarity: Polarity, common: &Domain) -> bool {
+    match polarity {
+        Polarity::Supports => table.tuples().all(|t| !t.contains(&STAR) && (t[0] != t[1] || !common.contains(t[0]))),
+        Polarity::Conflicts => {
+            let listed = Domain::from_values(table.tuples().filter(|t| t[0] == t[1]).map(|t| t[0]));
+            common.intersection(&listed) == *common
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Which primitives each form of constraint becomes.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::logic::{all_of, any_of, equality, negation, sum_of};
+use super::tables::stretch_automaton;
+use super::{Builder, Order, Primitive};
+use crate::engine::Literal;
+use crate::model::{Condition, Constraint, Domain, Expression, List, Operator, Polarity, Relation, WeightedSum};
+use crate::model::{Cost, Extreme, transposed};
+
+/// Each item times its coefficient.
+pub(super) fn weighted(list: &[Expression], coefficients: &[Expression]) -> List {
+    let weigh = |(position, item): (usize, &Expression)| match coefficients.get(position) {
+        None | Some(Expression::Constant(1)) => item.clone(),
+        Some(coefficient) => Expression::call(Operator::Mul, [item.clone(), coefficient.clone()]),
+    };
+    list.iter().enumerate().map(weigh).collect()
+}
+
+fn lists_equal(first: &[Expression], second: impl IntoIterator<Item = Expression>) -> Expression {
+    all_of(first.iter().zip(second).map(|(a, b)| equality(a.clone(), b)))
+}
+
+fn is_always_defined(term: &Expression) -> bool {
+    match term {
+        Expression::Call(Operator::Div | Operator::Mod | Operator::Pow, _) => false,
+        Expression::Call(_, operands) => operands.iter().all(is_always_defined),
+        _ => true,
+    }
+}
+
+impl Builder {
+    pub fn post(&mut self, constraint: &Constraint) {
+        use Constraint::*;
+        match constraint {
+            Intension(predicate) => {
+                let expanded = predicate.expanded();
+                self.require_defined(&expanded);
+                self.require_true(&expanded);
+            }
+            Soft(cost) if let Cost::Function(function) = &**cost => self.require_defined(&function.expanded()),
+            And(parts) => parts.iter().for_each(|part| self.post(part)),
+            Or(_) | Not(_) | IfThenElse { .. } => {
+                let statement = self.statement(constraint);
+                self.require_true(&statement);
+            }
+            Unread { .. } => {}
+            _ => {
+                constraint.for_each_term(&mut |term| self.require_defined(term));
+                self.post_global(constraint);
+            }
+        }
+    }
+
+    fn post_global(&mut self, constraint: &Constraint) {
+        use Constraint::*;
+        match constraint {
+            Extension { list, table, polarity } => {
+                let variables = self.variables(list);
+                self.require_table(variables, Arc::clone(table), *polarity);
+            }
+            Member { term, values, polarity } => {
+                let variable = self.variable(term);
+                self.require_member(variable, values, *polarity);
+            }
+            Regular { list, automaton } => {
+                let list = self.variables(list);
+                self.require(Primitive::Regular { list, automaton: Arc::clone(automaton) });
+            }
+            Stretch { list, widths, patterns } => {
+                let automaton = Arc::new(stretch_automaton(widths, patterns.as_deref(), list.len()));
+                self.post_global(&Regular { list: list.clone(), automaton });
+            }
+            AllDifferent { list, except } => self.post_all_different(list, except),
+            AllDifferentMatrix { rows, except } => {
+                rows.iter().chain(&transposed(rows)).for_each(|line| self.post_all_different(line, except))
+            }
+            AllDifferentLists { lists, except } => {
+                for [first, second] in lists.iter().array_combinations() {
+                    if self.should_stop() {
+                        return;
+                    }
+                    let excuses =
+                        except.iter().map(|tuple| lists_equal(first, tuple.iter().map(|&value| value.into())));
+                    self.require_true(&any_of(excuses.chain([negation(lists_equal(first, second.clone()))])));
+                }
+            }
+            AllEqual { list, except } => self.post_all_equal(list, except),
+            AllEqualLists { lists } => transposed(lists).iter().for_each(|column| self.post_all_equal(column, &[])),
+            Ordered { list, lengths, relation } => {
+                for (position, (item, next)) in list.iter().tuple_windows().enumerate() {
+                    self.require_comparison(
+                        &sum_of([item].into_iter().chain(lengths.get(position)).cloned()),
+                        *relation,
+                        next,
+                    );
+                }
+            }
+            Lex { lists, relation } => self.post_lex(lists, *relation),
+            LexMatrix { rows, relation } => {
+                self.post_lex(rows, *relation);
+                self.post_lex(&transposed(rows), *relation);
+            }
+            Precedence { list, values, covered } => {
+                self.post_precedence(list, values, values.last().filter(|_| *covered))
+            }
+            Sum(sum) => self.post_sum(sum),
+            Knapsack { weight, profit } => [weight, profit].into_iter().for_each(|sum| self.post_sum(sum)),
+            Flow { list, balance, arcs, cost } => {
+                let mut net = vec![Vec::new(); balance.len()];
+                for (flow, &(from, to)) in list.iter().zip(arcs) {
+                    net[from].push(flow.clone());
+                    net[to].push(Expression::call(Operator::Neg, [flow.clone()]));
+                }
+                net.into_iter()
+                    .zip(balance)
+                    .for_each(|(net, b)| self.require_comparison(&sum_of(net), Relation::Equal, b));
+                cost.iter().for_each(|cost| self.post_sum(cost));
+            }
+            Count { list, values, condition } => {
+                let count = self.occurrences(list, values);
+                self.require_condition(&count, condition);
+            }
+            NValues { list, except, condition } => {
+                let count = self.distinct_values(list, except);
+                self.require_condition(&count.into(), condition);
+            }
+            Cardinality { list, values, occurs, closed } => {
+                self.post_cardinality(list, values, occurs);
+                list.iter().filter(|_| *closed).for_each(|item| self.require_among(item, values));
+            }
+            Extremum { extreme, list, condition } => self.post_extremum(*extreme, list, condition),
+            ExtremumIndex { extreme, list, rank, condition } => {
+                self.post_extremum_index(*extreme, list, *rank, condition)
+            }
+            Element { list, index, rank, condition } => self.post_element(list, index.as_ref(), *rank, condition),
+            ElementMatrix { rows, start, index, condition } => self.post_element_matrix(rows, *start, index, condition),
+            Channel { first, second } => self.post_channel(first, second),
+            ChannelValue { list, value } => self.post_channel_value(list, value),
+            NoOverlap { origins, lengths, zero_ignored } => self.post_no_overlap(origins, lengths, *zero_ignored),
+            Cumulative { origins, lengths, ends, heights, condition } => {
+                for ((origin, length), end) in origins.iter().zip(lengths).zip(ends) {
+                    self.require_comparison(&sum_of([origin.clone(), length.clone()]), Relation::Equal, end);
+                }
+                self.post_cumulative([origins, lengths, heights], condition);
+            }
+            BinPacking { list, sizes, loads } => self.post_bin_packing(list, sizes, loads),
+            Circuit { list, size } => self.post_circuit(list, size.as_ref()),
+            Clause { literals } => self.require_true(&any_of(literals.iter().cloned())),
+            Instantiation { list, values } => {
+                list.iter().zip(values).for_each(|(item, &v)| self.require_comparison(item, Relation::Equal, &v.into()))
+            }
+            Soft(cost) => self.forbid_infinite_costs(cost),
+            Intension(_) | And(_) | Or(_) | Not(_) | IfThenElse { .. } | Unread { .. } => self.post(constraint),
+        }
+    }
+
+    fn post_sum(&mut self, sum: &WeightedSum) {
+        self.require_condition(&sum_of(weighted(&sum.list, &sum.coefficients)), &sum.condition);
+    }
+
+    fn post_extremum(&mut self, extreme: Extreme, list: &[Expression], condition: &Condition) {
+        use Relation::*;
+        match (extreme, condition) {
+            _ if list.is_empty() => self.require_clause([]),
+            (Extreme::Maximum, Condition::Compare(Less | LessOrEqual, _))
+            | (Extreme::Minimum, Condition::Compare(Greater | GreaterOrEqual, _)) => {
+                list.iter().for_each(|item| self.require_condition(item, condition))
+            }
+            _ => {
+                let list = self.variables(list);
+                let result = self.extremum(extreme, list);
+                self.require_condition(&result.into(), condition);
+            }
+        }
+    }
+
+    fn post_all_equal(&mut self, list: &[Expression], except: &[crate::model::Value]) {
+        if except.is_empty() {
+            return list.iter().tuple_windows().for_each(|(a, b)| self.require_comparison(a, Relation::Equal, b));
+        }
+        let count = self.distinct_values(list, except);
+        self.require_member(count, &Domain::range(0, 1), Polarity::Supports);
+    }
+
+    fn post_lex(&mut self, lists: &[List], relation: Relation) {
+        let order = if matches!(relation, Relation::Less | Relation::Greater) { Order::Strict } else { Order::Weak };
+        for (mut smaller, mut larger) in lists.iter().tuple_windows() {
+            if matches!(relation, Relation::Greater | Relation::GreaterOrEqual) {
+                std::mem::swap(&mut smaller, &mut larger);
+            }
+            let (smaller, larger) = (self.variables(smaller), self.variables(larger));
+            self.require(Primitive::Lex { smaller, larger, order });
+        }
+    }
+
+    /// A Boolean expression that is true exactly when `constraint` holds.
+    fn statement(&mut self, constraint: &Constraint) -> Expression {
+        let mut is_defined = true;
+        constraint.for_each_term(&mut |term| is_defined &= is_always_defined(term));
+        match constraint {
+            Constraint::And(parts) => all_of(parts.iter().map(|part| self.statement(part)).collect_vec()),
+            Constraint::Or(parts) => any_of(parts.iter().map(|part| self.statement(part)).collect_vec()),
+            Constraint::Not(part) => negation(self.statement(part)),
+            Constraint::IfThenElse { test, then, otherwise } => {
+                let (test, then) = (self.statement(test), self.statement(then));
+                let otherwise = otherwise.iter().map(|otherwise| any_of([test.clone(), self.statement(otherwise)]));
+                all_of(otherwise.chain([any_of([negation(test.clone()), then])]).collect_vec())
+            }
+            Constraint::Intension(predicate) if is_defined => predicate.expanded(),
+            Constraint::Clause { literals } if is_defined => any_of(literals.iter().cloned()),
+            Constraint::Instantiation { list, values } if is_defined => {
+                lists_equal(list, values.iter().map(|&v| v.into()))
+            }
+            Constraint::Sum(sum) if is_defined => {
+                self.meets(&sum_of(weighted(&sum.list, &sum.coefficients)), &sum.condition)
+            }
+            Constraint::Count { list, values, condition } if is_defined => {
+                let count = self.occurrences(list, values);
+                self.meets(&count, condition)
+            }
+            _ => self.checked_truth(constraint).variable.into(),
+        }
+    }
+
+    /// The truth of any constraint: its propagators run while it is true, and a check decides it at the end.
+    fn checked_truth(&mut self, constraint: &Constraint) -> Literal {
+        let truth = self.new_literal();
+        let outer = self.guard.replace(truth);
+        self.post(constraint);
+        self.guard = outer;
+        self.define(Primitive::Check { constraint: Arc::new(constraint.clone()), truth });
+        truth
+    }
+}

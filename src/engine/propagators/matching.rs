@@ -1,0 +1,197 @@
+//! The strong half of allDifferent: with value elimination, domain consistent (Régin's matching).
+//!
+//! A Hall set of k variables has only domains of at most k values, so only the small domains are matched,
+//! and most runs end after counting the sizes.
+
+use super::components::Components;
+use super::{Cost, Propagated, Propagator, Status, Watches, watch};
+use crate::engine::store::ANY;
+use crate::engine::{Conflict, Store};
+use crate::model::{Domain, Value, VariableId};
+
+#[derive(Default)]
+pub struct Matching {
+    list: Vec<VariableId>,
+    except: Domain,
+    /// The value that each position was last matched to: the start of the next matching.
+    last_match: Vec<Value>,
+    size_counts: Vec<u32>,
+    /// The positions that could be in a Hall set.
+    members: Vec<usize>,
+    /// The values of member `i` are `edges[starts[i]..starts[i + 1]]`, as indexes of `owners`.
+    starts: Vec<usize>,
+    edges: Vec<u32>,
+    numbering: Numbering,
+    owners: Vec<u32>,
+    mates: Vec<u32>,
+    reached_from: Vec<u32>,
+    queue: Vec<u32>,
+    components: Components,
+    component_at: Vec<u32>,
+}
+
+/// Small numbers for the values of the members.
+#[derive(Default)]
+struct Numbering {
+    least: Value,
+    /// All the values, when they are too far apart to be numbered from the least.
+    scattered: Vec<Value>,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Numbering {
+    fn number(&self, value: Value) -> u32 {
+        match self.scattered.is_empty() {
+            true => (value - self.least) as u32,
+            false => self.scattered.partition_point(|&other| other < value) as u32,
+        }
+    }
+
+    fn value(&self, number: u32) -> Value {
+        self.scattered.get(number as usize).copied().unwrap_or(self.least + Value::from(number))
+    }
+}
+
+impl Matching {
+    pub fn new(list: &[VariableId], except: &Domain) -> Self {
+        Self { list: list.to_vec(), except: except.clone(), last_match: vec![0; list.len()], ..Self::default() }
+    }
+
+    fn select_members(&mut self, store: &Store) {
+        self.members.clear();
+        self.size_counts.clear();
+        self.size_counts.resize(self.list.len(), 0);
+        let mut open = 0;
+        for (position, &variable) in self.list.iter().enumerate().filter(|(_, v)| !store.is_fixed(**v)) {
+            open += 1;
+            if store.size(variable) < self.list.len() as u64 && !store.intersects(variable, &self.except) {
+                self.size_counts[store.size(variable) as usize] += 1;
+                self.members.push(position);
+            }
+        }
+        let (mut at_most, mut largest) = (0, 0);
+        for size in 2..open {
+            at_most += self.size_counts[size] as usize;
+            if at_most >= size {
+                largest = size as u64;
+            }
+        }
+        self.members.retain(|&position| store.size(self.list[position]) <= largest);
+    }
+
+    fn build_graph(&mut self, store: &Store) {
+        let variables = self.members.iter().map(|&position| self.list[position]);
+        let (least, greatest) =
+            variables.clone().fold((Value::MAX, Value::MIN), |(a, b), v| (a.min(store.min(v)), b.max(store.max(v))));
+        self.numbering.least = least;
+        self.numbering.scattered.clear();
+        if greatest.abs_diff(least) > 256 + 32 * self.members.len() as u64 {
+            self.numbering.scattered.extend(variables.clone().flat_map(|variable| store.values(variable)));
+            self.numbering.scattered.sort_unstable();
+            self.numbering.scattered.dedup();
+        }
+        self.owners.clear();
+        self.owners.resize(self.numbering.number(greatest) as usize + 1, NONE);
+        self.starts.clear();
+        self.edges.clear();
+        for variable in variables {
+            self.starts.push(self.edges.len());
+            store.for_each_value(variable, |value| self.edges.push(self.numbering.number(value)));
+        }
+        self.starts.push(self.edges.len());
+    }
+
+    fn match_members(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        self.mates.clear();
+        for (member, &position) in self.members.iter().enumerate() {
+            let value = self.last_match[position];
+            let number = store.contains(self.list[position], value).then(|| self.numbering.number(value));
+            let number = number.filter(|&number| self.owners[number as usize] == NONE);
+            number.into_iter().for_each(|number| self.owners[number as usize] = member as u32);
+            self.mates.push(number.unwrap_or(NONE));
+        }
+        for member in 0..self.members.len() {
+            if self.mates[member] == NONE {
+                store.spend(self.members.len() + self.edges.len() / 8);
+                self.augment(member as u32)?;
+            }
+        }
+        for (&position, &mate) in self.members.iter().zip(&self.mates) {
+            self.last_match[position] = self.numbering.value(mate);
+        }
+        Ok(())
+    }
+
+    fn augment(&mut self, root: u32) -> Result<(), Conflict> {
+        self.reached_from.clear();
+        self.reached_from.resize(self.members.len(), NONE);
+        self.queue.clear();
+        self.queue.push(root);
+        let mut head = 0;
+        while let Some(&member) = self.queue.get(head) {
+            head += 1;
+            for &number in &self.edges[self.starts[member as usize]..self.starts[member as usize + 1]] {
+                let owner = self.owners[number as usize];
+                if owner == NONE {
+                    let (mut member, mut number) = (member, number);
+                    while member != NONE {
+                        self.owners[number as usize] = member;
+                        number = std::mem::replace(&mut self.mates[member as usize], number);
+                        member = self.reached_from[member as usize];
+                    }
+                    return Ok(());
+                }
+                if self.reached_from[owner as usize] == NONE {
+                    self.reached_from[owner as usize] = member;
+                    self.queue.push(owner);
+                }
+            }
+        }
+        Err(Conflict)
+    }
+
+    /// A member leads to the owners of its values, and to one extra node for the free ones, which leads to all.
+    /// A component without that node is a Hall set, which keeps its matched values to itself.
+    fn prune(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        let free = self.members.len() as u32;
+        self.components.clear();
+        for edges in self.starts.windows(2).map(|range| &self.edges[range[0]..range[1]]) {
+            self.components.add_node(edges.iter().map(|&number| self.owners[number as usize].min(free)));
+        }
+        self.components.add_node(0..free);
+        let component = self.components.compute();
+        self.component_at.clear();
+        self.component_at.resize(self.list.len(), NONE);
+        self.members.iter().zip(component).for_each(|(&position, &component)| self.component_at[position] = component);
+        for member in (0..self.members.len()).filter(|&member| component[member] != component[free as usize]) {
+            let value = self.numbering.value(self.mates[member]);
+            store.spend(self.list.len());
+            for (&variable, _) in self.list.iter().zip(&self.component_at).filter(|(_, c)| **c != component[member]) {
+                store.remove(variable, value)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Propagator for Matching {
+    fn watches(&self) -> Watches {
+        watch(&self.list, ANY)
+    }
+
+    fn propagate(&mut self, store: &mut Store) -> Propagated {
+        self.select_members(store);
+        if !self.members.is_empty() {
+            self.build_graph(store);
+            store.spend(40 + 3 * self.edges.len());
+            self.match_members(store)?;
+            self.prune(store)?;
+        }
+        Ok(Status::Active)
+    }
+
+    fn cost(&self) -> Cost {
+        Cost::Higher
+    }
+}

@@ -1,0 +1,91 @@
+//! One propagator a file. Each says which consistency it enforces.
+//!
+//! A propagator may first run at any depth, because a guard can hold it back, and its variables may repeat
+//! unless it says otherwise. Once its inputs are fixed it must fix its result, or fail if it is violated.
+
+mod arithmetic;
+mod bin_loads;
+mod check;
+mod circuit;
+mod compact_table;
+mod components;
+mod count;
+mod cumulative;
+mod element;
+mod equal;
+mod extremum;
+mod lex;
+mod linear;
+mod matching;
+mod member;
+mod n_values;
+mod precedence;
+mod regular;
+mod tuple_masks;
+mod value_elimination;
+
+pub use arithmetic::{Arithmetic, image};
+pub use bin_loads::BinLoads;
+pub use check::Check;
+pub use circuit::Circuit;
+pub use compact_table::CompactTable;
+pub use count::Count;
+pub use cumulative::Cumulative;
+pub use element::Element;
+pub use equal::Equal;
+pub use extremum::Extremum;
+pub use lex::Lex;
+pub use linear::LinearBounds;
+pub use matching::Matching;
+pub use member::Member;
+pub use n_values::NValues;
+pub use precedence::Precedence;
+pub use regular::{Layers, Regular};
+pub use tuple_masks::TupleMasks;
+pub use value_elimination::ValueElimination;
+
+use super::store::Events;
+use super::{Conflict, Store};
+use crate::model::VariableId;
+
+pub trait Propagator {
+    fn watches(&self) -> Watches;
+
+    fn propagate(&mut self, store: &mut Store) -> Propagated;
+
+    fn cost(&self) -> Cost {
+        Cost::Linear
+    }
+
+    /// Whether a second run straight after the first could never remove more.
+    fn is_idempotent(&self) -> bool {
+        false
+    }
+}
+
+pub type Watches = Vec<(VariableId, Events)>;
+pub type Propagated = Result<Status, Conflict>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Active,
+    /// It holds whatever happens next, and sleeps until the search backtracks.
+    Entailed,
+}
+
+/// The time of one run, in the number of its variables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cost {
+    Linear,
+    Higher,
+}
+
+impl Status {
+    fn entailed_if(is_entailed: bool) -> Self {
+        if is_entailed { Self::Entailed } else { Self::Active }
+    }
+}
+
+fn watch<'a>(variables: impl IntoIterator<Item = &'a VariableId>, events: Events) -> Watches {
+    variables.into_iter().map(|&variable| (variable, events)).collect()
+}

@@ -1,0 +1,158 @@
+//! Every form of constraint against brute force, through each way that the engine can represent it.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+
+use super::*;
+use crate::budget::Budget;
+use crate::model::random::{self, FORM_COUNT, Generator};
+use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, Value};
+
+/// `XCSP_TEST_ROUNDS=50` makes the property tests that much longer.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("XCSP_TEST_ROUNDS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(1)
+}
+
+fn engine_for(model: &Model) -> Engine {
+    let budget = Budget::unlimited();
+    Engine::new(&Arc::new(Network::new(model, &budget).unwrap().with_cliques()), &budget).unwrap()
+}
+
+/// Branches at random on the declared variables, and checks that they determine the auxiliary ones.
+fn enumerate(engine: &mut Engine, random: &mut SmallRng, found: &mut Vec<(Vec<Value>, Option<Value>)>) {
+    let open = engine.network.declared_variables().filter(|&v| !engine.store.is_fixed(v)).collect_vec();
+    let Some(&variable) = open.choose(random) else {
+        assert!(engine.network.variables().all(|variable| engine.store.is_fixed(variable)));
+        return found.push((engine.assignment(), engine.network.objective.map(|(v, _)| engine.store.min(v))));
+    };
+    let value = *engine.store.values(variable).collect_vec().choose(random).unwrap();
+    let decision = match engine.store.is_enumerated(variable) && random.random_bool(0.7) {
+        true => Literal::equal(variable, value),
+        false => Literal::at_most(variable, value.min(engine.store.max(variable) - 1)),
+    };
+    for literal in [decision, !decision] {
+        let level = engine.store.level();
+        engine.push_level();
+        if engine.enforce(literal, &mut ()).is_ok() {
+            enumerate(engine, random, found);
+        }
+        engine.backtrack_to(level);
+    }
+}
+
+/// `encoding` has the same solutions as `model`. Gives their number.
+fn check(model: &Model, encoding: &Model, seed: u64) -> usize {
+    let (mut engine, mut found) = (engine_for(encoding), Vec::new());
+    if engine.propagate(&mut ()).is_ok() {
+        enumerate(&mut engine, &mut SmallRng::seed_from_u64(seed), &mut found);
+    }
+    let with_objective = |values: Vec<Value>| (values.clone(), model.objective.as_ref().and_then(|o| o.value(&values)));
+    let expected = random::solutions(model).into_iter().map(with_objective).collect_vec();
+    found.sort();
+    assert!(found == expected, "seed {seed}: {} found, {} expected, in {encoding:?}", found.len(), expected.len());
+    found.len()
+}
+
+/// The same problem on domains that are too wide to tabulate or enumerate, cut down again by unary constraints.
+fn widened(model: &Model, reach: Value) -> Option<Model> {
+    let mut wide = model.clone();
+    for id in model.variable_ids() {
+        let values = std::mem::replace(&mut wide.variables[id.index()].domain, Domain::range(-2, reach));
+        wide.constraints.push(Constraint::Member { term: id.into(), values, polarity: Polarity::Supports });
+    }
+    let overflows = wide.constraints.iter().any(|constraint| wide.may_overflow(constraint))
+        || wide.objective.iter().any(|objective| wide.objective_may_overflow(objective));
+    (!overflows).then_some(wide)
+}
+
+fn single_constraint(form: usize, seed: u64) -> Model {
+    let mut generator = Generator::new(seed * 100 + form as u64, 4);
+    let constraint = generator.constraint_of_form(form);
+    Model { constraints: vec![constraint], ..generator.model }
+}
+
+#[test]
+fn each_form_has_the_solutions_of_its_definition() {
+    for form in 0..FORM_COUNT {
+        let models = seeds(60).map(|seed| (single_constraint(form, seed), seed));
+        let satisfiable = models.filter(|(model, seed)| check(model, model, *seed) > 0).count();
+        assert!(satisfiable > 0, "form {form} is only ever tested on unsatisfiable instances");
+    }
+}
+
+#[test]
+fn each_form_keeps_its_solutions_on_wide_domains() {
+    for (form, seed) in (0..FORM_COUNT).cartesian_product(seeds(40)) {
+        let model = single_constraint(form, seed);
+        if let Some(wide) = widened(&model, [300, 20_000, 300_000][seed as usize % 3]) {
+            check(&model, &wide, seed);
+        }
+    }
+}
+
+#[test]
+fn constraints_and_objectives_combine() {
+    for seed in seeds(300) {
+        let model = random::optimisation_model(seed);
+        check(&model, &widened(&model, 300_000).filter(|_| seed % 4 < 2).unwrap_or(model.clone()), seed);
+    }
+}
+
+#[test]
+fn the_used_constraints_suffice_for_a_refutation() {
+    let mut refuted = 0;
+    for seed in seeds(150) {
+        let model = if seed % 2 == 0 { random::mixed_model(seed) } else { random::table_model(seed, 6, 14) };
+        let (mut engine, mut found) = (engine_for(&model), Vec::new());
+        if engine.propagate(&mut ()).is_ok() {
+            enumerate(&mut engine, &mut SmallRng::seed_from_u64(seed), &mut found);
+        }
+        if found.is_empty() {
+            let constraints = engine.used_constraints().into_iter().map(|id| model.constraint(id).clone()).collect();
+            assert_eq!(random::solutions(&Model { constraints, ..model }).len(), 0, "seed {seed}");
+            refuted += 1;
+        }
+    }
+    assert!(refuted > 30);
+}
+
+#[test]
+fn tables_automata_and_all_different_are_domain_consistent() {
+    for (form, seed) in [1, 3, 4, 22].into_iter().cartesian_product(seeds(150)) {
+        let mut generator = Generator::new(seed, 4);
+        let mut constraint = generator.constraint_of_form(form);
+        match &mut constraint {
+            Constraint::Extension { polarity: Polarity::Conflicts, list, .. } if list.len() > 2 => continue,
+            Constraint::Extension { list, .. }
+            | Constraint::Regular { list, .. }
+            | Constraint::Stretch { list, .. }
+            | Constraint::AllDifferent { list, .. } => {
+                *list = generator.model.variable_ids().take(list.len()).map(Expression::from).collect();
+            }
+            _ => unreachable!(),
+        }
+        let model = Model { constraints: vec![constraint], ..generator.model };
+        let (mut engine, solutions) = (engine_for(&model), random::solutions(&model));
+        assert_eq!(engine.propagate(&mut ()).is_ok(), !solutions.is_empty(), "{model:?}");
+        for variable in model.variable_ids().filter(|_| !solutions.is_empty()) {
+            let supported = Domain::from_values(solutions.iter().map(|values| values[variable.index()]));
+            assert_eq!(engine.store.domain(variable), supported, "{model:?}");
+        }
+    }
+}
+
+#[test]
+fn a_clique_of_disequalities_is_refuted_without_search() {
+    let mut model = random::table_model(0, 4, 0);
+    for [a, b] in model.variable_ids().array_combinations() {
+        let differ = Expression::compare(a.into(), crate::model::Relation::NotEqual, b.into());
+        model.constraints.push(Constraint::Intension(differ.into()));
+    }
+    let mut engine = engine_for(&model);
+    assert!(engine.propagate(&mut ()).is_err());
+    assert_eq!(engine.used_constraints(), (0..6).map(ConstraintId).collect_vec());
+}
