@@ -6,6 +6,8 @@ mod budget;
 
 mod model;
 
+mod engine;
+
 mod solvers;
 
 /// Runs `xcsp-ls` with the arguments of the process.

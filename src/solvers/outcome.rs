@@ -2,7 +2,8 @@
 
 use num_bigint::BigUint;
 
-use crate::model::{ConstraintId, Value, VariableId};
+use crate::engine::Literal;
+use crate::model::{ConstraintId, Domain, Value, VariableId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -62,6 +63,28 @@ pub struct Outcome {
     pub remarks: Vec<String>,
     /// The outcome of each member, when the solver is a suite.
     pub runs: Vec<Outcome>,
+    /// The shortest nogoods that the solver derived about each variable. None rests on a bound on the objective.
+    pub nogoods: Vec<Nogood>,
+    /// When the solver found a family of solutions: each of these variables may take any of its values,
+    /// whichever the others take, while the rest of `solution` stays as it is.
+    pub value_sets: Vec<(VariableId, Domain)>,
+}
+
+/// Statements about declared variables that no solution makes all true.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Nogood {
+    pub literals: Vec<Literal>,
+    pub kind: NogoodKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NogoodKind {
+    /// A reduced nld-nogood: decisions under which the search had refuted a value when it restarted.
+    Restart,
+    /// An assignment of a separator that the part behind it cannot extend.
+    Structural,
+    /// A value, last, with its eliminating explanation.
+    Explanation,
 }
 
 /// News from a running solver, sent from its threads.
@@ -85,6 +108,34 @@ pub struct Count {
 impl Default for Request {
     fn default() -> Self {
         Self { solver: "auto".to_owned(), settings: Vec::new(), threads: 1, seed: 0, clusters: Vec::new() }
+    }
+}
+
+impl Outcome {
+    /// No answer yet.
+    pub fn unknown(solver: &str) -> Self {
+        Self {
+            status: Status::Unknown,
+            solver: solver.to_owned(),
+            solution: None,
+            conflict: Vec::new(),
+            statistics: Statistics::default(),
+            remarks: Vec::new(),
+            runs: Vec::new(),
+            nogoods: Vec::new(),
+            value_sets: Vec::new(),
+        }
+    }
+}
+
+impl std::iter::Sum for Statistics {
+    fn sum<I: Iterator<Item = Self>>(parts: I) -> Self {
+        parts.fold(Self::default(), |total, part| Self {
+            nodes: total.nodes + part.nodes,
+            backtracks: total.backtracks + part.backtracks,
+            nogoods: total.nogoods + part.nogoods,
+            seconds: total.seconds + part.seconds,
+        })
     }
 }
 

@@ -1,0 +1,207 @@
+//! `mac`: maintained arc consistency with dom/wdeg, restarts and reduced nld-nogoods (Lecoutre et al.).
+
+mod neighbourhoods;
+
+use super::registry::{Description, Method};
+use super::search::{Branch, Dependencies, Heuristic, OpenVariables, Ordering, Outlook, Restarts, ValueOrder, Values};
+use super::settings::Setting;
+use super::solver::{Context, Findings, Solver, Started, Step};
+use super::{Nogood, NogoodKind, Solution, Statistics};
+use crate::engine::{Engine, Literal, OutOfBudget};
+use crate::model::{Sense, Value};
+use neighbourhoods::Neighbourhoods;
+
+pub const DESCRIPTION: Description = Description {
+    name: "mac",
+    summary: "MAC with dom/wdeg, restarts and reduced nld-nogoods",
+    complete: true,
+    settings: &[
+        Setting::choice(
+            "order",
+            &["dom-wdeg", "cacd", "pick", "frba", "dom-deg", "rotate"],
+            "The variable heuristic; `rotate` changes it between runs",
+        ),
+        Setting::choice("value", &["min", "max", "random"], "The value to try first, failing the best solution's"),
+        Setting::choice("restarts", Restarts::POLICIES, "How the number of backtracks grows from run to run"),
+        Setting::number("cutoff", "10", "The backtracks of the first run"),
+        Setting::choice("nogoods", &["on", "off"], "Record reduced nld-nogoods at each restart"),
+        Setting::choice("last-conflict", &["on", "off"], "Stay on a variable whose decision failed at once"),
+        Setting::choice("cliques", &["on", "off"], "Recognise cliques of disequalities as allDifferent"),
+        Setting::choice("neighbourhoods", &["off", "on"], "Improve a solution by searching around it"),
+    ],
+    method: Method::Single(start),
+};
+
+const LONGEST_NOGOOD: usize = 200;
+const MOST_NOGOODS: usize = 20_000;
+const ROTATION: [Heuristic; 4] =
+    [Heuristic::WeightedDegree, Heuristic::Picks, Heuristic::RefinedWeights, Heuristic::FailureRate];
+
+struct Mac {
+    engine: Engine,
+    ordering: Ordering,
+    /// The author's decision variables, if any, and then the rest.
+    stages: Vec<OpenVariables>,
+    values: Values,
+    branch: Branch,
+    restarts: Restarts,
+    neighbourhoods: Option<Neighbourhoods>,
+    records_nogoods: bool,
+    rotates: bool,
+    /// The next run has not begun: the engine is at the root and has yet to propagate.
+    is_between_runs: bool,
+    /// The run explores a neighbourhood, so it proves nothing.
+    is_confined: bool,
+    best: Option<Value>,
+    /// How much better the next run first tries to be. It doubles while runs succeed.
+    ambition: Value,
+    unit_nogoods: Vec<Literal>,
+    statistics: Statistics,
+}
+
+fn start<'a>(context: &Context<'a>) -> Started<'a> {
+    let settings = &context.settings;
+    let mut engine = context.engine()?;
+    let network = engine.network.clone();
+    let dependencies = Dependencies::new(&network);
+    let is_branchable = |&variable: &_| network.is_declared(variable) || network.domain(variable).size() == 2;
+    let stages =
+        [context.problem.model.decision_variables.clone(), network.variables().filter(is_branchable).collect()];
+    let ordering = Ordering::new(&network, &dependencies, Heuristic::named(settings.word("order")));
+    Ok(Box::new(Mac {
+        ordering: ordering.with_last_conflict(settings.word("last-conflict") == "on"),
+        stages: stages.into_iter().map(|stage| OpenVariables::new(&mut engine.store, stage)).collect(),
+        values: Values::new(&network, ValueOrder::named(settings.word("value")), context.seed),
+        branch: Branch::default(),
+        restarts: Restarts::new(settings.word("restarts"), settings.number("cutoff")),
+        neighbourhoods: (settings.word("neighbourhoods") == "on").then(|| Neighbourhoods::new(dependencies)),
+        records_nogoods: settings.word("nogoods") == "on",
+        rotates: settings.word("order") == "rotate",
+        is_between_runs: true,
+        is_confined: false,
+        best: None,
+        ambition: 0,
+        unit_nogoods: Vec::new(),
+        statistics: Statistics::default(),
+        engine,
+    }))
+}
+
+impl Mac {
+    fn end_run(&mut self) {
+        let longest = if self.records_nogoods && !self.is_confined { LONGEST_NOGOOD } else { 0 };
+        let nogoods = self.branch.drain_nogoods(Vec::new(), longest);
+        self.engine.backtrack_to(0);
+        self.statistics.nogoods += nogoods.len() as u64;
+        for nogood in nogoods {
+            self.unit_nogoods.extend(Some(nogood[0]).filter(|_| nogood.len() == 1));
+            self.engine.learn(nogood);
+        }
+        if self.engine.learned_clauses().len() > MOST_NOGOODS {
+            self.engine.keep_shortest_nogoods(MOST_NOGOODS / 2);
+        }
+        (self.is_between_runs, self.is_confined) = (true, false);
+    }
+
+    fn begin_run(&mut self) -> Result<Outlook, OutOfBudget> {
+        self.is_between_runs = false;
+        if Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.ordering)? == Outlook::Failed {
+            return Ok(Outlook::Failed);
+        }
+        if let Some(neighbourhoods) = self.neighbourhoods.as_mut().filter(|_| self.best.is_some()) {
+            self.is_confined = neighbourhoods.enter(&mut self.engine, &self.ordering, &mut self.values)?;
+            if self.is_confined {
+                self.restarts.begin_run_of(self.statistics.backtracks, neighbourhoods.cutoff());
+                return Ok(Outlook::Consistent);
+            }
+        }
+        match self.ambitious_bound() {
+            Some(bound) => self.decide(bound),
+            None => Ok(Outlook::Consistent),
+        }
+    }
+
+    fn restart(&mut self) {
+        match self.neighbourhoods.as_mut().filter(|_| self.is_confined) {
+            Some(neighbourhoods) => neighbourhoods.shrink(),
+            None => self.restarts.begin_run(self.statistics.backtracks),
+        }
+        self.ambition = 0;
+        if self.rotates && self.restarts.runs >= 12 {
+            self.ordering.heuristic = ROTATION[self.restarts.runs as usize / 3 % ROTATION.len()];
+            self.ordering.decay(0.9);
+        }
+        self.end_run();
+    }
+
+    fn ambitious_bound(&self) -> Option<Literal> {
+        let (objective, sense) = self.engine.network.objective?;
+        let (min, max) = self.engine.store.bounds(objective);
+        let stride = self.ambition.min((max - min + 1) / 2);
+        (stride > 1).then(|| match sense {
+            Sense::Minimize => Literal::at_most(objective, max - stride),
+            Sense::Maximize => Literal::at_least(objective, min + stride),
+        })
+    }
+
+    fn decide(&mut self, literal: Literal) -> Result<Outlook, OutOfBudget> {
+        self.branch.decide(literal, &mut self.engine, &mut self.ordering, &mut self.statistics)
+    }
+}
+
+impl Solver for Mac {
+    fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
+        let until = self.work().saturating_add(effort);
+        while self.work() < until {
+            let outlook = if self.is_between_runs {
+                self.begin_run()?
+            } else {
+                let store = &mut self.engine.store;
+                let Some(variable) = self.stages.iter_mut().find_map(|stage| stage.select(store, &mut self.ordering))
+                else {
+                    self.ambition = self.ambition.saturating_mul(2).max(1);
+                    return Ok(Step::Found(self.engine.assignment()));
+                };
+                let literal = self.values.decision(store, variable);
+                self.decide(literal)?
+            };
+            if outlook == Outlook::Consistent {
+                continue;
+            }
+            let outlook = self.branch.retreat(&mut self.engine, &mut self.ordering, &mut self.statistics)?;
+            match (outlook, self.neighbourhoods.as_mut().filter(|_| self.is_confined)) {
+                (Outlook::Failed, None) => return Ok(Step::Refuted(self.engine.used_constraints())),
+                (Outlook::Failed, Some(neighbourhoods)) => {
+                    neighbourhoods.grow();
+                    self.end_run();
+                }
+                _ if self.restarts.is_due(self.statistics.backtracks) => self.restart(),
+                _ => {}
+            }
+        }
+        Ok(Step::Paused)
+    }
+
+    fn require_better_than(&mut self, best: &Solution) {
+        self.end_run();
+        self.best = best.objective;
+        self.restarts.runs /= 2;
+        self.restarts.begin_run(self.statistics.backtracks);
+        self.values.improve_on(&mut self.engine, best);
+    }
+
+    fn work(&self) -> u64 {
+        self.engine.store.work()
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    fn findings(&self) -> Findings {
+        let learned = self.engine.learned_clauses().map(|clause| clause.iter().map(|&literal| !literal).collect());
+        let nogoods = self.unit_nogoods.iter().map(|&literal| vec![literal]).chain(learned);
+        let nogoods = nogoods.map(|literals| Nogood { literals, kind: NogoodKind::Restart }).collect();
+        Findings { nogoods, ..Findings::default() }
+    }
+}

@@ -1,0 +1,262 @@
+//! Runs solvers against each other until one has a proof. They take turns on each thread and share their best
+//! solution. Every solution passes through here, where the model checks it.
+
+use std::cmp::Reverse;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+use super::registry::{Description, Method};
+use super::settings::Settings;
+use super::solver::{Context, Findings, Problem, Solver, Step};
+use super::{Nogood, Observer, Outcome, Progress, Solution, Statistics, Status};
+use crate::budget::Budget;
+use crate::engine::OutOfBudget;
+use crate::model::{ConstraintId, Value};
+
+pub struct Entrant {
+    pub description: &'static Description,
+    pub settings: Settings,
+    /// Its part of a thread's work, against that of the others.
+    pub share: u64,
+    /// The work that an entrant with a share of 1 does before this one is built.
+    pub delay: u64,
+    /// It waits for a first solution to improve.
+    pub needs_solution: bool,
+}
+
+/// Flattening and dropping an expression recurse as deep as it nests.
+pub const STACK_BYTES: usize = 256 << 20;
+const TURN: u64 = 1_000_000;
+const REPORT_INTERVAL: Duration = Duration::from_millis(200);
+const NOGOODS_PER_VARIABLE: usize = 5;
+
+struct Race<'a> {
+    problem: &'a Problem<'a>,
+    /// Cancelled by the first proof.
+    budget: Budget,
+    observer: Observer<'a>,
+    standing: Mutex<Standing>,
+}
+
+struct Standing {
+    outcome: Outcome,
+    is_over: bool,
+    statistics: Vec<Statistics>,
+    reported_at: Option<Instant>,
+}
+
+/// An entrant on its thread.
+struct Runner<'a> {
+    position: usize,
+    entrant: &'a Entrant,
+    solver: Option<Box<dyn Solver + 'a>>,
+    /// The objective that it knows it must beat.
+    bound: Option<Value>,
+    /// The work that it is charged for the time before it started.
+    handicap: u64,
+}
+
+impl Entrant {
+    pub fn new(description: &'static Description, settings: Settings) -> Self {
+        Self { description, settings, share: 1, delay: 0, needs_solution: false }
+    }
+}
+
+impl Runner<'_> {
+    fn clock(&self) -> u64 {
+        self.handicap + self.solver.as_ref().map_or(0, |solver| solver.work() / self.entrant.share)
+    }
+}
+
+/// `name` is the solver of an outcome that no entrant decided.
+pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget, observer: Observer) -> Outcome {
+    let statistics = vec![Statistics::default(); entrants.len()];
+    let standing = Standing { outcome: Outcome::unknown(name), is_over: false, statistics, reported_at: None };
+    let race = Race { problem, budget: budget.child(), observer, standing: Mutex::new(standing) };
+    let threads = problem.request.threads.clamp(1, entrants.len());
+    let mut lanes: Vec<Vec<(usize, &Entrant)>> = vec![Vec::new(); threads];
+    for (position, entrant) in entrants.iter().enumerate().sorted_by_key(|(_, entrant)| Reverse(entrant.share)) {
+        let lightest = lanes.iter_mut().min_by_key(|lane| lane.iter().map(|(_, entrant)| entrant.share).sum::<u64>());
+        lightest.into_iter().for_each(|lane| lane.push((position, entrant)));
+    }
+    std::thread::scope(|scope| {
+        for lane in &lanes[1..] {
+            let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+            if thread.spawn_scoped(scope, || race.run_lane(lane)).is_err() {
+                race.standing().outcome.remarks.push("A thread could not be started.".to_owned());
+            }
+        }
+        race.run_lane(&lanes[0]);
+    });
+    race.into_outcome(budget)
+}
+
+impl<'a> Race<'a> {
+    fn standing(&self) -> MutexGuard<'_, Standing> {
+        self.standing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn run_lane(&self, lane: &[(usize, &'a Entrant)]) {
+        let runner = |&(position, entrant): &(usize, &'a Entrant)| Runner {
+            position,
+            entrant,
+            solver: None,
+            bound: None,
+            handicap: entrant.delay,
+        };
+        let mut runners = lane.iter().map(runner).collect_vec();
+        while !runners.is_empty() && !self.budget.is_spent() {
+            let has_solution = self.standing().outcome.solution.is_some();
+            let is_ready = |runner: &Runner| has_solution || !runner.entrant.needs_solution;
+            let next =
+                runners.iter().position_min_by_key(|runner| (!is_ready(runner), runner.clock(), runner.position));
+            let next = next.unwrap_or(0);
+            let now = runners[next].clock();
+            runners
+                .iter_mut()
+                .filter(|r| r.solver.is_none() && !is_ready(r))
+                .for_each(|waiting| waiting.handicap = now);
+            let name = runners[next].entrant.description.name;
+            let reason = match catch_unwind(AssertUnwindSafe(|| self.take_turn(&mut runners[next]))) {
+                Ok(Ok(None)) => continue,
+                Ok(Err(OutOfBudget)) => break,
+                Ok(Ok(Some(reason))) => reason,
+                Err(_) => format!("{name} crashed. This is a bug in xcsp-ls; please report it with the instance."),
+            };
+            self.standing().outcome.remarks.push(reason);
+            runners.remove(next);
+        }
+        runners.iter().for_each(|runner| self.record_statistics(runner));
+    }
+
+    /// Gives the reason if the runner drops out.
+    fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<String>, OutOfBudget> {
+        let Entrant { description, settings, share, .. } = runner.entrant;
+        self.report(runner);
+        let solver = match (&mut runner.solver, &description.method) {
+            (Some(solver), _) => solver,
+            (unbuilt, Method::Single(start)) => {
+                let seed = self.problem.request.seed.wrapping_add(runner.position as u64);
+                let context =
+                    Context { problem: self.problem, settings: settings.clone(), budget: self.budget.clone(), seed };
+                unbuilt.insert(start(&context)?)
+            }
+            (None, _) => return Ok(Some(format!("{} cannot be part of a portfolio.", description.name))),
+        };
+        let best = self.standing().outcome.solution.as_ref().filter(|best| best.objective != runner.bound).cloned();
+        if let Some(best) = best {
+            runner.bound = best.objective;
+            solver.require_better_than(&best);
+        }
+        match solver.advance(TURN * share)? {
+            Step::Paused => {}
+            Step::GaveUp(reason) => return Ok(Some(reason)),
+            Step::Refuted(conflict) => self.accept_proof(description.name, conflict, &**solver, runner.bound),
+            Step::Found(values) if self.problem.model.is_solution(&values) => {
+                self.accept(description.name, values, &**solver)
+            }
+            Step::Found(_) => {
+                let name = description.name;
+                return Ok(Some(format!(
+                    "{name} gave a wrong solution, which was discarded. This is a bug in xcsp-ls."
+                )));
+            }
+        }
+        Ok(None)
+    }
+
+    fn accept(&self, name: &str, values: Vec<Value>, solver: &dyn Solver) {
+        let model = self.problem.model;
+        let solution = Solution { objective: model.objective.as_ref().and_then(|o| o.value(&values)), values };
+        let mut standing = self.standing();
+        let to_beat = standing.outcome.solution.as_ref().and_then(|best| best.objective);
+        let improves =
+            |sense: crate::model::Sense| solution.objective.zip(to_beat).is_none_or(|(a, b)| sense.is_better(a, b));
+        if standing.is_over || !model.objective.as_ref().is_none_or(|objective| improves(objective.sense)) {
+            return;
+        }
+        standing.outcome.solver = name.to_owned();
+        if !model.is_fully_read() {
+            return self.finish(&mut standing, Findings::default());
+        }
+        standing.outcome.status = Status::Sat;
+        match solution.objective {
+            Some(_) => (self.observer)(Progress::Improved(&solution)),
+            None => self.finish(&mut standing, solver.findings()),
+        }
+        standing.outcome.solution = Some(solution);
+    }
+
+    fn accept_proof(&self, name: &str, conflict: Vec<ConstraintId>, solver: &dyn Solver, bound: Option<Value>) {
+        let mut standing = self.standing();
+        if standing.is_over {
+            return;
+        }
+        let mut findings = solver.findings();
+        let outcome = &mut standing.outcome;
+        if outcome.solution.as_ref().is_some_and(|best| best.objective != bound) {
+            outcome.remarks.push(format!("{name} denies a solution that exists. This is a bug in xcsp-ls."));
+        } else if outcome.solution.is_some() {
+            outcome.status = Status::Optimal;
+            findings.nogoods.clear();
+        } else {
+            (outcome.status, outcome.conflict) = (Status::Unsat, conflict);
+        }
+        outcome.solver = name.to_owned();
+        self.finish(&mut standing, findings);
+    }
+
+    fn finish(&self, standing: &mut Standing, findings: Findings) {
+        self.budget.cancel();
+        standing.is_over = true;
+        standing.outcome.remarks.extend(findings.remarks);
+        standing.outcome.nogoods = shortest_nogoods(findings.nogoods, self.problem.model.variables.len());
+        standing.outcome.value_sets = findings.value_sets;
+    }
+
+    fn record_statistics(&self, runner: &Runner) {
+        if let Some(solver) = &runner.solver {
+            self.standing().statistics[runner.position] = solver.statistics();
+        }
+    }
+
+    fn report(&self, runner: &Runner) {
+        self.record_statistics(runner);
+        let mut standing = self.standing();
+        if standing.reported_at.is_none_or(|time| time.elapsed() >= REPORT_INTERVAL) {
+            standing.reported_at = Some(Instant::now());
+            let statistics = standing.statistics.iter().copied().sum();
+            (self.observer)(Progress::Searching { solver: runner.entrant.description.name, statistics });
+        }
+    }
+
+    fn into_outcome(self, budget: &Budget) -> Outcome {
+        let Standing { mut outcome, statistics, is_over, .. } =
+            self.standing.into_inner().unwrap_or_else(PoisonError::into_inner);
+        outcome.statistics = statistics.into_iter().sum();
+        if outcome.status == Status::Unknown && !self.problem.model.is_fully_read() {
+            outcome.status = Status::Unsupported;
+        }
+        let is_out_of_time = budget.remaining().is_some_and(|time| time.is_zero());
+        if !is_over && self.budget.is_out_of_memory() && !is_out_of_time {
+            outcome.remarks.push("The search stopped at the memory limit.".to_owned());
+        }
+        outcome
+    }
+}
+
+/// Keeps a nogood over declared variables if it is among the few shortest of one of them.
+fn shortest_nogoods(nogoods: Vec<Nogood>, variable_count: usize) -> Vec<Nogood> {
+    let mut kept = vec![0; variable_count];
+    let is_declared = |nogood: &Nogood| nogood.literals.iter().all(|literal| literal.variable.index() < variable_count);
+    let by_length = nogoods.into_iter().filter(is_declared).sorted_by_key(|nogood| nogood.literals.len()).dedup();
+    let is_wanted = |nogood: &Nogood| {
+        let is_wanted = nogood.literals.iter().any(|literal| kept[literal.variable.index()] < NOGOODS_PER_VARIABLE);
+        nogood.literals.iter().for_each(|literal| kept[literal.variable.index()] += usize::from(is_wanted));
+        is_wanted
+    };
+    by_length.filter(is_wanted).collect()
+}

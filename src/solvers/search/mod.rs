@@ -1,0 +1,13 @@
+//! The parts that the backtracking solvers share.
+
+mod branch;
+mod dependencies;
+mod ordering;
+mod restarts;
+mod values;
+
+pub use branch::{Branch, Outlook};
+pub use dependencies::Dependencies;
+pub use ordering::{Heuristic, OpenVariables, Ordering};
+pub use restarts::Restarts;
+pub use values::{ValueOrder, Values};

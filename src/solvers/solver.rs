@@ -1,0 +1,94 @@
+//! What every algorithm implements, and what it is given.
+
+use std::sync::{Arc, OnceLock};
+
+use super::settings::Settings;
+use super::{Nogood, Request, Solution, Statistics};
+use crate::budget::Budget;
+use crate::engine::{Engine, Network, OutOfBudget};
+use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
+
+/// A search that can be paused, so that several take turns on one thread.
+pub trait Solver {
+    /// Searches for about `effort` units of [`crate::engine::Store::work`]. After a solution it is called again
+    /// only if there is an objective, and then after [`Self::require_better_than`].
+    fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget>;
+
+    /// From now on only better solutions count. `best` may come from another solver.
+    fn require_better_than(&mut self, best: &Solution);
+
+    /// The work that it has done so far, in the units of `advance`.
+    fn work(&self) -> u64;
+
+    fn statistics(&self) -> Statistics;
+
+    /// Asked once, at the end.
+    fn findings(&self) -> Findings {
+        Findings::default()
+    }
+}
+
+pub enum Step {
+    Paused,
+    /// A value for each declared variable.
+    Found(Vec<Value>),
+    /// There is no solution, or no better one. These constraints suffice to show it.
+    Refuted(Vec<ConstraintId>),
+    /// It cannot go on, for a reason that the user is told.
+    GaveUp(String),
+}
+
+/// What a solver learned besides its verdict.
+#[derive(Default)]
+pub struct Findings {
+    pub remarks: Vec<String>,
+    pub nogoods: Vec<Nogood>,
+    pub value_sets: Vec<(VariableId, Domain)>,
+}
+
+/// A model, with what the solvers of one run share about it.
+pub struct Problem<'a> {
+    pub model: &'a Model,
+    pub request: &'a Request,
+    /// That of the whole run.
+    pub budget: &'a Budget,
+    plain: OnceLock<Result<Arc<Network>, OutOfBudget>>,
+    strengthened: OnceLock<Result<Arc<Network>, OutOfBudget>>,
+}
+
+/// What a solver is built from.
+pub struct Context<'a> {
+    pub problem: &'a Problem<'a>,
+    pub settings: Settings,
+    pub budget: Budget,
+    pub seed: u64,
+}
+
+pub type Started<'a> = Result<Box<dyn Solver + 'a>, OutOfBudget>;
+
+impl<'a> Problem<'a> {
+    pub fn new(model: &'a Model, request: &'a Request, budget: &'a Budget) -> Self {
+        Self { model, request, budget, plain: OnceLock::new(), strengthened: OnceLock::new() }
+    }
+
+    /// The constraints as the model states them, which is how the papers' methods see them.
+    pub fn network(&self) -> Result<Arc<Network>, OutOfBudget> {
+        self.plain.get_or_init(|| Network::new(self.model, self.budget).map(Arc::new)).clone()
+    }
+
+    /// With the allDifferent constraints that are written as cliques of disequalities.
+    pub fn strengthened_network(&self) -> Result<Arc<Network>, OutOfBudget> {
+        self.strengthened.get_or_init(|| Ok(Arc::new(Network::new(self.model, self.budget)?.with_cliques()))).clone()
+    }
+}
+
+impl Context<'_> {
+    /// An engine on the network that the `cliques` setting asks for, or on the plain one if there is no such setting.
+    pub fn engine(&self) -> Result<Engine, OutOfBudget> {
+        let network = match self.settings.word("cliques") {
+            "on" => self.problem.strengthened_network()?,
+            _ => self.problem.network()?,
+        };
+        Engine::new(&network, &self.budget)
+    }
+}

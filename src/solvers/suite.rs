@@ -1,0 +1,125 @@
+//! `all`: each solver gets its share of the time, on its own, and the verdicts are compared.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use itertools::Itertools;
+
+use super::race::{Entrant, STACK_BYTES, race};
+use super::registry::{Description, Method, descriptions};
+use super::settings::Settings;
+use super::solver::Problem;
+use super::{Observer, Outcome, Progress, RequestError, Status};
+use crate::model::{Model, Value};
+
+pub const DESCRIPTION: Description = Description {
+    name: "all",
+    summary: "The full suite: each solver gets its share of the time, and the verdicts are compared",
+    complete: true,
+    settings: &[],
+    method: Method::Suite,
+};
+
+/// A solver's time when the run has no limit. Some never end on their own.
+const SHARE_WITHOUT_LIMIT: Duration = Duration::from_secs(10);
+
+/// A setting of the suite is written `solver.key`.
+pub fn run(problem: &Problem, observer: Observer) -> Result<Outcome, RequestError> {
+    let entrants = entrants(&problem.request.settings)?;
+    let threads = problem.request.threads.clamp(1, entrants.len());
+    let (next, runs, best) = (AtomicUsize::new(0), Mutex::new(Vec::new()), Mutex::new(None));
+    let announce = |progress: Progress| {
+        if let Progress::Improved(solution) = progress {
+            let mut best = best.lock().unwrap_or_else(PoisonError::into_inner);
+            if is_better(problem.model, solution.objective, *best) {
+                *best = solution.objective;
+                observer(progress);
+            }
+        } else {
+            observer(progress);
+        }
+    };
+    let work = || {
+        for position in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&p| p < entrants.len()) {
+            let rounds_left = (entrants.len() - position).div_ceil(threads) as u32;
+            let share = problem.budget.remaining().map_or(SHARE_WITHOUT_LIMIT, |time| time / rounds_left);
+            let (started, budget) = (Instant::now(), problem.budget.child().with_time_limit(share));
+            let entrant = &entrants[position..=position];
+            let mut outcome = race(problem, entrant[0].description.name, entrant, &budget, &announce);
+            outcome.statistics.seconds = started.elapsed().as_secs_f64();
+            runs.lock().unwrap_or_else(PoisonError::into_inner).push((position, outcome));
+        }
+    };
+    std::thread::scope(|scope| {
+        // The work of a thread that cannot start falls to the others.
+        (1..threads).for_each(|_| drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work)));
+        work();
+    });
+    let runs = runs.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(combined(problem.model, runs.into_iter().sorted_by_key(|run| run.0).map(|run| run.1).collect()))
+}
+
+/// The strongest of the outcomes. Where two contradict each other, a checked solution beats a claimed proof.
+pub fn combined(model: &Model, runs: Vec<Outcome>) -> Outcome {
+    let objective = |run: &Outcome| run.solution.as_ref().and_then(|solution| solution.objective);
+    let solved = runs.iter().filter(|run| run.solution.is_some());
+    let best = solved.reduce(|best, run| if is_better(model, objective(run), objective(best)) { run } else { best });
+    let is_disproved = |run: &Outcome| match (run.status, best) {
+        (Status::Unsat, Some(_)) => true,
+        (Status::Optimal, Some(best)) => is_better(model, objective(best), objective(run)),
+        _ => false,
+    };
+    let proofs = runs.iter().filter(|run| matches!(run.status, Status::Unsat | Status::Optimal));
+    let (wrong, sound): (Vec<_>, Vec<_>) = proofs.partition(|run| is_disproved(run));
+    let chosen = sound.into_iter().min_by_key(|run| (run.conflict.is_empty(), run.conflict.len())).or(best);
+    let mut outcome = chosen.cloned().unwrap_or_else(|| Outcome::unknown(DESCRIPTION.name));
+    if chosen.is_none() && !model.is_fully_read() {
+        outcome.status = Status::Unsupported;
+    }
+    outcome.remarks = Vec::from_iter(wrong.iter().zip(std::iter::repeat(best).flatten()).map(|(run, best)| {
+        let (wrong, verdict, right) = (&run.solver, run.status.name(), &best.solver);
+        format!("THE SOLVERS DISAGREE: {wrong} says {verdict}, but a checked solution from {right} disproves that. This is a bug in {wrong}; please report it with the instance.")
+    }));
+    outcome.nogoods = runs.iter().filter(|run| !is_disproved(run)).flat_map(|run| run.nogoods.clone()).collect();
+    outcome.statistics = runs.iter().map(|run| run.statistics).sum();
+    Outcome { runs, ..outcome }
+}
+
+fn is_better(model: &Model, value: Option<Value>, than: Option<Value>) -> bool {
+    let sense = model.objective.as_ref().map(|objective| objective.sense);
+    sense.zip(value).is_some_and(|(sense, value)| than.is_none_or(|than| sense.is_better(value, than)))
+}
+
+fn entrants(pairs: &[(String, String)]) -> Result<Vec<Entrant>, RequestError> {
+    let members = descriptions().into_iter().filter(|member| matches!(member.method, Method::Single(_))).collect_vec();
+    let own_key = |member: &Description, key: &str| key.strip_prefix(member.name)?.strip_prefix('.').map(str::to_owned);
+    if let Some((key, _)) = pairs.iter().find(|(key, _)| members.iter().all(|member| own_key(member, key).is_none())) {
+        return Err(RequestError(format!(
+            "`{key}` names no member of the suite: write SOLVER.KEY, as in `mac.restarts`"
+        )));
+    }
+    let entrant = |member: &'static Description| {
+        let own = pairs.iter().filter_map(|(key, value)| Some((own_key(member, key)?, value))).collect_vec();
+        Ok(Entrant::new(member, Settings::new(member.name, member.settings, &own)?))
+    };
+    members.into_iter().map(entrant).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::solvers::Solution;
+
+    #[test]
+    fn a_solution_beats_a_refutation_and_the_disagreement_is_reported() {
+        let solution = Some(Solution { values: Vec::new(), objective: None });
+        let refuter = Outcome { status: Status::Unsat, ..Outcome::unknown("btd") };
+        let outcome = combined(
+            &Model::default(),
+            vec![refuter, Outcome { status: Status::Sat, solution, ..Outcome::unknown("mac") }],
+        );
+        assert_eq!((outcome.status, outcome.solver.as_str()), (Status::Sat, "mac"));
+        assert!(outcome.remarks[0].starts_with("THE SOLVERS DISAGREE: btd says unsat"));
+    }
+}
