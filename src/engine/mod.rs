@@ -12,6 +12,7 @@ mod propagation;
 mod propagators;
 pub mod store;
 
+pub use layout::ones;
 pub use literal::{Literal, Test};
 pub use network::{Network, PrimitiveId};
 pub use propagation::{Engine, Halt, Policy};
@@ -22,4 +23,4 @@ pub use store::{Conflict, Store};
 pub struct OutOfBudget;
 
 #[cfg(test)]
-pub mod tests;
+mod tests;

@@ -39,6 +39,10 @@ pub enum Halt {
 
 /// Lets a solver watch propagation, or hold some of it back. Clauses are never held back.
 pub trait Policy {
+    /// The search is about to narrow `variable`.
+    #[inline]
+    fn before_move(&mut self, _store: &Store, _variable: VariableId) {}
+
     /// Whether the change to `variable` should reach `primitive`.
     #[inline]
     fn admits(&mut self, _store: &Store, _variable: VariableId, _primitive: PrimitiveId) -> bool {

@@ -9,13 +9,9 @@ use rand::{Rng, SeedableRng};
 
 use super::*;
 use crate::budget::Budget;
+use crate::model::random::seeds;
 use crate::model::random::{self, FORM_COUNT, Generator};
 use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, Value};
-
-/// `XCSP_TEST_ROUNDS=50` makes the property tests that much longer.
-pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("XCSP_TEST_ROUNDS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(1)
-}
 
 fn engine_for(model: &Model) -> Engine {
     let budget = Budget::unlimited();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Automaton, Condition, Cost, Domain, Expression, Polarity, Predicate, Relation, Table, Value, VariableId};
+use super::{Automaton, Condition, Cost, Domain, Expression, Polarity, Predicate, Relation, Table, Value};
 
 /// Variables, constants or expressions; a variable may repeat.
 pub type List = Vec<Expression>;
@@ -265,15 +265,6 @@ impl Constraint {
             Self::IfThenElse { .. } => "ifThenElse",
             Self::Soft(_) | Self::Unread { .. } => "constraint",
         }
-    }
-
-    /// Its distinct variables, in increasing order.
-    pub fn scope(&self) -> Vec<VariableId> {
-        let mut scope = Vec::new();
-        self.for_each_term(&mut |term| term.for_each_variable(&mut |variable| scope.push(variable)));
-        scope.sort_unstable();
-        scope.dedup();
-        scope
     }
 }
 

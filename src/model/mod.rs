@@ -9,6 +9,7 @@ mod meaning;
 mod objective;
 #[cfg(test)]
 pub mod random;
+mod restriction;
 mod table;
 mod terms;
 

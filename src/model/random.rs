@@ -23,6 +23,11 @@ pub struct Generator {
     pub odd_term_rate: f64,
 }
 
+/// `XCSP_TEST_ROUNDS=50` makes the property tests that much longer.
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
+    0..count * std::env::var("XCSP_TEST_ROUNDS").ok().and_then(|rounds| rounds.parse().ok()).unwrap_or(1)
+}
+
 /// Every solution, in lexicographic order.
 pub fn solutions(model: &Model) -> Vec<Vec<Value>> {
     let assignments = model.variables.iter().map(|variable| variable.domain.values()).multi_cartesian_product();

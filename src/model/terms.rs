@@ -1,10 +1,23 @@
 //! The walk over every expression in a constraint or an objective.
 
-use super::{BinLoads, Condition, Constraint, Cost, Expression, Objective, ObjectiveForm, WeightedSum};
+use super::{BinLoads, Condition, Constraint, Cost, Expression, Objective, ObjectiveForm, VariableId, WeightedSum};
 
 type Visit<'a> = &'a mut dyn FnMut(&Expression);
 
+fn scope_of(walk: impl FnOnce(Visit)) -> Vec<VariableId> {
+    let mut scope = Vec::new();
+    walk(&mut |term| term.for_each_variable(&mut |variable| scope.push(variable)));
+    scope.sort_unstable();
+    scope.dedup();
+    scope
+}
+
 impl Constraint {
+    /// Its distinct variables, in increasing order.
+    pub fn scope(&self) -> Vec<VariableId> {
+        scope_of(|visit| self.for_each_term(visit))
+    }
+
     /// A predicate gives its body, parameters and all, and then its arguments.
     pub fn for_each_term(&self, visit: Visit) {
         use Constraint::*;
@@ -78,6 +91,10 @@ impl Constraint {
 }
 
 impl Objective {
+    pub fn scope(&self) -> Vec<VariableId> {
+        scope_of(|visit| self.for_each_term(visit))
+    }
+
     pub fn for_each_term(&self, visit: Visit) {
         match &self.form {
             ObjectiveForm::Expression(expression) => visit(expression),

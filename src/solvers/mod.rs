@@ -1,20 +1,28 @@
 //! The solvers, their registry and the portfolio.
 
-mod count;
+mod btd;
+mod ebj;
+mod external;
+mod focus;
+mod learn;
 mod mac;
 mod outcome;
 mod portfolio;
 mod race;
 mod registry;
+mod rstar;
 mod search;
 mod settings;
+mod sls;
 mod solver;
 mod suite;
 
-pub use count::count;
+pub use btd::count;
+pub use external::External;
+pub use learn::{Answer, Oracle};
 pub use outcome::*;
+pub use race::STACK_BYTES;
 pub use registry::{Description, descriptions, solve};
-pub use settings::Setting;
 
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::External;
 use crate::engine::Literal;
 use crate::model::{ConstraintId, Domain, Value, VariableId};
 
@@ -15,6 +16,10 @@ pub struct Request {
     pub seed: u64,
     /// The clusters that the user declared, if any.
     pub clusters: Vec<Vec<VariableId>>,
+    /// Any solution will do, even if there is an objective.
+    pub stops_at_first_solution: bool,
+    /// The user's own solvers, which join the suite and can be named in `solver`.
+    pub externals: Vec<External>,
 }
 
 /// A request that names no solver, or a setting that its solver does not have. The message lists the choices.
@@ -107,7 +112,15 @@ pub struct Count {
 
 impl Default for Request {
     fn default() -> Self {
-        Self { solver: "auto".to_owned(), settings: Vec::new(), threads: 1, seed: 0, clusters: Vec::new() }
+        Self {
+            solver: "auto".to_owned(),
+            settings: Vec::new(),
+            threads: 1,
+            seed: 0,
+            clusters: Vec::new(),
+            stops_at_first_solution: false,
+            externals: Vec::new(),
+        }
     }
 }
 

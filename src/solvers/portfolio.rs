@@ -1,10 +1,13 @@
 //! `auto`: which solvers run, chosen from what the instance is like.
+//!
+//! MAC starts alone, so that an easy instance pays for nothing else. The others join as it takes longer.
 
-use super::mac;
 use super::race::Entrant;
 use super::registry::{Description, Method};
 use super::settings::Settings;
 use super::solver::Problem;
+use super::{btd, learn, mac};
+use crate::structure::Treewidth;
 
 pub const DESCRIPTION: Description = Description {
     name: "auto",
@@ -15,12 +18,36 @@ pub const DESCRIPTION: Description = Description {
 };
 
 pub fn entrants(problem: &Problem) -> Vec<Entrant> {
-    let mut entrants = vec![entrant(&mac::DESCRIPTION, &[("order", "rotate")])];
+    let mut entrants = vec![
+        Entrant { share: 4, ..entrant(&mac::DESCRIPTION, &[("order", "rotate")]) },
+        Entrant {
+            share: 4,
+            delay: 1_500_000,
+            applies: Some(|_| true),
+            ..entrant(&learn::DESCRIPTION, &[("gaps", "stop")])
+        },
+        Entrant {
+            delay: 1_000_000,
+            applies: Some(decomposes_well),
+            ..entrant(&btd::DESCRIPTION, &[("decomposition", "min-fill")])
+        },
+    ];
     if problem.model.objective.is_some() {
-        let improver = entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on")]);
-        entrants.push(Entrant { needs_solution: true, ..improver });
+        entrants.push(Entrant {
+            share: 2,
+            needs_solution: true,
+            ..entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on")])
+        });
     }
     entrants
+}
+
+/// Whether small separators cut the instance into parts that are each well below the whole.
+fn decomposes_well(problem: &Problem) -> bool {
+    let graph = problem.graph();
+    2 * graph.widest_scope().len() < graph.vertex_count()
+        && 2 * Treewidth::first(graph, problem.budget).decomposition.with_separators_up_to(15).width()
+            < graph.vertex_count()
 }
 
 fn entrant(description: &'static Description, pairs: &[(&str, &str)]) -> Entrant {

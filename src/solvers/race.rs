@@ -25,10 +25,12 @@ pub struct Entrant {
     pub delay: u64,
     /// It waits for a first solution to improve.
     pub needs_solution: bool,
+    /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
+    pub applies: Option<fn(&Problem) -> bool>,
 }
 
 /// Flattening and dropping an expression recurse as deep as it nests.
-pub const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 64 << 20;
 const TURN: u64 = 1_000_000;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 const NOGOODS_PER_VARIABLE: usize = 5;
@@ -61,7 +63,7 @@ struct Runner<'a> {
 
 impl Entrant {
     pub fn new(description: &'static Description, settings: Settings) -> Self {
-        Self { description, settings, share: 1, delay: 0, needs_solution: false }
+        Self { description, settings, share: 1, delay: 0, needs_solution: false, applies: None }
     }
 }
 
@@ -126,7 +128,7 @@ impl<'a> Race<'a> {
                 Ok(Ok(Some(reason))) => reason,
                 Err(_) => format!("{name} crashed. This is a bug in xcsp-ls; please report it with the instance."),
             };
-            self.standing().outcome.remarks.push(reason);
+            self.standing().outcome.remarks.extend(Some(reason).filter(|reason| !reason.is_empty()));
             runners.remove(next);
         }
         runners.iter().for_each(|runner| self.record_statistics(runner));
@@ -134,7 +136,10 @@ impl<'a> Race<'a> {
 
     /// Gives the reason if the runner drops out.
     fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<String>, OutOfBudget> {
-        let Entrant { description, settings, share, .. } = runner.entrant;
+        let Entrant { description, settings, share, applies, .. } = runner.entrant;
+        if runner.solver.is_none() && applies.is_some_and(|applies| !applies(self.problem)) {
+            return Ok(Some(String::new()));
+        }
         self.report(runner);
         let solver = match (&mut runner.solver, &description.method) {
             (Some(solver), _) => solver,
@@ -153,7 +158,10 @@ impl<'a> Race<'a> {
         }
         match solver.advance(TURN * share)? {
             Step::Paused => {}
-            Step::GaveUp(reason) => return Ok(Some(reason)),
+            Step::GaveUp(reason) => {
+                self.standing().statistics[runner.position] = solver.statistics();
+                return Ok(Some(if applies.is_some() { String::new() } else { reason }));
+            }
             Step::Refuted(conflict) => self.accept_proof(description.name, conflict, &**solver, runner.bound),
             Step::Found(values) if self.problem.model.is_solution(&values) => {
                 self.accept(description.name, values, &**solver)
@@ -184,6 +192,7 @@ impl<'a> Race<'a> {
         }
         standing.outcome.status = Status::Sat;
         match solution.objective {
+            Some(_) if self.problem.request.stops_at_first_solution => self.finish(&mut standing, Findings::default()),
             Some(_) => (self.observer)(Progress::Improved(&solution)),
             None => self.finish(&mut standing, solver.findings()),
         }
@@ -203,7 +212,11 @@ impl<'a> Race<'a> {
             outcome.status = Status::Optimal;
             findings.nogoods.clear();
         } else {
-            (outcome.status, outcome.conflict) = (Status::Unsat, conflict);
+            // Where the total cost is bounded, every cost counts against that bound.
+            let model = self.problem.model;
+            let is_bounded = model.objective.as_ref().is_some_and(crate::model::Objective::may_forbid);
+            let costs = model.constraint_ids().filter(|&id| is_bounded && model.constraint(id).cost().is_some());
+            (outcome.status, outcome.conflict) = (Status::Unsat, conflict.into_iter().merge(costs).dedup().collect());
         }
         outcome.solver = name.to_owned();
         self.finish(&mut standing, findings);

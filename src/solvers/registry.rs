@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::race::{Entrant, race};
 use super::settings::{Setting, Settings};
 use super::solver::{Context, Problem, Started};
-use super::{Observer, Outcome, Request, RequestError, mac, portfolio, suite};
+use super::{Observer, Outcome, Request, RequestError, btd, ebj, focus, learn, mac, portfolio, rstar, sls, suite};
 use crate::budget::Budget;
 use crate::model::Model;
 
@@ -27,7 +27,18 @@ pub(super) enum Method {
     Suite,
 }
 
-const REGISTRY: &[&Description] = &[&portfolio::DESCRIPTION, &suite::DESCRIPTION, &mac::DESCRIPTION];
+const REGISTRY: &[&Description] = &[
+    &portfolio::DESCRIPTION,
+    &suite::DESCRIPTION,
+    &mac::DESCRIPTION,
+    &btd::DESCRIPTION,
+    &ebj::FORWARD_CHECKING,
+    &ebj::ARC_CONSISTENCY,
+    &focus::DESCRIPTION,
+    &rstar::DESCRIPTION,
+    &sls::DESCRIPTION,
+    &learn::DESCRIPTION,
+];
 
 /// Every solver, the default first.
 pub fn descriptions() -> Vec<&'static Description> {
@@ -37,6 +48,9 @@ pub fn descriptions() -> Vec<&'static Description> {
 /// Runs the requested solver until it has an answer or the budget is spent.
 pub fn solve(model: &Model, request: &Request, budget: &Budget, observer: Observer) -> Result<Outcome, RequestError> {
     let started = Instant::now();
+    if let Some(external) = request.externals.iter().find(|external| external.name == request.solver) {
+        return Ok(external.run(model, budget, observer));
+    }
     let description = find(&request.solver)?;
     let problem = Problem::new(model, request, budget);
     let settings = || Settings::new(description.name, description.settings, &request.settings);

@@ -7,6 +7,8 @@ use super::{Nogood, Request, Solution, Statistics};
 use crate::budget::Budget;
 use crate::engine::{Engine, Network, OutOfBudget};
 use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
+use crate::structure::clusters::{Limits, WeightedGraph, foretell};
+use crate::structure::{Effort, PrimalGraph, Vertex};
 
 /// A search that can be paused, so that several take turns on one thread.
 pub trait Solver {
@@ -54,6 +56,8 @@ pub struct Problem<'a> {
     pub budget: &'a Budget,
     plain: OnceLock<Result<Arc<Network>, OutOfBudget>>,
     strengthened: OnceLock<Result<Arc<Network>, OutOfBudget>>,
+    graph: OnceLock<PrimalGraph>,
+    detected: OnceLock<Vec<Vec<Vertex>>>,
 }
 
 /// What a solver is built from.
@@ -68,12 +72,50 @@ pub type Started<'a> = Result<Box<dyn Solver + 'a>, OutOfBudget>;
 
 impl<'a> Problem<'a> {
     pub fn new(model: &'a Model, request: &'a Request, budget: &'a Budget) -> Self {
-        Self { model, request, budget, plain: OnceLock::new(), strengthened: OnceLock::new() }
+        Self {
+            model,
+            request,
+            budget,
+            plain: OnceLock::new(),
+            strengthened: OnceLock::new(),
+            graph: OnceLock::new(),
+            detected: OnceLock::new(),
+        }
     }
 
     /// The constraints as the model states them, which is how the papers' methods see them.
     pub fn network(&self) -> Result<Arc<Network>, OutOfBudget> {
         self.plain.get_or_init(|| Network::new(self.model, self.budget).map(Arc::new)).clone()
+    }
+
+    /// A bound on the objective is one more constraint, so its scope is in this graph.
+    pub fn graph(&self) -> &PrimalGraph {
+        self.graph.get_or_init(|| {
+            let objective = self
+                .model
+                .objective
+                .iter()
+                .map(|objective| objective.scope().iter().map(|variable| variable.0).collect());
+            PrimalGraph::new(self.model.variables.len(), PrimalGraph::scopes_of(self.model).chain(objective))
+        })
+    }
+
+    /// Those that the user declared, or else Foretell's.
+    pub fn clusters(&self) -> &[Vec<Vertex>] {
+        self.detected.get_or_init(|| {
+            if !self.request.clusters.is_empty() {
+                return self
+                    .request
+                    .clusters
+                    .iter()
+                    .map(|cluster| cluster.iter().map(|variable| variable.0).collect())
+                    .collect();
+            }
+            let effort = || Effort::new(200_000_000, self.budget);
+            let limits = Limits { seed: self.request.seed, ..Limits::default() };
+            let clusters = foretell(&WeightedGraph::new(self.model, &mut effort()), limits, &mut effort());
+            clusters.into_iter().map(|cluster| cluster.variables).collect()
+        })
     }
 
     /// With the allDifferent constraints that are written as cliques of disequalities.

@@ -27,7 +27,8 @@ const SHARE_WITHOUT_LIMIT: Duration = Duration::from_secs(10);
 /// A setting of the suite is written `solver.key`.
 pub fn run(problem: &Problem, observer: Observer) -> Result<Outcome, RequestError> {
     let entrants = entrants(&problem.request.settings)?;
-    let threads = problem.request.threads.clamp(1, entrants.len());
+    let count = entrants.len() + problem.request.externals.len();
+    let threads = problem.request.threads.clamp(1, count);
     let (next, runs, best) = (AtomicUsize::new(0), Mutex::new(Vec::new()), Mutex::new(None));
     let announce = |progress: Progress| {
         if let Progress::Improved(solution) = progress {
@@ -41,12 +42,16 @@ pub fn run(problem: &Problem, observer: Observer) -> Result<Outcome, RequestErro
         }
     };
     let work = || {
-        for position in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&p| p < entrants.len()) {
-            let rounds_left = (entrants.len() - position).div_ceil(threads) as u32;
+        for position in std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&p| p < count) {
+            let rounds_left = (count - position).div_ceil(threads) as u32;
             let share = problem.budget.remaining().map_or(SHARE_WITHOUT_LIMIT, |time| time / rounds_left);
             let (started, budget) = (Instant::now(), problem.budget.child().with_time_limit(share));
-            let entrant = &entrants[position..=position];
-            let mut outcome = race(problem, entrant[0].description.name, entrant, &budget, &announce);
+            let mut outcome = match entrants.get(position) {
+                Some(entrant) => {
+                    race(problem, entrant.description.name, std::slice::from_ref(entrant), &budget, &announce)
+                }
+                None => problem.request.externals[position - entrants.len()].run(problem.model, &budget, &announce),
+            };
             outcome.statistics.seconds = started.elapsed().as_secs_f64();
             runs.lock().unwrap_or_else(PoisonError::into_inner).push((position, outcome));
         }
@@ -61,7 +66,7 @@ pub fn run(problem: &Problem, observer: Observer) -> Result<Outcome, RequestErro
 }
 
 /// The strongest of the outcomes. Where two contradict each other, a checked solution beats a claimed proof.
-pub fn combined(model: &Model, runs: Vec<Outcome>) -> Outcome {
+fn combined(model: &Model, runs: Vec<Outcome>) -> Outcome {
     let objective = |run: &Outcome| run.solution.as_ref().and_then(|solution| solution.objective);
     let solved = runs.iter().filter(|run| run.solution.is_some());
     let best = solved.reduce(|best, run| if is_better(model, objective(run), objective(best)) { run } else { best });

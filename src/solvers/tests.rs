@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::*;
 use crate::budget::Budget;
-use crate::engine::tests::seeds;
+use crate::model::random::seeds;
 use crate::model::{Constraint, Model, random};
 
 pub fn run(model: &Model, solver: &str, settings: &[(&str, &str)]) -> Outcome {
@@ -108,4 +108,157 @@ fn a_bad_request_lists_the_choices() {
         refusal("all", "mac.restarts", "often"),
         "`restarts` cannot be `often`: it takes one of geometric, luby, none"
     );
+}
+
+#[test]
+fn clause_learning_agrees_with_brute_force_on_every_form() {
+    for (form, seed) in (0..random::FORM_COUNT).cartesian_product(seeds(12)) {
+        let mut generator = random::Generator::new(seed * 100 + form as u64, 4);
+        let constraint = generator.constraint_of_form(form);
+        generator.model.constraints.push(constraint);
+        let (model, budget) = (generator.model, Budget::unlimited());
+        let Some(mut oracle) = Oracle::new(model.clone(), &budget) else { continue };
+        for values in model.variables.iter().map(|variable| variable.domain.values()).multi_cartesian_product() {
+            let facts = model
+                .variable_ids()
+                .map(|id| (id, crate::model::Domain::from_values([values[id.index()]])))
+                .collect_vec();
+            let mut is_allowed =
+                |constraints: &[_]| matches!(oracle.ask(constraints, &facts, u64::MAX), Answer::Solution(_));
+            assert_eq!(
+                is_allowed(&[crate::model::ConstraintId(0)]),
+                model.is_solution(&values),
+                "{values:?} in {model:?}"
+            );
+            assert!(is_allowed(&[]), "{values:?} in {model:?}");
+        }
+    }
+}
+
+#[test]
+fn wide_domains_and_large_coefficients_are_encoded_in_bits() {
+    let reading = crate::reader::tests::xcsp3(
+        "<var id='a'> -900000..-5 7..900000 </var><var id='b'> 0..99999 </var><array id='x' size='[12]'> 0..40 </array>",
+        "<sum><list> a b x[] </list><coeffs> 3 -7 1001 -977 1303 4099 -811 57 3571 2 -1999 640 33 9 </coeffs><condition> (eq,12345) </condition></sum>
+         <maximum><list> a b </list><condition> (eq,77777) </condition></maximum><intension> ne(a,b) </intension><allDifferent> x[] </allDifferent>",
+    );
+    let outcome = run(&reading.model, "learn", &[("gaps", "stop")]);
+    assert_eq!((outcome.status, outcome.remarks), (Status::Sat, Vec::new()));
+}
+
+#[test]
+fn counting_agrees_with_brute_force() {
+    for seed in seeds(200) {
+        let model = if seed % 8 == 7 { random::table_model(seed, 9, 8) } else { model_for(seed) };
+        let expected = Count { solutions: random::solutions(&model).len().into(), exact: true };
+        assert_eq!(count(&model, &Request::default(), &Budget::unlimited()), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn small_stores_and_fixed_sizes_agree_with_brute_force() {
+    let variants: [(&str, &[(&str, &str)]); 5] = [
+        ("btd", &[("store", "2"), ("cutoff", "1"), ("max-separator", "2")]),
+        ("fc-ebj", &[("slots", "2")]),
+        ("rstar", &[("m", "2")]),
+        ("rstar", &[("m", "3"), ("algorithm", "all-sol")]),
+        ("focus", &[("inference", "clustered"), ("inside", "acr"), ("width", "1")]),
+    ];
+    for (seed, (solver, settings)) in seeds(60).cartesian_product(variants) {
+        let model = model_for(seed);
+        check(&model, &random::solutions(&model), registry::find(solver).unwrap(), settings, seed);
+    }
+}
+
+/// Razgon and O'Sullivan, Theorem 2.
+#[test]
+fn a_clustered_acyclic_instance_takes_at_most_m_squared_backtracks_for_each_link() {
+    use crate::generate::{Clustered, Part};
+    let cluster = Part { variables: 2, density: 1.0, tightness: 0.3 };
+    let class = Clustered { clusters: 40, cluster, values: 4, extra_links: 0, link_density: 0.6, link_tightness: 0.15 };
+    let clusters = class.clusters().map(|cluster| crate::structure::variables(&cluster).collect()).collect_vec();
+    let mut backtracks = 0;
+    for (seed, (solver, propagation)) in seeds(30).cartesian_product([("fc-ebj", None), ("mac-ebj", Some("clustered"))])
+    {
+        let settings = [("learning", "clusters")].into_iter().chain(propagation.map(|kind| ("propagation", kind)));
+        let settings = settings.map(|(key, value)| (key.into(), value.into())).collect();
+        let request = Request { solver: solver.into(), settings, clusters: clusters.clone(), ..Request::default() };
+        let outcome = solve(&class.generate(seed).unwrap(), &request, &Budget::unlimited(), &|_| {}).unwrap();
+        // A cluster has at most 2 + 4 + 8 partial solutions that are not empty.
+        assert!(outcome.status != Status::Unknown && outcome.statistics.backtracks <= 14 * 14 * 39);
+        backtracks += outcome.statistics.backtracks;
+    }
+    assert!(backtracks > 0);
+}
+
+/// Jégou and Terrioux, Corollary 1: restarts lose nothing, so with a restart after each backtrack the search still
+/// ends, and every nogood that it recorded, under whichever root, holds for the whole instance.
+#[test]
+fn btd_stays_sound_and_complete_when_it_changes_root_at_each_restart() {
+    for (seed, root) in seeds(40).cartesian_product(["rw", "ra"]) {
+        let model = random::table_model(seed, 9, 17);
+        let settings = [("root", root), ("cutoff", "1"), ("restarts", "luby"), ("decomposition", "min-fill")];
+        check(&model, &random::solutions(&model), &btd::DESCRIPTION, &settings, seed);
+    }
+}
+
+#[test]
+fn every_member_of_an_sls_family_is_a_solution() {
+    let mut members = 0;
+    for (seed, counting) in seeds(30).cartesian_product(["some", "all", "pref-relax", "zero-domain", "none"]) {
+        let model = random::table_model(seed, 8, 7);
+        let outcome = run(&model, "sls", &[("indset", counting), ("tries", "50")]);
+        let Some(mut solution) = outcome.solution else { continue };
+        for values in outcome.value_sets.iter().map(|(_, values)| values.values()).multi_cartesian_product() {
+            outcome
+                .value_sets
+                .iter()
+                .zip(values)
+                .for_each(|((variable, _), value)| solution.values[variable.index()] = value);
+            assert!(model.is_solution(&solution.values), "seed {seed}");
+            members += 1;
+        }
+        let bounds =
+            outcome.remarks[0].split(' ').filter_map(|word| word.replace(',', "").parse::<usize>().ok()).collect_vec();
+        assert!(
+            bounds.len() == 2 && bounds.iter().all(|&bound| bound <= random::solutions(&model).len()),
+            "{:?}",
+            outcome.remarks
+        );
+    }
+    assert!(members > 500);
+}
+
+#[test]
+fn relational_consistency_on_whole_separators_needs_no_backtrack() {
+    for seed in seeds(40) {
+        let model = crate::generate::ModelB { variables: 12, values: 3, constraints: 17, tightness: 0.35 }
+            .generate(seed)
+            .unwrap();
+        let outcome = run(&model, "rstar", &[("separators", "clique")]);
+        assert_eq!(outcome.remarks, ["The search was backtrack-free."], "seed {seed}");
+    }
+}
+
+#[test]
+fn a_panic_in_one_solver_spares_the_others() {
+    static BROKEN: Description = Description {
+        name: "broken",
+        summary: "",
+        complete: true,
+        settings: &[],
+        method: registry::Method::Single(|_| panic!("on purpose")),
+    };
+    let entrant = |description: &'static Description| {
+        race::Entrant::new(description, settings::Settings::new("", description.settings, &[("", ""); 0]).unwrap())
+    };
+    let (model, request, budget) = (random::table_model(1, 5, 2), Request::default(), Budget::unlimited());
+    let outcome = race::race(
+        &solver::Problem::new(&model, &request, &budget),
+        "",
+        &[entrant(&BROKEN), entrant(&mac::DESCRIPTION)],
+        &budget,
+        &|_| {},
+    );
+    assert!(outcome.status == Status::Sat && outcome.remarks[0].starts_with("broken crashed"));
 }

@@ -3,10 +3,12 @@
 mod neighbourhoods;
 
 use super::registry::{Description, Method};
-use super::search::{Branch, Dependencies, Heuristic, OpenVariables, Ordering, Outlook, Restarts, ValueOrder, Values};
+use super::search::{
+    Branch, Dependencies, Heuristic, OpenVariables, Ordering, Outlook, RestartNogoods, Restarts, ValueOrder, Values,
+};
 use super::settings::Setting;
 use super::solver::{Context, Findings, Solver, Started, Step};
-use super::{Nogood, NogoodKind, Solution, Statistics};
+use super::{Solution, Statistics};
 use crate::engine::{Engine, Literal, OutOfBudget};
 use crate::model::{Sense, Value};
 use neighbourhoods::Neighbourhoods;
@@ -32,8 +34,6 @@ pub const DESCRIPTION: Description = Description {
     method: Method::Single(start),
 };
 
-const LONGEST_NOGOOD: usize = 200;
-const MOST_NOGOODS: usize = 20_000;
 const ROTATION: [Heuristic; 4] =
     [Heuristic::WeightedDegree, Heuristic::Picks, Heuristic::RefinedWeights, Heuristic::FailureRate];
 
@@ -55,7 +55,7 @@ struct Mac {
     best: Option<Value>,
     /// How much better the next run first tries to be. It doubles while runs succeed.
     ambition: Value,
-    unit_nogoods: Vec<Literal>,
+    nogoods: RestartNogoods,
     statistics: Statistics,
 }
 
@@ -81,7 +81,7 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
         is_confined: false,
         best: None,
         ambition: 0,
-        unit_nogoods: Vec::new(),
+        nogoods: RestartNogoods::default(),
         statistics: Statistics::default(),
         engine,
     }))
@@ -89,17 +89,10 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
 
 impl Mac {
     fn end_run(&mut self) {
-        let longest = if self.records_nogoods && !self.is_confined { LONGEST_NOGOOD } else { 0 };
+        let longest = if self.records_nogoods && !self.is_confined { RestartNogoods::LONGEST } else { 0 };
         let nogoods = self.branch.drain_nogoods(Vec::new(), longest);
-        self.engine.backtrack_to(0);
         self.statistics.nogoods += nogoods.len() as u64;
-        for nogood in nogoods {
-            self.unit_nogoods.extend(Some(nogood[0]).filter(|_| nogood.len() == 1));
-            self.engine.learn(nogood);
-        }
-        if self.engine.learned_clauses().len() > MOST_NOGOODS {
-            self.engine.keep_shortest_nogoods(MOST_NOGOODS / 2);
-        }
+        self.nogoods.restart_with(&mut self.engine, nogoods);
         (self.is_between_runs, self.is_confined) = (true, false);
     }
 
@@ -199,9 +192,6 @@ impl Solver for Mac {
     }
 
     fn findings(&self) -> Findings {
-        let learned = self.engine.learned_clauses().map(|clause| clause.iter().map(|&literal| !literal).collect());
-        let nogoods = self.unit_nogoods.iter().map(|&literal| vec![literal]).chain(learned);
-        let nogoods = nogoods.map(|literals| Nogood { literals, kind: NogoodKind::Restart }).collect();
-        Findings { nogoods, ..Findings::default() }
+        Findings { nogoods: self.nogoods.all(&self.engine).collect(), ..Findings::default() }
     }
 }

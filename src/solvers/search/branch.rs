@@ -1,7 +1,7 @@
 //! The current branch of a search with binary branching.
 
 use super::Ordering;
-use crate::engine::{Engine, Halt, Literal, OutOfBudget};
+use crate::engine::{Engine, Halt, Literal, OutOfBudget, Policy};
 use crate::solvers::Statistics;
 
 /// Each positive decision has a level of its own. Its refutation is made at the level before.
@@ -24,6 +24,16 @@ pub enum Outlook {
 }
 
 impl Outlook {
+    fn of_move(
+        literal: Literal,
+        engine: &mut Engine,
+        guide: &mut (impl Policy + AsMut<Ordering>),
+    ) -> Result<Self, OutOfBudget> {
+        guide.as_mut().begin_move();
+        guide.before_move(&engine.store, literal.variable);
+        Self::after(engine.enforce(literal, guide), engine, guide.as_mut())
+    }
+
     /// Tells `ordering` of a failure.
     pub fn after(propagated: Result<(), Halt>, engine: &Engine, ordering: &mut Ordering) -> Result<Self, OutOfBudget> {
         match propagated {
@@ -42,15 +52,14 @@ impl Branch {
         &mut self,
         literal: Literal,
         engine: &mut Engine,
-        ordering: &mut Ordering,
+        guide: &mut (impl Policy + AsMut<Ordering>),
         statistics: &mut Statistics,
     ) -> Result<Outlook, OutOfBudget> {
         statistics.nodes += 1;
         self.decisions.push(Decision::Taken(literal));
         engine.push_level();
-        ordering.begin_move();
-        let outlook = Outlook::after(engine.enforce(literal, ordering), engine, ordering)?;
-        ordering.record_decision(literal.variable, outlook);
+        let outlook = Outlook::of_move(literal, engine, guide)?;
+        guide.as_mut().record_decision(literal.variable, outlook);
         Ok(outlook)
     }
 
@@ -58,7 +67,7 @@ impl Branch {
     pub fn retreat(
         &mut self,
         engine: &mut Engine,
-        ordering: &mut Ordering,
+        guide: &mut (impl Policy + AsMut<Ordering>),
         statistics: &mut Statistics,
     ) -> Result<Outlook, OutOfBudget> {
         while let Some(decision) = self.decisions.pop() {
@@ -66,8 +75,7 @@ impl Branch {
             statistics.backtracks += 1;
             engine.backtrack_to(engine.store.level() - 1);
             self.decisions.push(Decision::Refuted(literal));
-            ordering.begin_move();
-            if Outlook::after(engine.enforce(!literal, ordering), engine, ordering)? == Outlook::Consistent {
+            if Outlook::of_move(!literal, engine, guide)? == Outlook::Consistent {
                 return Ok(Outlook::Consistent);
             }
         }

@@ -147,9 +147,10 @@ impl Ordering {
     }
 
     /// The sum of the dom/wdeg weights of the primitives that involve any of `variables`.
-    pub fn weight_around(&self, variables: &[VariableId]) -> f32 {
+    pub fn weight_around(&self, store: &mut Store, variables: &[VariableId]) -> f32 {
         let links = variables.iter().flat_map(|variable| &self.links[variable.index()]);
-        links.unique_by(|link| link.primitive).map(|link| link.weights[0]).sum()
+        store.spend(4 * variables.iter().map(|variable| self.links[variable.index()].len()).sum::<usize>());
+        links.unique_by_with_hasher(|link| link.primitive, rustc_hash::FxBuildHasher).map(|link| link.weights[0]).sum()
     }
 
     /// The variables that share a primitive with `variable`, with repeats.
@@ -242,6 +243,12 @@ impl Ordering {
 
 fn add(total: &mut Weights, weights: Weights) {
     total.iter_mut().zip(weights).for_each(|(total, weight)| *total += weight);
+}
+
+impl AsMut<Self> for Ordering {
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
 }
 
 impl Policy for Ordering {

@@ -4,7 +4,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use crate::engine::network::{Origin, Primitive};
-use crate::engine::{Engine, Literal, Network, Store};
+use crate::engine::{Engine, Literal, Network, Store, Test};
 use crate::model::{Sense, Value, VariableId};
 use crate::solvers::Solution;
 
@@ -38,6 +38,15 @@ impl ValueOrder {
 impl Values {
     pub fn new(network: &Network, order: ValueOrder, seed: u64) -> Self {
         Self { order, guide: Vec::new(), directions: directions(network), random: SmallRng::seed_from_u64(seed) }
+    }
+
+    /// The value to assign. Of a variable that keeps only its bounds it is one of them, so that it can be removed.
+    pub fn preferred(&mut self, store: &Store, variable: VariableId) -> Value {
+        match self.decision(store, variable) {
+            Literal { test: Test::Equal, value, .. } => value,
+            Literal { test: Test::AtLeast, .. } => store.max(variable),
+            _ => store.min(variable),
+        }
     }
 
     /// A decision on an open variable. A variable that keeps only its bounds is split, since it could not lose

@@ -1,0 +1,181 @@
+//! A refutation that a person can follow: the values that each constraint removes, in order, and a split into
+//! cases where that is not enough.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Fact;
+use crate::budget::Budget;
+use crate::engine::{Engine, Halt, Network};
+use crate::model::{ConstraintId, Domain, Model, Variable, VariableId};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Proof {
+    /// Only those that the ending needs.
+    pub removals: Vec<Removal>,
+    pub ending: Ending,
+}
+
+/// Given what is left to its other variables, a constraint allows none of these values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Removal {
+    pub constraint: ConstraintId,
+    pub variable: VariableId,
+    pub values: Domain,
+    pub left: Domain,
+    /// Its other variables that have lost values, with what they have left.
+    pub given: Vec<Fact>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// The last removal leaves its variable no value.
+    Wipeout,
+    /// A constraint on no variable is false.
+    False(ConstraintId),
+    /// The cases cover what is left to the variable.
+    Split(VariableId, Vec<(Domain, Proof)>),
+    /// The rest takes more search than is worth reading.
+    Search,
+}
+
+const MOST_DEPTH: usize = 4;
+/// A larger domain is cut into this many parts instead of its values.
+const MOST_CASES: u64 = 6;
+/// Counted in variables of the model, for each time that a constraint is propagated.
+const MOST_WORK: usize = 6_000_000;
+
+struct Prover<'a> {
+    model: &'a Model,
+    budget: &'a Budget,
+    constraints: &'a [ConstraintId],
+    holders: FxHashMap<VariableId, Vec<ConstraintId>>,
+    /// The model of one constraint. Its other variables have one value.
+    scratch: Model,
+    work: usize,
+}
+
+type Domains = FxHashMap<VariableId, Domain>;
+
+/// `constraints` and `facts` must be unsatisfiable together.
+pub fn prove(model: &Model, constraints: &[ConstraintId], facts: &[Fact], budget: &Budget) -> Proof {
+    let pairs =
+        constraints.iter().flat_map(|&id| model.constraint(id).scope().into_iter().map(move |variable| (variable, id)));
+    let holders: FxHashMap<_, _> = pairs.into_group_map().into_iter().collect();
+    let mut domains: Domains =
+        holders.keys().map(|&variable| (variable, model.variable(variable).domain.clone())).collect();
+    facts.iter().for_each(|(variable, values)| {
+        _ = domains.entry(*variable).and_modify(|domain| *domain = domain.intersection(values))
+    });
+    let blank =
+        |variable: &Variable| Variable { name: String::new(), domain: Domain::range(0, 0), kind: variable.kind };
+    let scratch = Model { variables: model.variables.iter().map(blank).collect(), ..Model::default() };
+    let mut prover = Prover { model, budget, constraints, holders, scratch, work: 0 };
+    prover.refute(domains, constraints.iter().copied().collect(), 0).0
+}
+
+impl Prover<'_> {
+    /// Also gives the variables on whose domains the proof relies.
+    fn refute(
+        &mut self,
+        mut domains: Domains,
+        mut pending: VecDeque<ConstraintId>,
+        depth: usize,
+    ) -> (Proof, BTreeSet<VariableId>) {
+        let mut removals = Vec::new();
+        let (ending, mut needed) = loop {
+            let Some(constraint) = pending.pop_front().filter(|_| self.work < MOST_WORK && !self.budget.is_spent())
+            else {
+                break self.split(&domains, depth);
+            };
+            let scope = self.model.constraint(constraint).scope();
+            let narrowed = self.propagate(constraint, &scope, &domains);
+            let is_reduced = |variable: &&VariableId| domains[variable] != self.model.variable(**variable).domain;
+            let reduced =
+                scope.iter().filter(is_reduced).map(|&variable| (variable, domains[&variable].clone())).collect_vec();
+            // When it fails, the variable with the most values left makes the clearest victim.
+            let victim = || {
+                scope
+                    .iter()
+                    .max_by_key(|variable| domains[variable].size())
+                    .map(|&variable| (variable, Domain::default()))
+            };
+            let has_failed = narrowed.is_none();
+            for (variable, left) in narrowed.unwrap_or_else(|| victim().into_iter().collect()) {
+                let (values, given) = (
+                    domains[&variable].intersection(&left.complement()),
+                    reduced.iter().filter(|fact| fact.0 != variable),
+                );
+                removals.push(Removal {
+                    constraint,
+                    variable,
+                    values,
+                    left: left.clone(),
+                    given: given.cloned().collect(),
+                });
+                domains.insert(variable, left);
+                let woken =
+                    self.holders[&variable].iter().filter(|&&other| other != constraint && !pending.contains(&other));
+                pending.extend(woken.copied().collect_vec());
+            }
+            match removals.last().filter(|_| !scope.is_empty()) {
+                Some(last) if has_failed => break (Ending::Wipeout, BTreeSet::from([last.variable])),
+                None if has_failed => break (Ending::False(constraint), BTreeSet::new()),
+                _ => {}
+            }
+        };
+        removals.reverse();
+        removals.retain(|removal| {
+            let is_needed = needed.contains(&removal.variable);
+            needed.extend(removal.given.iter().map(|fact| fact.0).filter(|_| is_needed));
+            is_needed
+        });
+        removals.reverse();
+        (Proof { removals, ending }, needed)
+    }
+
+    fn split(&mut self, domains: &Domains, depth: usize) -> (Ending, BTreeSet<VariableId>) {
+        let open = domains.iter().filter(|(_, domain)| domain.size() > 1);
+        let priority = |(variable, domain): &(&VariableId, &Domain)| {
+            (1000 * domain.size().min(1 << 40) / self.holders[variable].len() as u64, **variable)
+        };
+        let can_go_on = depth < MOST_DEPTH && self.work < MOST_WORK && self.constraints.len() > 1;
+        let Some((&variable, domain)) = open.min_by_key(priority).filter(|_| can_go_on) else {
+            return (Ending::Search, domains.keys().copied().collect());
+        };
+        let (mut cases, mut needed) = (Vec::new(), BTreeSet::from([variable]));
+        let step = if domain.size() <= 2 * MOST_CASES { 1 } else { domain.size().div_ceil(MOST_CASES) };
+        for first in (0..domain.size()).step_by(step as usize) {
+            let [low, high] = [first, (first + step).min(domain.size()) - 1].map(|rank| domain.nth(rank).unwrap_or(0));
+            let (values, mut narrowed) = (domain.intersection(&Domain::range(low, high)), domains.clone());
+            narrowed.insert(variable, values.clone());
+            let (proof, used) = self.refute(narrowed, self.holders[&variable].iter().copied().collect(), depth + 1);
+            needed.extend(used);
+            cases.push((values, proof));
+        }
+        (Ending::Split(variable, cases), needed)
+    }
+
+    /// The domains that the constraint alone narrows; `None` if it fails.
+    fn propagate(&mut self, constraint: ConstraintId, scope: &[VariableId], domains: &Domains) -> Option<Vec<Fact>> {
+        self.work += 100 + self.scratch.variables.len();
+        self.scratch.constraints = vec![self.model.constraint(constraint).clone()];
+        scope.iter().for_each(|variable| self.scratch.variables[variable.index()].domain = domains[variable].clone());
+        let engine =
+            Network::new(&self.scratch, self.budget).and_then(|network| Engine::new(&Arc::new(network), self.budget));
+        let single = Domain::range(0, 0);
+        scope.iter().for_each(|variable| self.scratch.variables[variable.index()].domain = single.clone());
+        let Ok(mut engine) = engine else { return Some(Vec::new()) };
+        let result = engine.propagate(&mut ());
+        self.work += engine.store.work() as usize / 20;
+        if let Err(Halt::Conflict(_)) = result {
+            return None;
+        }
+        let left =
+            scope.iter().map(|&variable| (variable, engine.store.domain(variable).intersection(&domains[&variable])));
+        Some(left.filter(|(variable, left)| *left != domains[variable]).collect())
+    }
+}

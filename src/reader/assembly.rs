@@ -1,0 +1,262 @@
+//! Collects what both readers produce, and reuses what an earlier reading made of unchanged text.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Reading;
+use super::declarations::Declarations;
+use super::failure::{Failure, Read, fail, past_limit};
+use super::source_map::ConstraintSource;
+use crate::limits;
+use crate::model::{Constraint, CostTable, Expression, Model, Objective, Sense, Table, Value};
+use crate::syntax::{Element, Tree};
+use crate::text::{Change, Code, Diagnostic, Span};
+
+pub struct Assembly<'a> {
+    pub tree: &'a Tree,
+    pub model: Model,
+    pub declarations: Arc<Declarations>,
+    pub sources: Vec<ConstraintSource>,
+    pub findings: Vec<Diagnostic>,
+    pub memory: Memory,
+    earlier: Option<(&'a Reading, Change)>,
+    /// Whether unchanged constraints still mean what they did.
+    can_reuse: bool,
+    /// Where the search for the next earlier constraint starts.
+    earlier_position: usize,
+    terms: usize,
+    cells: usize,
+}
+
+/// What a reading keeps for the next one.
+#[derive(Debug, Default)]
+pub struct Memory {
+    /// By the span of their element.
+    pub tables: FxHashMap<Span, StoredTable>,
+    /// What the costs in soft tables were read under: the sense, and the maximal cost.
+    pub cost_rules: Option<(Sense, Option<Value>)>,
+    /// Where the declarations end, if they gave no finding.
+    clean_declarations_end: Option<usize>,
+    /// A limit on the whole file was reached, so what a part gave depended on the rest.
+    is_cut: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum StoredTable {
+    Crisp(Arc<Table>),
+    Soft(Arc<CostTable>),
+}
+
+/// The state before an element or an `<args>` row is read.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    findings: usize,
+    terms: usize,
+}
+
+impl<'a> Assembly<'a> {
+    pub fn new(tree: &'a Tree, earlier: Option<&'a Reading>) -> Self {
+        let earlier = earlier.filter(|earlier| !earlier.memory.is_cut);
+        Self {
+            tree,
+            model: Model::default(),
+            declarations: Arc::default(),
+            sources: Vec::new(),
+            findings: Vec::new(),
+            memory: Memory::default(),
+            earlier: earlier.map(|earlier| (earlier, Change::between(earlier.source().text(), tree.source.text()))),
+            can_reuse: false,
+            earlier_position: 0,
+            terms: 0,
+            cells: 0,
+        }
+    }
+
+    pub fn report(&mut self, failure: impl Into<Failure>) {
+        if let Failure(Some(finding)) = failure.into() {
+            self.memory.is_cut |= self.findings.len() >= limits::FINDINGS;
+            let has_room = self.findings.len() < limits::FINDINGS;
+            if has_room || (finding.is_error() && !self.findings.last().is_some_and(Diagnostic::is_error)) {
+                self.findings.push(*finding);
+            }
+        }
+    }
+
+    /// Reports a part that is left out of the model, and is no constraint.
+    pub fn leave_out(&mut self, failure: impl Into<Failure>) {
+        self.model.has_unread_parts = true;
+        self.report(failure);
+    }
+
+    /// Runs `read` on the declarations, which end at `end`, unless the text is unchanged up to there.
+    pub fn declare(&mut self, end: usize, read: impl FnOnce(&mut Self) -> Declarations) {
+        let findings = self.findings.len();
+        match self.earlier {
+            Some((old, change)) if old.memory.clean_declarations_end == Some(end) && change.new.start() > end => {
+                self.declarations = old.declarations.clone();
+                self.model.variables = old.model.variables.clone();
+                self.model.symbols = old.model.symbols.clone();
+                self.can_reuse = true;
+            }
+            _ => {
+                self.declarations = Arc::new(read(self));
+                self.can_reuse = self.earlier.is_some_and(|(old, _)| {
+                    (&old.model.variables, &old.model.symbols) == (&self.model.variables, &self.model.symbols)
+                        && old.declarations.has_shape_of(&self.declarations)
+                });
+            }
+        }
+        let is_clean = self.findings.len() == findings && !self.model.has_unread_parts && self.tree.errors.is_empty();
+        self.memory.clean_declarations_end = is_clean.then_some(end);
+        // What a table of symbols means depends on more than its own text.
+        if let Some((old, change)) =
+            self.earlier.filter(|(old, _)| old.model.symbols.is_empty() && self.model.symbols.is_empty())
+        {
+            let kept = |(span, table): (&Span, &StoredTable)| Some((change.reversed().earlier(*span)?, table.clone()));
+            self.memory.tables = old.memory.tables.iter().filter_map(kept).collect();
+            self.cells = self.memory.tables.values().map(|stored| stored.tuples().cells.len()).sum();
+        }
+    }
+
+    /// Whether the text before `offset` is what it was.
+    pub fn is_unchanged_before(&self, offset: usize) -> bool {
+        self.earlier.is_some_and(|(_, change)| change.new.start() >= offset)
+    }
+
+    pub fn earlier_memory(&self) -> Option<&Memory> {
+        self.earlier.map(|(old, _)| &old.memory)
+    }
+
+    pub fn stop_reusing_constraints(&mut self) {
+        self.can_reuse = false;
+    }
+
+    /// Adds what `element` gave before, if it and its `template` are unchanged and gave no finding.
+    pub fn reuse(&mut self, element: Element, template: Element) -> bool {
+        let Some((old, change)) = self.earlier.filter(|_| self.can_reuse && !element.is_damaged()) else {
+            return false;
+        };
+        let (Some(span), Some(old_template)) = (change.earlier(element.span()), change.earlier(template.span())) else {
+            return false;
+        };
+        self.earlier_position += old.sources[self.earlier_position..].iter().take_while(|s| s.span < span).count();
+        let first = self.earlier_position;
+        let same = old.sources[first..].iter().take_while(|s| s.span == span && s.template == old_template);
+        let Some(terms) = same.clone().next().and_then(|source| source.reusable_terms) else { return false };
+        if self.terms + terms as usize > limits::EXPANDED_TERMS || template.is_damaged() {
+            return false;
+        }
+        let count = same.count();
+        self.terms += terms as usize;
+        self.model.constraints.extend_from_slice(&old.model.constraints[first..first + count]);
+        let source = ConstraintSource { span: element.span(), template: template.span(), reusable_terms: Some(terms) };
+        self.sources.extend(std::iter::repeat_n(source, count));
+        true
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark { findings: self.findings.len(), terms: self.terms }
+    }
+
+    pub fn has_findings_since(&self, mark: Mark) -> bool {
+        self.findings.len() > mark.findings || self.memory.is_cut
+    }
+
+    /// Adds the constraints that `element` gave, or one that is unread. Tells which it was.
+    pub fn add<C>(&mut self, element: Element, template: Element, mark: Mark, read: Read<C>) -> bool
+    where
+        C: AsRef<[Constraint]> + IntoIterator<Item = Constraint>,
+    {
+        let checked = read.and_then(|all| match all.as_ref().iter().any(|one| self.model.may_overflow(one)) {
+            true => overflow(element.name_span()),
+            false => Ok(all),
+        });
+        let is_read = checked.is_ok();
+        match checked {
+            Ok(constraints) => self.model.constraints.extend(constraints),
+            Err(failure) => {
+                self.report(failure);
+                let variables = self.mentioned_variables(element, template);
+                self.model.constraints.push(Constraint::Unread { variables });
+            }
+        }
+        let reusable_terms = (is_read && !self.has_findings_since(mark)).then_some((self.terms - mark.terms) as u32);
+        let source = ConstraintSource { span: element.span(), template: template.span(), reusable_terms };
+        self.sources.resize(self.model.constraints.len(), source);
+        is_read
+    }
+
+    /// The constraints since `first` depend on text outside their own.
+    pub fn forbid_reuse_from(&mut self, first: usize) {
+        self.sources[first..].iter_mut().for_each(|source| source.reusable_terms = None);
+    }
+
+    /// For a framework in which constraints may be violated: there even a refutation would be wrong.
+    pub fn forget_constraints(&mut self) {
+        for constraint in &mut self.model.constraints {
+            *constraint = Constraint::Unread { variables: constraint.scope().into_iter().map(Into::into).collect() };
+        }
+        self.model.objective = None;
+        self.forbid_reuse_from(0);
+    }
+
+    pub fn set_objective(&mut self, span: Span, objective: Read<Objective>) {
+        match objective.and_then(|one| if self.model.objective_may_overflow(&one) { overflow(span) } else { Ok(one) }) {
+            Ok(objective) => self.model.objective = Some(objective),
+            Err(failure) => self.leave_out(failure),
+        }
+    }
+
+    /// Accounts for `count` more items in lists, before they are made.
+    pub fn spend_terms(&mut self, count: usize, span: Span) -> Read<()> {
+        self.terms = self.terms.saturating_add(count).min(limits::EXPANDED_TERMS + 1);
+        self.check_total(self.terms, limits::EXPANDED_TERMS, span, "list item")
+    }
+
+    pub fn spend_cells(&mut self, count: usize, span: Span) -> Read<()> {
+        self.cells += count;
+        self.check_total(self.cells, limits::TABLE_CELLS, span, "table cell")
+    }
+
+    fn check_total(&mut self, total: usize, limit: usize, span: Span, noun: &str) -> Read<()> {
+        if total <= limit {
+            return Ok(());
+        }
+        self.memory.is_cut = true;
+        Err(past_limit(span, limit, noun))
+    }
+
+    /// The variables whose names occur in a constraint that could not be read, so that it still shapes the graph.
+    fn mentioned_variables(&mut self, element: Element, template: Element) -> Vec<Expression> {
+        let mut variables = Vec::new();
+        let parts =
+            [Some(element), Some(template).filter(|&template| template != element && template.span().len() < 4096)];
+        for part in parts.into_iter().flatten().flat_map(Element::descendants) {
+            let texts = part.gaps().map(|gap| self.tree.source.slice(gap)).chain(part.value_of("scope"));
+            for word in texts.flat_map(|text| text.split(|c: char| c.is_whitespace() || "(){},".contains(c))) {
+                if self.terms <= limits::EXPANDED_TERMS
+                    && let Some(found) = self.declarations.resolve(word)
+                {
+                    self.terms += found.len();
+                    variables.extend(found.into_iter().map(Expression::Variable));
+                }
+            }
+        }
+        self.memory.is_cut |= self.terms > limits::EXPANDED_TERMS;
+        variables
+    }
+}
+
+impl StoredTable {
+    pub fn tuples(&self) -> &Table {
+        match self {
+            Self::Crisp(table) => table,
+            Self::Soft(costs) => &costs.tuples,
+        }
+    }
+}
+
+fn overflow<T>(span: Span) -> Read<T> {
+    fail(Code::Limit, span, "Over these domains the arithmetic here could pass ±(2^62 − 1): narrow the domains")
+}

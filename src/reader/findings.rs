@@ -1,0 +1,50 @@
+//! The reader's findings as they are shown: without repeats, and with suggestions.
+
+use itertools::Itertools;
+
+use super::{Reading, TokenKind};
+use crate::text::{Code, Diagnostic, closest, counted};
+
+/// Of one code. More errors than this are summed up in the last.
+const MOST_ERRORS: usize = 100;
+pub(super) const MOST_WARNINGS: usize = 10;
+const MOST_RELATED: usize = 20;
+
+impl Reading {
+    /// Syntax errors, reference errors and whatever else reading finds. It is quick.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        if self.format.is_none() {
+            return Vec::new();
+        }
+        let mut shown = grouped(self.tree.errors.iter().chain(&self.findings).cloned());
+        for error in shown.iter_mut().filter(|error| error.code == Code::Undeclared && error.related.is_empty()) {
+            if let Some(TokenKind::Name(namespace)) = self.token_at(error.span.start()).map(|token| token.kind) {
+                let names = self.names_in(namespace);
+                *error = error
+                    .clone()
+                    .with_suggestion(closest(self.source().slice(error.span), names.into_iter().take(20_000)));
+            }
+        }
+        shown
+    }
+}
+
+/// Keeps the first few of each code, and sums up the others in the last of them, so that a generated file
+/// does not drown.
+pub(super) fn grouped(findings: impl IntoIterator<Item = Diagnostic>) -> Vec<Diagnostic> {
+    let sorted = findings.into_iter().sorted_by_key(|finding| (finding.code, finding.span));
+    let distinct = sorted.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+    let mut shown = Vec::new();
+    for (_, mut alike) in &distinct.chunk_by(|finding| finding.code) {
+        let Some(first) = alike.next() else { continue };
+        let most = if first.is_error() { MOST_ERRORS } else { MOST_WARNINGS };
+        shown.extend([first].into_iter().chain(alike.by_ref().take(most - 1)));
+        let others = alike.collect_vec();
+        if let Some(last) = shown.last_mut().filter(|_| !others.is_empty()) {
+            last.message = format!("{} (and {} like this)", last.message, counted(others.len(), "more place"));
+            last.related.extend(others.into_iter().take(MOST_RELATED).map(|other| (other.span, other.message)));
+        }
+    }
+    shown.sort_by_key(|finding| finding.span);
+    shown
+}

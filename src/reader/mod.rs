@@ -1,0 +1,98 @@
+//! From a tree to a model, with a map back to the source and a list of what is wrong.
+
+mod assembly;
+mod clusters;
+mod declarations;
+mod domain;
+mod failure;
+mod findings;
+mod functional;
+mod lints;
+mod scanner;
+mod solution;
+mod source_map;
+#[cfg(test)]
+pub mod tests;
+mod tokens;
+mod vocabulary;
+pub mod xcsp2;
+pub mod xcsp3;
+
+use std::sync::Arc;
+
+pub use clusters::{DeclaredCluster, cluster_comment};
+pub use declarations::{Declaration, Declarations};
+pub use lints::removal_edits;
+
+pub use solution::{Assignment, SOLUTION_MARK};
+pub use tokens::{Namespace, Token, TokenKind};
+pub use vocabulary::ElementInfo;
+
+use crate::model::Model;
+use crate::syntax::{Element, Tree};
+use crate::text::{Diagnostic, Source};
+use assembly::{Assembly, Memory};
+use source_map::ConstraintSource;
+
+/// Everything that follows from one version of a text without search.
+#[derive(Debug)]
+pub struct Reading {
+    pub tree: Tree,
+    /// `None` for any other XML, about which nothing is said.
+    pub format: Option<Format>,
+    pub model: Arc<Model>,
+    pub declarations: Arc<Declarations>,
+    pub clusters: Vec<DeclaredCluster>,
+    /// One for each constraint, in the order of the text.
+    sources: Vec<ConstraintSource>,
+    findings: Vec<Diagnostic>,
+    memory: Memory,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Xcsp3,
+    Xcsp2,
+}
+
+impl Reading {
+    /// What `earlier` made of the elements that have not changed is reused; the result is the same without it.
+    pub fn new(source: Source, earlier: Option<&Self>) -> Self {
+        let tree = Tree::parse(source);
+        let root = tree.root().and_then(|root| Some((root, Format::of(root)?)));
+        let format = root.map(|(_, format)| format);
+        let mut assembly = Assembly::new(&tree, earlier.filter(|earlier| earlier.format == format));
+        match root {
+            Some((root, Format::Xcsp3)) => xcsp3::read(root, &mut assembly),
+            Some((root, Format::Xcsp2)) => xcsp2::read(root, &mut assembly),
+            None => {}
+        }
+        let Assembly { model, declarations, sources, findings, memory, .. } = assembly;
+        let model = Arc::new(model);
+        let mut reading = Self { tree, format, model, declarations, clusters: Vec::new(), sources, findings, memory };
+        reading.read_cluster_comments();
+        reading
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.tree.source
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.tree.errors.is_empty() || self.findings.iter().any(Diagnostic::is_error)
+    }
+}
+
+impl Format {
+    fn of(root: Element) -> Option<Self> {
+        let has = |name| root.child(name).is_some();
+        let declares = |name| root.child("variables").is_some_and(|all| all.child(name).is_some());
+        let format = root.value_of("format").unwrap_or("");
+        match root.name() == "instance" {
+            true if format.to_ascii_uppercase().starts_with("XCSP3") => Some(Self::Xcsp3),
+            true if has("presentation") || (has("domains") && has("variables")) => Some(Self::Xcsp2),
+            true if has("constraints") && (declares("var") || declares("array")) => Some(Self::Xcsp3),
+            _ => None,
+        }
+    }
+}

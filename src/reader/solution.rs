@@ -1,0 +1,112 @@
+//! A solution as text: an `<instantiation>`, on its own, in a comment, or as a solver prints it.
+
+use itertools::Itertools;
+
+use super::Reading;
+use crate::model::{Value, VariableId, VariableKind};
+use crate::syntax::{Element, Tree};
+use crate::text::{Source, Span, counted, shortened};
+
+/// Starts the comment that holds a written solution.
+pub const SOLUTION_MARK: &str = "xcsp-ls: solution";
+
+/// For each variable its value, or `None` where the text has `*` or leaves it out.
+pub type Assignment = Vec<Option<Value>>;
+
+impl Reading {
+    /// The last solution in `text`.
+    pub fn read_solution(&self, text: &str) -> Result<Assignment, String> {
+        let plain = anstream::adapter::strip_str(text).to_string();
+        let value_lines = plain.lines().filter_map(|line| line.trim_start().strip_prefix("v ")).collect_vec();
+        let text = if value_lines.is_empty() { plain.clone() } else { value_lines.join("\n") };
+        let Some(start) = text.rfind("<instantiation") else {
+            // The competitions of XCSP 2.x had solvers print the values alone, in the order of the variables.
+            let is_bare = |line: &&&str| line.split_whitespace().all(|word| word.parse::<Value>().is_ok());
+            let last = value_lines
+                .last()
+                .filter(is_bare)
+                .filter(|line| line.split_whitespace().count() == self.model.variables.len());
+            let values = last.copied().unwrap_or(&text);
+            return match is_bare(&&values) && !values.trim().is_empty() {
+                true => self.assign(self.model.variable_ids().map(Some).collect(), values),
+                false => Err("No `<instantiation>` and no `v` line was found".into()),
+            };
+        };
+        let tree = Tree::parse(Source::new(&text[start..]));
+        let part = |name| {
+            let part = tree.root().and_then(|root| root.child(name)).filter(|part| !part.is_damaged());
+            part.map(Element::content).ok_or(format!("The `<instantiation>` has no whole `<{name}>`"))
+        };
+        let mut cells = Vec::new();
+        for name in part("list")?.text().split_whitespace() {
+            let unknown = || format!("`{}` is not a variable of this instance", shortened(name, 40));
+            cells.extend(self.declarations.resolve_cells(name).ok_or_else(unknown)?);
+            if cells.len() > 2 * crate::limits::VARIABLES {
+                return Err("The list names its variables several times".into());
+            }
+        }
+        self.assign(cells, part("values")?.text())
+    }
+
+    /// The comments that hold a solution: one that was written here, or any that was pasted.
+    pub fn solution_comments(&self) -> impl Iterator<Item = Span> {
+        self.tree.comments.iter().copied().filter(|&comment| {
+            let text = self.source().slice(self.tree.comment_inside(comment)).trim_start();
+            let is_output = || text.lines().any(|line| line.trim_start().starts_with("v "));
+            let is_solution = || {
+                text.starts_with("<instantiation") && (text.contains("\"solution\"") || text.contains("\"optimum\""))
+            };
+            text.starts_with(SOLUTION_MARK) || is_output() && text.contains("<instantiation") || is_solution()
+        })
+    }
+
+    /// Where the variables of a written solution are listed.
+    pub(super) fn solution_members(&self, comment: Span) -> Option<Span> {
+        let inside = self.tree.comment_inside(comment);
+        let text = Some(self.source().slice(inside)).filter(|text| text.trim_start().starts_with(SOLUTION_MARK))?;
+        Some(Span::new(inside.start() + text.find("<list>")? + "<list>".len(), inside.start() + text.find("</list>")?))
+    }
+
+    fn assign(&self, mut cells: Vec<Option<VariableId>>, text: &str) -> Result<Assignment, String> {
+        let mut words = Vec::new();
+        for word in text.split_whitespace() {
+            let is_value = |value: &str| value == "*" || value.parse::<Value>().is_ok();
+            let repeated = word.split_once('x').filter(|(value, _)| is_value(value));
+            let (value, count) =
+                repeated.and_then(|(value, count)| Some((value, count.parse().ok()?))).unwrap_or((word, 1));
+            words.extend(std::iter::repeat_n(value, usize::min(count, (cells.len() + 1).saturating_sub(words.len()))));
+        }
+        // Some solvers print `*` for a cell that does not exist, and others nothing.
+        let all_cells = cells.len();
+        if words.len() != all_cells {
+            cells.retain(Option::is_some);
+        }
+        if words.len() != cells.len() {
+            let found = if words.len() > all_cells { "more values".into() } else { counted(words.len(), "value") };
+            return Err(format!("The solution has {found} for {}", counted(cells.len(), "variable")));
+        }
+        let mut assignment = vec![None; self.model.variables.len()];
+        for (id, word) in
+            cells.into_iter().zip(words).filter_map(|(cell, word)| Some((cell?, word))).filter(|pair| pair.1 != "*")
+        {
+            let name = &self.model.variable(id).name;
+            let value = self
+                .read_value(id, word)
+                .ok_or_else(|| format!("`{}` is not a value for {name}", shortened(word, 40)))?;
+            if assignment[id.index()].replace(value).is_some_and(|other| other != value) {
+                return Err(format!("The solution gives {name} two values"));
+            }
+        }
+        Ok(assignment)
+    }
+
+    /// The integer or the symbol that `word` is for `variable`. It may lie outside the domain.
+    pub fn read_value(&self, variable: VariableId, word: &str) -> Option<Value> {
+        match self.model.variable(variable).kind {
+            VariableKind::Symbolic => self.declarations.symbol(word),
+            VariableKind::Integer => {
+                word.parse().ok().filter(|value: &Value| value.unsigned_abs() <= crate::model::MAX_MAGNITUDE as u64)
+            }
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! Reading, from text to findings and to meaning.
+
+use expect_test::{Expect, expect};
+use itertools::Itertools;
+
+use super::Reading;
+use crate::budget::Budget;
+use crate::model::random;
+use crate::text::{Edit, Source};
+
+pub fn xcsp3(variables: &str, constraints: &str) -> Reading {
+    read(&format!(
+        "<instance format='XCSP3' type='CSP'>\n<variables>{variables}</variables>\n<constraints>{constraints}</constraints>\n</instance>"
+    ))
+}
+
+/// Over A, B and C, each in 1..3.
+fn xcsp2(definitions: &str, constraints: &str) -> Reading {
+    let variables = ["A", "B", "C"].map(|name| format!("<variable name='{name}' domain='D'/>")).concat();
+    read(&format!(
+        "<instance><presentation format='XCSP 2.1'/><domains><domain name='D'>1..3</domain></domains>\
+         <variables>{variables}</variables>{definitions}<constraints>{constraints}</constraints></instance>"
+    ))
+}
+
+fn read(text: &str) -> Reading {
+    Reading::new(Source::new(text), None)
+}
+
+const XYZ: &str = "<array id='x' size='[3]'> 0..2 </array><var id='speed'> 0..2 </var>";
+
+/// One line for each finding: its code, the text that it marks, and its message.
+#[track_caller]
+fn check(readings: impl IntoIterator<Item = Reading>, expected: Expect) {
+    let lines = readings.into_iter().map(|reading| {
+        let line = |finding: &crate::text::Diagnostic| {
+            format!("{} «{}» {}\n", finding.code.name(), reading.source().slice(finding.span), finding.message)
+        };
+        reading.diagnostics().iter().map(line).join("")
+    });
+    expected.assert_eq(&lines.collect::<String>());
+}
+
+#[track_caller]
+fn solution_count(reading: &Reading) -> usize {
+    assert_eq!(reading.diagnostics(), []);
+    random::solutions(&reading.model).len()
+}
+
+#[test]
+fn an_error_sits_on_its_token_and_says_what_to_do() {
+    let constraints = [
+        "<intension> eq(sped,add(y,1)) </intension>",
+        "<allDifferent> x[0] x[3] </allDifferent>",
+        "<allDifferent> x speed </allDifferent>",
+        "<intension id='speed'> eq(x[0],1) </intension>",
+        "<extension><list> x[0..1] </list><supports> (0,1)(1,2,0) </supports></extension>",
+        "<intension> sub(x[0]) </intension>",
+        "<intension> eq(x[0] + 1, 2) </intension>",
+        "<intension> eq(ad(x[0],1),2 </intension>",
+        "<intension> eq(x[0],2 </intension>",
+        "<group><intension> lt(%0,%1) </intension><args> x[] </args><args> x[0] x[1] </args></group>",
+        "<group><intension> lt(%0,z) </intension><args> x[0] </args><args> x[1] </args></group>",
+        "<sum><list> x[] </list><coeffs> 1 2 </coeffs><condition> (le,3) </condition></sum>",
+        "<sum><list> x[] </list><condition> (leq,3) </condition></sum>",
+        "<sum><list> x[0], x[1] </list></sum>",
+        "<sum><list> x[] </list></sum>",
+        "<alldifferent> x[] </alldifferent>",
+        "<cumulative><origins> x[] </origins><machines> x[] </machines></cumulative>",
+        "<intension> eq(pow(9,add(x[0],30)),1) </intension>",
+        "<instantiation><list> x[] </list><values> 1x99999999999 </values></instantiation>",
+        "stray",
+    ];
+    check(constraints.map(|constraint| xcsp3(XYZ, constraint)), expect![[r#""#]]);
+}
+
+#[test]
+fn a_bad_declaration_is_one_error_however_often_it_is_used() {
+    let variables = [
+        "<var id='v'> 1.5 </var>",
+        "<var id='v'> red green </var>",
+        "<var id='v' type='set'> 1 </var>",
+        "<var id='v'> 1 </var><var id='v'> 2 </var>",
+        "<var id='v> 1..3 </var>",
+        "<array id='v' size='[9999][9999]'> 1 </array>",
+        "<var id='v'> 99999999999999999999 </var>",
+    ];
+    check(variables.map(|variable| xcsp3(variable, "<intension> eq(v,v) </intension>")), expect![[r#""#]]);
+}
+
+#[test]
+fn the_rest_of_a_half_typed_file_is_still_read() {
+    let reading = xcsp3(XYZ, "\n <intens\n <intension> eq(sped,1) </intension>\n <allDifferent> x[] </allDifferent>\n");
+    assert_eq!(
+        reading.model.constraints.iter().map(|c| c.name()).collect_vec(),
+        ["constraint", "constraint", "allDifferent"]
+    );
+    check([reading], expect![[r#""#]]);
+}
+
+#[test]
+fn other_xml_gets_no_finding() {
+    check([read("<project><dependencies></project>"), read(""), read("<instance id='db'/>")], expect![""]);
+}
+
+#[test]
+fn short_and_rare_forms_mean_what_they_should() {
+    let count = |constraint| solution_count(&xcsp3("<array id='x' size='[3]'> 0..2 </array>", constraint));
+    let hybrid = |tuples: &str| {
+        format!("<extension type='hybrid-2'><list> x[] </list><supports> {tuples} </supports></extension>")
+    };
+    assert_eq!(count("<ordered case='strictlyIncreasing'> x[] </ordered>"), 1);
+    assert_eq!(count("<precedence> x[] </precedence>"), 5);
+    assert_eq!(count("<mdd><list> x[0..1] </list><transitions> (r,0,a)(r,1,a)(a,2,t) </transitions></mdd>"), 6);
+    assert_eq!(count("<slide circular='true'><list> x[] </list><intension> ne(%0,%1) </intension></slide>"), 6);
+    assert_eq!(
+        count("<group><sum><list> %... </list><condition> (eq,%0) </condition></sum><args> x[] </args></group>"),
+        6
+    );
+    assert_eq!(count("<group><intension> in(%0,%1) </intension><args> x[0] set(0,2) </args></group>"), 18);
+    assert_eq!(count("<minimum><list> x[0..1] </list><index rank='last'> x[2] </index></minimum>"), 9);
+    assert_eq!(
+        count(
+            "<extension><list> x[0..1] </list><supports id='t'> (0,1)(1,2) </supports></extension><extension><list> x[1..2] </list><supports as='t'/></extension>"
+        ),
+        1
+    );
+    assert_eq!(count("<intension> lt(x[2],2) </intension><intension reifiedBy='x[2]'> eq(x[0],x[1]) </intension>"), 9);
+    let (first, second) = (hybrid("(≠0,{0,2},∁0..1)"), hybrid("(*,c0+1,≤c0)"));
+    assert_eq!((count(&first), count(&second)), (4, 3));
+}
+
+#[test]
+fn a_symbol_never_passes_as_a_number() {
+    let variables = "<var id='c' type='symbolic'> red green </var><var id='n'> 0 1 </var>";
+    let constraints =
+        ["<intension> eq(c,0) </intension>", "<extension><list> c n </list><supports> (0,1) </supports></extension>"];
+    check(constraints.map(|constraint| xcsp3(variables, constraint)), expect![[r#""#]]);
+}
+
+#[test]
+fn the_four_notations_of_a_predicate_agree() {
+    let notations = [
+        "<functional>or(eq(add(X,mul(Y,2)),5),not(ge(X,Y)))</functional>",
+        "<postfix>X Y 2 mul add 5 eq X Y ge not or</postfix>",
+        "<infix syntax='C'>X+Y*2 == 5 || !(X &gt;= Y)</infix>",
+        "<math><apply><or/><apply><eq/><apply><plus/><ci>X</ci><apply><times/><ci>Y</ci><cn>2</cn></apply></apply><cn>5</cn></apply>\
+         <apply><not/><apply><geq/><ci>X</ci><ci>Y</ci></apply></apply></apply></math>",
+    ];
+    let models = notations.map(|notation| {
+        let predicate = format!("<predicates><predicate name='P'><parameters>int X <parameter name='Y' type='int'/></parameters><expression>{notation}</expression></predicate></predicates>");
+        let reading = xcsp2(&predicate, "<constraint name='c' scope='A B' reference='P'><parameters>A <var name='B'/></parameters></constraint>");
+        assert_eq!(solution_count(&reading), 12);
+        reading.model
+    });
+    assert!(models.iter().all_equal());
+}
+
+#[test]
+fn each_global_of_xcsp2_means_what_it_should() {
+    let cases = [
+        ("allDifferent", "", 6),
+        ("ALL_DIFFERENT", "<list><var name='A'/><i>2</i></list>", 18),
+        ("weightedSum", "[[1 A] {/var B /coef 2}] <le/> 4", 6),
+        (
+            "weightedsum",
+            "<list><dict><entry key='coef'><i>1</i></entry><entry key='var'><var name='A'/></entry></dict></list><ne/><i>1</i>",
+            18,
+        ),
+        ("element", "A [3 B] C", 6),
+        ("cumulative", "[{A 2 <nil/> 1} {<nil/> 1 B 1}] 1", 18),
+        ("disjunctive", "[{A 2} {B 1}]", 12),
+        ("among", "A [B C] [1 2]", 8),
+        ("atleast", "2 [A B C] 1", 7),
+        ("atmost", "0 [A B C] 1", 8),
+        ("globalCardinality", "[A B] [{1 C}]", 5),
+        ("nvalue", "C [A B]", 9),
+        ("nvalues", "[A B C] <lt/> 3", 21),
+        ("not_all_equal", "[A B C]", 24),
+        ("lexless", "[A B] [B C]", 12),
+        ("lexlesseq", "[A B] [B C]", 15),
+    ];
+    for (name, parameters, count) in cases {
+        let constraint = format!(
+            "<constraint name='c' scope='A B C' reference='global:{name}'><parameters>{parameters}</parameters></constraint>"
+        );
+        assert_eq!(solution_count(&xcsp2("", &constraint)), count, "{name}");
+    }
+}
+
+#[test]
+fn tagged_and_abridged_relations_agree() {
+    let weighted = |tuples: &str| {
+        let relation = format!(
+            "<relations><relation name='R' semantics='soft' defaultCost='infinity'>{tuples}</relation></relations>"
+        );
+        xcsp2(&relation, "<constraint name='c' scope='A B' reference='R'><extension>data</extension></constraint>")
+    };
+    let tagged = weighted(
+        "<weight value='4'><tuple><i>1</i><i>2</i></tuple><tuple>2 2</tuple></weight><weight value='7'>3 1</weight>",
+    );
+    assert_eq!(tagged.model, weighted("4: 1 2|2 2|7:3 1").model);
+    assert_eq!((solution_count(&tagged), random::optimum(&tagged.model)), (9, Some(4)));
+}
+
+#[test]
+fn errors_in_xcsp2_sit_on_their_token() {
+    let relations = "<relations><relation name='Rel' arity='2' semantics='supports'>1 2|2 3</relation></relations>";
+    let readings = [
+        xcsp2(relations, "<constraint name='c' scope='A Q' reference='Rel'/>"),
+        xcsp2(relations, "<constraint name='c' scope='A B' reference='Rell'/>"),
+        xcsp2(relations, "<constraint name='c' arity='2' scope='A B C' reference='Rel'/>"),
+        xcsp2(&relations.replace("1 2|", "1|"), ""),
+        xcsp2("", "<constraint name='c' scope='A' reference='global:cycle'/>"),
+        xcsp2(
+            "",
+            "<constraint name='c' scope='A' reference='global:element'><parameters>A [1 2</parameters></constraint>",
+        ),
+        xcsp2(
+            "",
+            "<constraint name='c' scope='A' reference='global:allDifferent'><parameters>[A B]</parameters></constraint>",
+        ),
+    ];
+    check(readings, expect![[r#""#]]);
+}
+
+#[test]
+fn each_lint_finds_its_case_and_its_fix_keeps_the_solutions() {
+    let reading = xcsp3(
+        "<array id='x' size='[3]'> 2 0..1 </array>\n<var id='idle'> 7 </var>",
+        "<group><intension> le(%0,%1) </intension><args> x[0] x[1] </args><args> x[0] x[1] </args><args> x[0] 2 </args></group>
+         <extension><list> x[1] x[2] </list><supports> (0,1)(1,9)(2,2) </supports></extension>
+         <allEqual> x[2] x[2] </allEqual>",
+    );
+    let findings = [reading.diagnostics(), reading.lints(&Budget::unlimited())].concat();
+    let codes = findings.iter().map(|finding| finding.code.name()).join(" ");
+    assert_eq!(
+        codes,
+        "unsorted-domain unused-variable duplicate-constraint always-true tuple-outside-domain repeated-variable always-true"
+    );
+    for fix in findings.iter().filter_map(|finding| finding.fix.as_ref()) {
+        let fixed = read(&Edit::apply_all(&fix.edits, reading.source().text()));
+        assert!(!fixed.has_errors() && random::solutions(&fixed.model).len() == 4, "{}", fix.title);
+    }
+    let impossible = xcsp3(XYZ, "<sum><list> x[] speed </list><condition> (gt,8) </condition></sum>");
+    assert_eq!(
+        impossible.lints(&Budget::unlimited()).iter().map(|finding| finding.code.name()).join(" "),
+        "always-false"
+    );
+}
+
+#[test]
+fn repeats_of_a_warning_are_summed_up() {
+    let reading = xcsp3(XYZ, &"<allDifferent> x[] speed </allDifferent>".repeat(500));
+    let duplicates = reading
+        .lints(&Budget::unlimited())
+        .into_iter()
+        .filter(|lint| lint.code.name() == "duplicate-constraint")
+        .collect_vec();
+    assert_eq!(duplicates.len(), 10);
+    assert!(duplicates[9].message.ends_with("(and 489 more places like this)"));
+}
+
+#[test]
+fn cluster_comments_are_read_and_checked() {
+    let comments = "<!-- xcsp-ls: cluster engine = x[0..1] speed --><!-- xcsp-ls: cluster b = x[] --><!-- xcsp-ls: cluster c = y -->";
+    let reading = xcsp3(XYZ, comments);
+    assert_eq!(
+        reading.clusters.iter().map(|cluster| (cluster.name.as_str(), cluster.variables.len())).collect_vec(),
+        [("engine", 3)]
+    );
+    check([reading], expect![[r#""#]]);
+}
+
+#[test]
+fn solutions_are_read_as_solvers_print_them() {
+    let reading =
+        xcsp3("<array id='x' size='[4]'><domain for='x[0..2]'> 0..9 </domain></array><var id='y'> 0 1 </var>", "");
+    let outputs = [
+        "\u{1b}[92ms SATISFIABLE\u{1b}[0m\n\u{1b}[92mv \u{1b}[0m<instantiation id='sol1' type='solution'> <list> x[] y </list> <values> 7x2 1 * * </values> </instantiation>\nc real time",
+        "o 3\nv <instantiation>\nv \t<list>x[0] x[1] x[2] </list>\nv \t<values>7 7 1 </values>\nv </instantiation>\n",
+        "<instantiation><list> y </list><values> 0 </values></instantiation> <instantiation><list> x[] </list><values> 7 7 1 </values></instantiation>",
+    ];
+    for output in outputs {
+        assert_eq!(reading.read_solution(output), Ok(vec![Some(7), Some(7), Some(1), None]));
+    }
+    assert_eq!(reading.read_solution("s SATISFIABLE\nv 1 2 3 0\n"), Ok(vec![Some(1), Some(2), Some(3), Some(0)]));
+    assert_eq!(reading.read_solution("v 1 2"), Err("The solution has 2 values for 4 variables".into()));
+}
+
+#[test]
+fn an_edit_reads_again_only_what_it_touches() {
+    let table = "<extension><list> x[0..1] </list><supports> (0,1) </supports></extension>";
+    let before = xcsp3(XYZ, &format!("<intension> eq(x[0],1) </intension>{table}<intension> ne(x[1],1) </intension>"));
+    let after = Reading::new(Source::new(before.source().text().replace("eq(x[0],1)", "eq(x[0],12)")), Some(&before));
+    use crate::model::Constraint::{Extension, Intension};
+    let (
+        [_, Extension { table: old, .. }, Intension(old_last)],
+        [_, Extension { table: new, .. }, Intension(new_last)],
+    ) = (&before.model.constraints[..], &after.model.constraints[..])
+    else {
+        panic!("{:?}", after.model)
+    };
+    assert!(std::sync::Arc::ptr_eq(old, new) && std::sync::Arc::ptr_eq(&old_last.body, &new_last.body));
+}

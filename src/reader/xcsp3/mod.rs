@@ -1,0 +1,131 @@
+//! The reader of XCSP3.
+
+mod automata;
+mod comparison;
+mod connection;
+mod constraints;
+mod containers;
+mod counting;
+mod elements;
+mod hybrid;
+mod items;
+mod objectives;
+mod packing;
+mod parts;
+pub mod schema;
+mod tables;
+mod variables;
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::assembly::Assembly;
+use super::declarations::{Declarations, duplicate};
+use super::failure::{missing, unsupported};
+use crate::model::{Automaton, Expression};
+use crate::syntax::Element;
+use crate::text::{Code, Diagnostic, Edit, Span};
+use items::Item;
+
+struct Reader<'a, 'r> {
+    out: &'r mut Assembly<'a>,
+    declarations: Arc<Declarations>,
+    /// The elements, besides variables, that have an id.
+    identified: FxHashMap<&'a str, Element<'a>>,
+    /// What `%0` and the like stand for, while a template is read.
+    arguments: Option<Arguments>,
+    /// The current constraint borrows the text of another element, through `as`.
+    is_borrowing: bool,
+    /// A name in the current list was reported, and reading went on to find the other mistakes.
+    has_bad_name: bool,
+    /// Read once for all the rows of a group, by the span of their element.
+    automata: FxHashMap<Span, Arc<Automaton>>,
+    hybrid_tables: FxHashMap<(Span, usize), Arc<Expression>>,
+}
+
+struct Arguments {
+    items: Vec<Item>,
+    /// Where `%...` begins.
+    rest: usize,
+    /// Where a mistake that only this row has is shown.
+    row: Span,
+}
+
+pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
+    let end = root.children_named("variables").last().map_or(0, |variables| variables.span().end());
+    out.declare(end, |out| variables::read(root, out));
+    let mut reader = Reader {
+        declarations: out.declarations.clone(),
+        out,
+        identified: FxHashMap::default(),
+        arguments: None,
+        is_borrowing: false,
+        has_bad_name: false,
+        automata: FxHashMap::default(),
+        hybrid_tables: FxHashMap::default(),
+    };
+    reader.collect_ids(root);
+    reader.instance(root);
+}
+
+impl<'a> Reader<'a, '_> {
+    fn instance(&mut self, root: Element<'a>) {
+        schema::check_container(root, self.out);
+        if root.child("variables").is_none() {
+            self.out.leave_out(missing(root, "a `<variables>` element"));
+        }
+        if root.attribute("format").is_none() && !root.is_broken() {
+            let warning =
+                Diagnostic::new(Code::UnknownAttribute, root.name_span(), "Solvers need `format=\"XCSP3\"` here");
+            self.out.report(
+                warning.with_fix("Add the format", [Edit::insert(root.name_span().end(), " format=\"XCSP3\"")]),
+            );
+        }
+        for section in root.children() {
+            match section.name() {
+                "variables" | "objectives" => {}
+                "constraints" => self.container(section),
+                "annotations" => self.annotations(section),
+                _ => self.out.leave_out(schema::unknown_child(section)),
+            }
+        }
+        self.objectives(root);
+        if let Some(kind) =
+            root.attribute("type").filter(|kind| !["CSP", "COP"].contains(&kind.value()) && !root.is_broken())
+        {
+            self.out.leave_out(unsupported(kind.value_span, "A type other than CSP and COP"));
+            self.out.forget_constraints();
+        }
+    }
+
+    fn collect_ids(&mut self, root: Element<'a>) {
+        for element in root.children().filter(|section| section.name() != "variables").flat_map(Element::descendants) {
+            let Some(id) = element.attribute("id") else { continue };
+            let first = match self.identified.entry(id.value()) {
+                Entry::Occupied(first) => first.get().attribute("id").map(|first| first.value_span),
+                Entry::Vacant(place) => {
+                    place.insert(element);
+                    self.declarations.get(id.value()).map(|variable| variable.name_span)
+                }
+            };
+            if let Some(first) = first {
+                self.out.report(duplicate(id.value(), id.value_span, first));
+            }
+        }
+    }
+
+    fn annotations(&mut self, annotations: Element<'a>) {
+        for annotation in annotations.children().filter(|annotation| !annotation.is_damaged()) {
+            if annotation.name() != "decision" {
+                let message = "This annotation is advice to solvers, and ours do not follow it";
+                self.out.report(Diagnostic::new(Code::IgnoredAnnotation, annotation.name_span(), message));
+                continue;
+            }
+            let decisions = self.list(annotation).map_err(|failure| self.out.report(failure)).unwrap_or_default();
+            let chosen = &mut self.out.model.decision_variables;
+            decisions.iter().for_each(|term| term.for_each_variable(&mut |variable| chosen.push(variable)));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! `<minimize>` and `<maximize>`.
+
+use itertools::Itertools;
+
+use super::parts::{choice, main_list};
+use super::{Reader, schema};
+use crate::model::{Aggregate, Objective, ObjectiveForm, Sense};
+use crate::reader::failure::{REPORTED, Read, fail, missing, unsupported};
+use crate::syntax::Element;
+use crate::text::Code;
+
+const TYPES: [(&str, Option<Aggregate>); 7] = [
+    ("expression", None),
+    ("sum", Some(Aggregate::Sum)),
+    ("product", Some(Aggregate::Product)),
+    ("minimum", Some(Aggregate::Minimum)),
+    ("maximum", Some(Aggregate::Maximum)),
+    ("nValues", Some(Aggregate::NValues)),
+    ("lex", Some(Aggregate::Lex)),
+];
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn objectives(&mut self, root: Element<'a>) {
+        root.children_named("objectives").for_each(|section| schema::check_container(section, self.out));
+        match root.children_named("objectives").flat_map(Element::children).collect_vec()[..] {
+            [] => {}
+            [only] => {
+                let objective = if only.is_damaged() { Err(REPORTED) } else { self.objective(only) };
+                self.out.set_objective(only.name_span(), objective);
+            }
+            [first, second, ..] if first.is_damaged() || second.is_damaged() => self.out.leave_out(REPORTED),
+            [_, second, ..] => self.out.leave_out(unsupported(second.name_span(), "More than one objective")),
+        }
+    }
+
+    fn objective(&mut self, element: Element<'a>) -> Read<Objective> {
+        let sense = match element.name() {
+            "minimize" => Sense::Minimize,
+            "maximize" => Sense::Maximize,
+            _ => return Err(schema::unknown_child(element)),
+        };
+        schema::check_shape(element)?;
+        let Some(aggregate) = choice(element, "type", &TYPES)?.flatten() else {
+            if element.has_children() {
+                return Err(missing(element, "a `type`, such as sum, to go with its list"));
+            }
+            return Ok(Objective { sense, form: ObjectiveForm::Expression(self.function(element)?) });
+        };
+        let part = main_list(element)?;
+        let list = self.numbers(part)?;
+        self.check_filled(part, &list)?;
+        let coefficients = match (aggregate, element.child("coeffs")) {
+            (Aggregate::Lex, Some(part)) => {
+                return Err(unsupported(part.name_span(), "`<coeffs>` on a lex objective").into());
+            }
+            (Aggregate::Lex, None) => match self.out.model.lexicographic_weights(&list) {
+                Some(weights) => weights,
+                None => {
+                    return fail(
+                        Code::Limit,
+                        element.name_span(),
+                        "These domains have more than 2^62 combinations to order",
+                    );
+                }
+            },
+            _ => self.optional_paired(element, "coeffs", list.len())?,
+        };
+        Ok(Objective { sense, form: ObjectiveForm::List { aggregate, list, coefficients } })
+    }
+}

@@ -1,0 +1,116 @@
+//! `<extension>`.
+
+use std::sync::Arc;
+
+use super::Reader;
+use crate::model::{Constraint, Domain, Expression, Polarity, Predicate, STAR, Table, Value, VariableKind};
+use crate::reader::assembly::StoredTable;
+use crate::reader::declarations::undeclared;
+use crate::reader::failure::{Read, fail, missing, wrong_tuple_length};
+use crate::reader::scanner::Scanner;
+use crate::syntax::{Content, Element};
+use crate::text::{Code, counted};
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn extension(&mut self, element: Element<'a>) -> Read<Constraint> {
+        let list_part = self.part(element, "list")?;
+        let mut list = self.list(list_part)?;
+        self.check_filled(list_part, &list)?;
+        let (part, polarity) = match (element.child("supports"), element.child("conflicts")) {
+            (Some(part), None) => (part, Polarity::Supports),
+            (None, Some(part)) => (part, Polarity::Conflicts),
+            (None, None) => return Err(missing(element, "`<supports>` or `<conflicts>`")),
+            (Some(_), Some(part)) => {
+                return fail(Code::Misplaced, part.name_span(), "Give supports or conflicts, not both");
+            }
+        };
+        let holder = self.holder(part)?;
+        match self.out.memory.tables.get(&holder.span()) {
+            Some(StoredTable::Crisp(table)) if table.arity == list.len() => {
+                return Ok(Constraint::Extension { list, table: table.clone(), polarity });
+            }
+            Some(stored) if self.arguments.is_some() => {
+                let (found, arity) = (counted(list.len(), "variable"), stored.tuples().arity);
+                return Err(self.mistake(
+                    Code::ArgumentCount,
+                    part,
+                    format!("This gives {found}, but the tuples have {arity} values"),
+                ));
+            }
+            _ => {}
+        }
+        let content = holder.content();
+        if list.len() == 1 && !content.text().trim_start().starts_with('(') {
+            let values = self.unary_values(holder)?;
+            return Ok(Constraint::Member { term: list.swap_remove(0), values, polarity });
+        }
+        if !self.hybrid_tables.contains_key(&(holder.span(), list.len()))
+            && let Some(table) = self.plain_table(&content, &list)?
+        {
+            self.out.spend_cells(table.cells.len(), part.name_span())?;
+            let table = Arc::new(table);
+            if !table.cells.is_empty() {
+                self.out.memory.tables.insert(holder.span(), StoredTable::Crisp(table.clone()));
+            }
+            return Ok(Constraint::Extension { list, table, polarity });
+        }
+        let listed = Constraint::Intension(Predicate { body: self.hybrid_table(holder, list.len())?, arguments: list });
+        Ok(if polarity == Polarity::Supports { listed } else { Constraint::Not(Box::new(listed)) })
+    }
+
+    fn unary_values(&mut self, part: Element<'a>) -> Read<Domain> {
+        let mut intervals = Vec::new();
+        for item in self.part_items(part)? {
+            let values = item
+                .values()
+                .ok_or_else(|| self.mistake(Code::BadValue, part, "A table holds values, not variables"))?;
+            intervals.extend_from_slice(values.intervals());
+        }
+        Ok(Domain::from_intervals(intervals))
+    }
+
+    /// `None` if a cell is more than a value or `*`, as in a hybrid table.
+    fn plain_table(&self, content: &Content, list: &[Expression]) -> Read<Option<Table>> {
+        let arity = list.len();
+        let is_symbolic = |term: &Expression| match term {
+            Expression::Variable(id) => self.out.model.variable(*id).kind == VariableKind::Symbolic,
+            _ => false,
+        };
+        let has_symbols = list.iter().any(is_symbolic);
+        let tuple_count = memchr::memchr_iter(b'(', content.text().as_bytes()).count();
+        let mut cells = Vec::with_capacity(tuple_count.saturating_mul(arity).min(content.text().len() / 2));
+        let mut scanner = Scanner::new(content);
+        while scanner.peek().is_some() {
+            let (start, first) = (scanner.position, cells.len());
+            if !scanner.eat(b'(') {
+                return Err(scanner.expected("a tuple, such as `(1,2)`"));
+            }
+            loop {
+                let cell = match has_symbols && list.get(cells.len() - first).is_some_and(is_symbolic) {
+                    true => Some(self.symbolic_cell(&mut scanner)?),
+                    false => scanner.integer()?.or_else(|| scanner.eat(b'*').then_some(STAR)),
+                };
+                cells.extend(cell);
+                match (cell, scanner.peek()) {
+                    (Some(_), Some(b',')) => scanner.position += 1,
+                    (Some(_), Some(b')')) => break,
+                    _ => return Ok(None),
+                }
+            }
+            scanner.position += 1;
+            if cells.len() - first != arity {
+                return Err(wrong_tuple_length(scanner.span_from(start), cells.len() - first, arity));
+            }
+        }
+        Ok(Some(Table { arity, cells }))
+    }
+
+    fn symbolic_cell(&self, scanner: &mut Scanner) -> Read<Value> {
+        let start = scanner.start();
+        match scanner.word() {
+            Some(name) => self.declarations.symbol(name).ok_or_else(|| undeclared(name, scanner.span_from(start))),
+            None if scanner.eat(b'*') => Ok(STAR),
+            None => Err(scanner.expected("a symbol, since this variable is symbolic")),
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! `<var>` and `<array>`.
+
+use std::fmt::Write;
+
+use super::schema;
+use crate::limits;
+use crate::model::{Domain, Value, Variable, VariableId, VariableKind};
+use crate::reader::assembly::Assembly;
+use crate::reader::declarations::{Declaration, Declarations, undeclared};
+use crate::reader::domain::read_domain;
+use crate::reader::failure::{REPORTED, Read, fail, failure, missing, past_limit, unsupported};
+use crate::reader::scanner::{Scanner, word_length};
+use crate::syntax::{Attribute, Element};
+use crate::text::{Code, Diagnostic, Edit};
+
+struct VariableReader<'a, 'r> {
+    out: &'r mut Assembly<'a>,
+    declarations: Declarations,
+    cell_count: usize,
+}
+
+/// A domain for each cell that exists.
+type Cells = Vec<Option<Domain>>;
+
+pub fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) -> Declarations {
+    let mut reader = VariableReader { out, declarations: Declarations::default(), cell_count: 0 };
+    for section in root.children_named("variables") {
+        schema::check_container(section, reader.out);
+        for element in section.children() {
+            let read = match element.name() {
+                "var" | "array" => reader.declare(element),
+                _ => Err(schema::unknown_child(element)),
+            };
+            read.unwrap_or_else(|failure| reader.out.leave_out(if element.is_damaged() { REPORTED } else { failure }));
+        }
+    }
+    reader.declarations
+}
+
+impl VariableReader<'_, '_> {
+    fn declare(&mut self, element: Element) -> Read<()> {
+        let id = element.attribute("id").ok_or_else(|| missing(element, "an `id`"))?.content();
+        let name = id.text().trim();
+        if name.is_empty() || word_length(name) < name.len() {
+            return fail(Code::BadValue, id.span(), "An id is a letter followed by letters, digits and `_`");
+        }
+        self.declarations.check_new(name, id.span())?;
+        let mut declaration = Declaration::new(name, id.span(), self.out.model.variables.len());
+        let read = self.define(element, &mut declaration);
+        declaration.is_unread = read.is_err();
+        self.declarations.add(declaration);
+        read
+    }
+
+    fn define(&mut self, element: Element, declaration: &mut Declaration) -> Read<()> {
+        let declared_kind = match element.attribute("type") {
+            Some(kind) if kind.value() == "symbolic" => VariableKind::Symbolic,
+            Some(kind) if kind.value() != "integer" => {
+                return Err(unsupported(kind.value_span, "A variable that is neither integer nor symbolic").into());
+            }
+            _ => VariableKind::Integer,
+        };
+        schema::check_shape(element)?;
+        if element.name() == "array" {
+            declaration.dimensions =
+                dimensions(element.attribute("size").ok_or_else(|| missing(element, "a `size`"))?)?;
+        }
+        let count = declaration.dimensions.iter().fold(1usize, |count, &length| count.saturating_mul(length));
+        if self.cell_count.saturating_add(count) > limits::VARIABLES {
+            return Err(past_limit(declaration.name_span, limits::VARIABLES, "variable"));
+        }
+        self.cell_count += count;
+        let (cells, kind) = match element.attribute("as") {
+            Some(other) if element.first_text().is_some() || element.has_children() => {
+                return fail(Code::Misplaced, other.name_span, "Give either `as` or a domain, not both");
+            }
+            Some(other) => self.borrowed_cells(other, count)?,
+            None if element.has_children() => {
+                (self.mixed_cells(element, declaration, count, declared_kind)?, declared_kind)
+            }
+            None => (vec![Some(self.domain(element, declared_kind)?); count], declared_kind),
+        };
+        self.add_variables(declaration, cells, kind);
+        Ok(())
+    }
+
+    fn add_variables(&mut self, declaration: &mut Declaration, cells: Cells, kind: VariableKind) {
+        let variables = &mut self.out.model.variables;
+        let mut ids = cells.contains(&None).then(Vec::new);
+        let mut indexes = vec![0; declaration.dimensions.len()];
+        for cell in cells {
+            ids.iter_mut().for_each(|ids| ids.push(cell.as_ref().map(|_| VariableId(variables.len() as u32))));
+            if let Some(domain) = cell {
+                let mut name = String::with_capacity(declaration.name.len() + 5 * indexes.len());
+                name.push_str(&declaration.name);
+                indexes.iter().for_each(|index| _ = write!(name, "[{index}]"));
+                variables.push(Variable { name, domain, kind });
+            }
+            for (index, &length) in indexes.iter_mut().zip(&declaration.dimensions).rev() {
+                *index = (*index + 1) % length;
+                if *index > 0 {
+                    break;
+                }
+            }
+        }
+        declaration.ids.end = variables.len() as u32;
+        declaration.cells = ids;
+    }
+
+    fn borrowed_cells(&self, attribute: Attribute, count: usize) -> Read<(Cells, VariableKind)> {
+        let name = attribute.content();
+        let other = self.declarations.get(name.text().trim()).ok_or_else(|| undeclared(name.text(), name.span()))?;
+        let first = self.out.model.variable(other.variables().next().ok_or(REPORTED)?);
+        let domain = |cell: Option<VariableId>| cell.map(|id| self.out.model.variable(id).domain.clone());
+        if other.cell_count() == count {
+            return Ok(((0..count).map(|position| domain(other.cell(position))).collect(), first.kind));
+        }
+        if other.variables().any(|id| self.out.model.variable(id).domain != first.domain) {
+            let message =
+                format!("`{}` has several domains and another size, so it is unclear which to take", other.shape());
+            return fail(Code::LengthMismatch, name.span(), message);
+        }
+        Ok((vec![Some(first.domain.clone()); count], first.kind))
+    }
+
+    fn mixed_cells(
+        &mut self,
+        array: Element,
+        declaration: &Declaration,
+        count: usize,
+        kind: VariableKind,
+    ) -> Read<Cells> {
+        let (mut cells, mut others) = (vec![None; count], None);
+        for element in array.children() {
+            let targets = element.attribute("for").ok_or_else(|| missing(element, "a `for`"))?.content();
+            let domain = self.domain(element, kind)?;
+            let mut scanner = Scanner::new(&targets);
+            while scanner.peek().is_some() {
+                let start = scanner.position;
+                match scanner.word() {
+                    Some(name) if name == &*declaration.name => {
+                        for position in declaration.select(&mut scanner, start)?.positions() {
+                            if cells[position].replace(domain.clone()).is_some() {
+                                return fail(
+                                    Code::BadValue,
+                                    scanner.span_from(start),
+                                    "A cell here already has a domain",
+                                );
+                            }
+                        }
+                    }
+                    Some("others") => others = Some(domain.clone()),
+                    _ => {
+                        scanner.position = start;
+                        return Err(scanner.expected(&format!("cells of `{}`, or `others`", declaration.name)));
+                    }
+                }
+            }
+        }
+        Ok(cells.into_iter().map(|cell| cell.or_else(|| others.clone())).collect())
+    }
+
+    fn domain(&mut self, element: Element, kind: VariableKind) -> Read<Domain> {
+        let content = element.content();
+        if content.is_blank() {
+            return Err(missing(element, "a domain, such as 0..9"));
+        }
+        let mut scanner = Scanner::new(&content);
+        if kind == VariableKind::Integer {
+            if scanner.word().is_some_and(|word| word != "infinity") && element.name() != "domain" {
+                let error = Diagnostic::new(Code::BadValue, content.span(), "Names as values need `type=\"symbolic\"`");
+                let edit = Edit::insert(element.start_tag().end() - 1, " type=\"symbolic\"");
+                return Err(if element.attribute("type").is_none() {
+                    error.with_fix("Make it symbolic", [edit])
+                } else {
+                    error
+                }
+                .into());
+            }
+            return read_domain(&content, &mut self.out.findings);
+        }
+        let mut values = Vec::new();
+        while scanner.peek().is_some() {
+            let symbol = scanner.word().ok_or_else(|| scanner.expected("a symbol, which starts with a letter"))?;
+            let symbols = &mut self.out.model.symbols;
+            values.push(*self.declarations.symbols.entry(symbol.to_owned()).or_insert_with(|| {
+                symbols.push(symbol.to_owned());
+                symbols.len() as Value - 1
+            }));
+        }
+        Ok(Domain::from_values(values))
+    }
+}
+
+fn dimensions(size: Attribute) -> Read<Vec<usize>> {
+    let content = size.content();
+    let mut scanner = Scanner::new(&content);
+    let malformed =
+        || failure(Code::BadValue, size.value_span, "Write the size as `[5]` or `[3][4]`, with positive lengths");
+    let mut dimensions = Vec::new();
+    while scanner.eat(b'[') {
+        let length = scanner.integer()?.filter(|&length| length > 0 && scanner.eat(b']')).ok_or_else(malformed)?;
+        dimensions.push(usize::try_from(length).unwrap_or(usize::MAX));
+    }
+    if dimensions.len() > limits::ARRAY_DIMENSIONS {
+        return Err(past_limit(size.value_span, limits::ARRAY_DIMENSIONS, "dimension"));
+    }
+    if dimensions.is_empty() || scanner.peek().is_some() { Err(malformed()) } else { Ok(dimensions) }
+}

@@ -1,0 +1,162 @@
+//! #BTD: counts the solutions behind each assignment of a separator once, and multiplies.
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::tree::{BagTree, Exit};
+use crate::budget::Budget;
+use crate::engine::{Engine, OutOfBudget};
+use crate::model::{Model, Value};
+use crate::solvers::search::{Branch, Dependencies, Heuristic, Ordering, Outlook, ValueOrder, Values};
+use crate::solvers::solver::Problem;
+use crate::solvers::{Count, Request, Statistics, Status, solve};
+use crate::structure::Method;
+
+const MOST_RECORDS: usize = 4_000_000;
+
+struct Counter {
+    engine: Engine,
+    tree: BagTree,
+    ordering: Ordering,
+    values: Values,
+    /// For each edge, the count behind each assignment of its separator.
+    known: Vec<FxHashMap<Box<[Value]>, BigUint>>,
+    known_count: usize,
+    frames: Vec<Frame>,
+}
+
+struct Frame {
+    bag: usize,
+    entry: Option<(Exit, Box<[Value]>)>,
+    level: usize,
+    branch: Branch,
+    /// Over the assignments of the bag that are done.
+    total: BigUint,
+    /// While the bag is fully assigned: how many exits are done, and the product of their counts.
+    progress: Option<(usize, BigUint)>,
+}
+
+/// Over all declared variables. The objective only matters where it rules assignments out.
+pub fn count(model: &Model, request: &Request, budget: &Budget) -> Count {
+    let mut part = model.restricted_to(model.constraint_ids());
+    part.has_unread_parts = model.has_unread_parts;
+    // The portfolio refutes far better than an enumeration does.
+    let request =
+        Request { solver: "auto".into(), settings: Vec::new(), stops_at_first_solution: true, ..request.clone() };
+    match solve(&part, &request, budget, &|_| {}).map(|outcome| outcome.status) {
+        Ok(Status::Sat | Status::Optimal) => {}
+        status => return Count { solutions: BigUint::ZERO, exact: status == Ok(Status::Unsat) },
+    }
+    let factor =
+        part.fix_unconstrained().into_iter().map(BigUint::from).tree_reduce(|a, b| a * b).unwrap_or(1u8.into());
+    let (counted, exact) = match Counter::new(&Problem::new(&part, &request, budget)) {
+        Ok(mut counter) => match counter.run(budget) {
+            Ok(total) => (total, true),
+            Err(OutOfBudget) => (counter.lower_bound(), false),
+        },
+        Err(OutOfBudget) => (BigUint::ZERO, false),
+    };
+    Count { solutions: counted.max(1u8.into()) * factor, exact }
+}
+
+impl Counter {
+    fn new(problem: &Problem) -> Result<Self, OutOfBudget> {
+        let (_, decomposition) = Method::Best.decompose(problem.graph(), 300_000_000, problem.budget);
+        // Counts behind a separator with very many assignments would never be looked up again.
+        let bits: f64 = problem.model.variables.iter().map(|variable| (variable.domain.size() as f64).log2()).sum();
+        let largest_separator = (45.0 * problem.model.variables.len() as f64 / bits.max(1.0)).clamp(4.0, 45.0) as usize;
+        let tree = BagTree::new(&decomposition.with_separators_up_to(largest_separator));
+        let network = problem.strengthened_network()?;
+        Ok(Self {
+            engine: Engine::new(&network, problem.budget)?,
+            ordering: Ordering::new(&network, &Dependencies::new(&network), Heuristic::WeightedDegree),
+            values: Values::new(&network, ValueOrder::Least, 0),
+            known: vec![FxHashMap::default(); tree.separators.len()],
+            known_count: 0,
+            frames: Vec::new(),
+            tree,
+        })
+    }
+
+    fn enter(&mut self, bag: usize, entry: Option<(Exit, Box<[Value]>)>) {
+        let level = self.engine.store.level();
+        self.engine.push_level();
+        self.frames.push(Frame { bag, entry, level, branch: Branch::default(), total: BigUint::ZERO, progress: None });
+    }
+
+    /// What is certain when the search is cut short: the root's finished assignments, or, along a chain of last
+    /// exits, those of a deeper bag.
+    fn lower_bound(&self) -> BigUint {
+        self.frames.iter().rev().fold(BigUint::ZERO, |below, frame| match &frame.progress {
+            Some((done, product)) if self.tree.exits[frame.bag][*done..].iter().all(|exit| exit.arc % 2 == 1) => {
+                &frame.total + product * below
+            }
+            _ => frame.total.clone(),
+        })
+    }
+
+    fn run(&mut self, budget: &Budget) -> Result<BigUint, OutOfBudget> {
+        if Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.ordering)? == Outlook::Failed {
+            return Ok(BigUint::ZERO);
+        }
+        self.enter(0, None);
+        let statistics = &mut Statistics::default();
+        for steps in 1u64.. {
+            let Self { engine, tree, ordering, .. } = self;
+            let Some(frame) = self.frames.last_mut().filter(|_| !steps.is_multiple_of(1024) || !budget.is_spent())
+            else {
+                break;
+            };
+            match &mut frame.progress {
+                None => {
+                    let Some(variable) = ordering.select(&mut engine.store, &tree.bags[frame.bag]) else {
+                        frame.progress = Some((0, 1u8.into()));
+                        continue;
+                    };
+                    let literal = self.values.decision(&engine.store, variable);
+                    if frame.branch.decide(literal, engine, ordering, statistics)? == Outlook::Consistent {
+                        continue;
+                    }
+                }
+                Some((done, product)) => match tree.exits[frame.bag].get(*done).filter(|_| *product != BigUint::ZERO) {
+                    Some(&exit) => {
+                        *done += 1;
+                        // The root is the first bag, so the odd arcs lead back to it.
+                        if exit.arc % 2 == 0 {
+                            let key: Box<[_]> = tree.values(exit.edge, &engine.store).collect();
+                            match self.known[exit.edge].get(&key) {
+                                Some(count) => *product *= count,
+                                None => self.enter(exit.to, Some((exit, key))),
+                            }
+                        }
+                        continue;
+                    }
+                    None => frame.total += &*product,
+                },
+            }
+            frame.progress = None;
+            if frame.branch.retreat(engine, ordering, statistics)? == Outlook::Failed
+                && let Some(total) = self.leave()
+            {
+                return Ok(total);
+            }
+        }
+        Err(OutOfBudget)
+    }
+
+    /// Gives the total when it leaves the root.
+    fn leave(&mut self) -> Option<BigUint> {
+        let Frame { entry, level, total, .. } = self.frames.pop()?;
+        self.engine.backtrack_to(level);
+        let Some((exit, key)) = entry else { return Some(total) };
+        self.frames.last_mut()?.progress.as_mut()?.1 *= &total;
+        self.known_count += 1 + total.bits() as usize / 512;
+        if self.known_count > MOST_RECORDS {
+            self.known.iter_mut().for_each(FxHashMap::clear);
+            self.known_count = 0;
+        }
+        self.known[exit.edge].insert(key, total);
+        None
+    }
+}

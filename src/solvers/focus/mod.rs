@@ -1,0 +1,174 @@
+//! `focus`: cluster-guided search with cluster-based inference (Epstein and Li).
+
+mod inference;
+
+use itertools::Itertools;
+
+use super::registry::{Description, Method};
+use super::search::{Branch, Dependencies, Heuristic, OpenVariables, Ordering, Outlook, ValueOrder, Values};
+use super::settings::Setting;
+use super::solver::{Context, Findings, Problem, Solver, Started, Step};
+use super::{Solution, Statistics};
+use crate::engine::{Engine, OutOfBudget};
+use crate::model::VariableId;
+use crate::structure::variables;
+use crate::text::{counted, listed};
+use crate::writer::compact_list;
+use inference::Inference;
+
+const RULES: &[&str] = &["ac", "acr", "fc"];
+
+pub const DESCRIPTION: Description = Description {
+    name: "focus",
+    summary: "Cluster-guided search with cluster-based inference",
+    complete: true,
+    settings: &[
+        Setting::choice(
+            "order",
+            &["focus", "dom-wdeg", "dom-deg"],
+            "One cluster at a time, or a baseline that ignores clusters",
+        ),
+        Setting::choice(
+            "inference",
+            &["ac", "acr", "fc", "clustered"],
+            "One rule everywhere, or `inside`, `fringe` and `outside`",
+        ),
+        Setting::choice("inside", RULES, "The rule in the cluster being searched"),
+        Setting::number("width", "2", "How many edges from the cluster its fringe reaches"),
+        Setting::choice("fringe", RULES, "The rule in the fringe"),
+        Setting { default: "fc", ..Setting::choice("outside", RULES, "The rule beyond the fringe") },
+        Setting::number("k", "40", "ACR passes on a loss of at least this percentage of a domain"),
+        Setting::number("fringe-k", "60", "The same, for ACR in the fringe and outside"),
+    ],
+    method: Method::Single(start),
+};
+
+struct Focus<'a> {
+    problem: &'a Problem<'a>,
+    engine: Engine,
+    inference: Inference,
+    /// The highest score first.
+    clusters: Vec<Vec<VariableId>>,
+    current: Option<usize>,
+    rest: OpenVariables,
+    values: Values,
+    branch: Branch,
+    is_started: bool,
+    is_refuted: bool,
+    /// For each cluster, and last for the outside, whether the search has branched there.
+    was_searched: Vec<bool>,
+    statistics: Statistics,
+}
+
+fn start<'a>(context: &Context<'a>) -> Started<'a> {
+    let (problem, order) = (context.problem, context.settings.word("order"));
+    let mut engine = context.engine()?;
+    let network = engine.network.clone();
+    let clusters = if order == "focus" {
+        problem.clusters().iter().map(|cluster| variables(cluster).collect()).collect()
+    } else {
+        Vec::new()
+    };
+    let ordering = Ordering::new(&network, &Dependencies::new(&network), Heuristic::named(order));
+    Ok(Box::new(Focus {
+        problem,
+        inference: Inference::new(&context.settings, ordering, problem.model.variables.len()),
+        was_searched: vec![false; clusters.len() + 1],
+        clusters,
+        current: None,
+        rest: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
+        values: Values::new(&network, ValueOrder::Least, context.seed),
+        branch: Branch::default(),
+        is_started: false,
+        is_refuted: false,
+        statistics: Statistics::default(),
+        engine,
+    }))
+}
+
+impl Focus<'_> {
+    /// It stays in a cluster while that has an open variable. Then it takes the one that has lost the largest share
+    /// of its tuples.
+    fn select(&mut self) -> Option<VariableId> {
+        let (store, network) = (&mut self.engine.store, &self.engine.network);
+        let open = |cluster: usize| self.clusters[cluster].iter().filter(|&&variable| !store.is_fixed(variable));
+        if self.current.is_none_or(|current| open(current).next().is_none()) {
+            let share =
+                |&variable: &VariableId| (store.size(variable) as f64 / network.domain(variable).size() as f64).ln();
+            let shares = (0..self.clusters.len())
+                .filter_map(|cluster| Some((open(cluster).map(share).reduce(|a, b| a + b)?, cluster)));
+            let next = shares.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, cluster)| cluster);
+            store.spend(self.clusters.iter().map(Vec::len).sum());
+            if std::mem::replace(&mut self.current, next) != next {
+                store.spend(
+                    self.inference.move_to(next.map_or(&[], |cluster| &self.clusters[cluster]), self.problem.graph()),
+                );
+            }
+        }
+        let variable = match self.current {
+            Some(cluster) => self.inference.ordering.select(store, &self.clusters[cluster]),
+            None => self.rest.select(store, &mut self.inference.ordering),
+        };
+        self.was_searched[self.current.unwrap_or(self.clusters.len())] |= variable.is_some();
+        variable
+    }
+
+    fn sufficient_clusters(&self) -> Option<String> {
+        let (outside, inside) = self.was_searched.split_last()?;
+        let used = inside.iter().positions(|&searched| searched).map(|cluster| &self.clusters[cluster]).collect_vec();
+        let names = used
+            .iter()
+            .map(|cluster| format!("{{{}}}", compact_list(self.problem.model, cluster.iter().copied()).join(" ")));
+        let size = counted(used.iter().map(|cluster| cluster.len()).sum::<usize>(), "variable");
+        (self.is_refuted && !used.is_empty()).then(|| match outside {
+            false => {
+                format!("Searching {} with {size} sufficed: {}.", counted(used.len(), "cluster"), listed(names, 5))
+            }
+            true => format!(
+                "The clusters did not suffice: the search went through {} and beyond.",
+                counted(used.len(), "cluster")
+            ),
+        })
+    }
+}
+
+impl Solver for Focus<'_> {
+    fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
+        let until = self.work().saturating_add(effort);
+        while self.work() < until {
+            let outlook = if !std::mem::replace(&mut self.is_started, true) {
+                Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.inference.ordering)?
+            } else if let Some(variable) = self.select() {
+                let literal = self.values.decision(&self.engine.store, variable);
+                self.branch.decide(literal, &mut self.engine, &mut self.inference, &mut self.statistics)?
+            } else {
+                return Ok(Step::Found(self.engine.assignment()));
+            };
+            if outlook == Outlook::Failed
+                && self.branch.retreat(&mut self.engine, &mut self.inference, &mut self.statistics)? == Outlook::Failed
+            {
+                self.is_refuted = true;
+                return Ok(Step::Refuted(self.engine.used_constraints()));
+            }
+        }
+        Ok(Step::Paused)
+    }
+
+    fn require_better_than(&mut self, best: &Solution) {
+        (self.branch, self.is_started) = (Branch::default(), false);
+        self.engine.backtrack_to(0);
+        self.values.improve_on(&mut self.engine, best);
+    }
+
+    fn work(&self) -> u64 {
+        self.engine.store.work()
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    fn findings(&self) -> Findings {
+        Findings { remarks: self.sufficient_clusters().into_iter().collect(), ..Findings::default() }
+    }
+}

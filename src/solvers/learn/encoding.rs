@@ -1,0 +1,147 @@
+//! A whole network as clauses, written a part at a time, and the check of what could not be written.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::formula::{FALSE, Formula, Lit};
+use super::integers::Integers;
+use crate::budget::Budget;
+use crate::engine::network::{Origin, Primitive};
+use crate::engine::{Network, PrimitiveId};
+use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
+
+pub struct Encoding {
+    pub integers: Integers,
+    pub network: Arc<Network>,
+    /// For each constraint, a literal that turns it on. Empty if all are always on.
+    pub selectors: Vec<Lit>,
+    written: usize,
+    /// Some primitive other than a circuit has no clauses, so the search must guess its way past it.
+    pub has_gaps: bool,
+}
+
+/// In literals. CaDiCaL takes some 60 bytes for each.
+pub const MOST_LITERALS: usize = 12_000_000;
+
+impl Encoding {
+    pub fn new(network: Arc<Network>, domains: impl Iterator<Item = Domain>, seed: u64, budget: &Budget) -> Self {
+        Self {
+            integers: Integers::new(Formula::new(seed, budget), domains),
+            network,
+            selectors: Vec::new(),
+            written: 0,
+            has_gaps: false,
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.written == self.network.primitive_ids().len()
+    }
+
+    /// Whether it has, or is on course to have, more than so many literals.
+    pub fn outgrows(&self, limit: usize) -> bool {
+        let (size, share) =
+            (self.integers.formula.size, self.written as f64 / self.network.primitive_ids().len().max(1) as f64);
+        size > limit || (size > limit / 8 && size as f64 > 4.0 * limit as f64 * share)
+    }
+
+    pub fn write_next(&mut self) {
+        let (network, id) = (self.network.clone(), PrimitiveId(self.written as u32));
+        self.written += 1;
+        self.escape_for(id);
+        let is_written = self.integers.encode(network.primitive(id)).is_some();
+        self.has_gaps |= !is_written && !matches!(network.primitive(id), Primitive::Circuit { .. });
+        self.integers.formula.escapes.clear();
+    }
+
+    fn escape_for(&mut self, id: PrimitiveId) {
+        let guard = self.network.guard(id).map(|guard| -self.integers.literal(guard));
+        let selectors = self
+            .network
+            .origin(id)
+            .constraints()
+            .iter()
+            .filter_map(|constraint| self.selectors.get(constraint.index()));
+        self.integers.formula.escapes = selectors.map(|&selector| -selector).chain(guard).collect();
+    }
+
+    /// After a success: the values, if they satisfy `constraints` and the objective is defined and passes
+    /// `is_good`. Otherwise clauses are added that rule them out.
+    pub fn checked_solution(
+        &mut self,
+        model: &Model,
+        constraints: impl Iterator<Item = ConstraintId>,
+        is_good: impl Fn(Value) -> bool,
+    ) -> Option<Vec<Value>> {
+        let values = model.variable_ids().map(|variable| self.integers.value(variable)).collect_vec();
+        let circuits =
+            self.network.primitive_ids().filter_map(|id| match (self.network.primitive(id), self.network.origin(id)) {
+                (Primitive::Circuit { successors, start }, &Origin::Constraint(constraint))
+                    if self.network.guard(id).is_none() =>
+                {
+                    Some((
+                        id,
+                        constraint,
+                        successors.iter().map(|&next| (next, self.integers.value(next) - start)).collect_vec(),
+                        *start,
+                    ))
+                }
+                _ => None,
+            });
+        let circuits = circuits.collect_vec();
+        if !self.has_gaps
+            && circuits.is_empty()
+            && !self.network.primitive_ids().any(|id| matches!(self.network.primitive(id), Primitive::Circuit { .. }))
+        {
+            return Some(values);
+        }
+        let violated = constraints.filter(|&id| !model.constraint(id).is_satisfied(&values)).collect_vec();
+        for (id, _, successors, start) in circuits.iter().filter(|circuit| violated.contains(&circuit.1)) {
+            self.escape_for(*id);
+            self.forbid_subtours(successors, *start);
+        }
+        for &id in &violated {
+            self.integers.formula.escapes =
+                self.selectors.get(id.index()).map(|&selector| -selector).into_iter().collect();
+            self.forbid(model.constraint(id).scope(), &values);
+        }
+        self.integers.formula.escapes.clear();
+        let failed_objective = model
+            .objective
+            .as_ref()
+            .filter(|objective| violated.is_empty() && !objective.value(&values).is_some_and(&is_good));
+        failed_objective.into_iter().for_each(|objective| self.forbid(objective.scope(), &values));
+        (violated.is_empty() && failed_objective.is_none()).then_some(values)
+    }
+
+    fn forbid(&mut self, scope: Vec<VariableId>, values: &[Value]) {
+        let clause =
+            scope.into_iter().map(|variable| -self.integers.equal(variable, values[variable.index()])).collect_vec();
+        self.integers.formula.require(&clause);
+    }
+
+    /// For each cycle: if a node in it and a node outside are both on the circuit, an arc leaves it.
+    fn forbid_subtours(&mut self, successors: &[(VariableId, Value)], start: Value) {
+        let is_on_circuit = |node: &usize| successors[*node].1 != *node as Value;
+        let mut cycle_of = vec![None; successors.len()];
+        for first in (0..successors.len()).filter(is_on_circuit) {
+            let (mut node, mut cycle) = (first, Vec::new());
+            while cycle_of.get(node).is_some_and(Option::is_none) {
+                cycle_of[node] = Some(first);
+                cycle.push(node);
+                node = successors[node].1 as usize;
+            }
+            let outside = (0..successors.len()).filter(|&other| cycle_of[other] != Some(first)).collect_vec();
+            let Some(&other) = outside.iter().find(|other| is_on_circuit(other)).filter(|_| !cycle.is_empty()) else {
+                continue;
+            };
+            let arcs = cycle.into_iter().cartesian_product(outside).chain([(first, first), (other, other)]);
+            let clause = arcs
+                .map(|(from, to)| self.integers.equal(successors[from].0, start + to as Value))
+                .filter(|&arc| arc != FALSE)
+                .collect_vec();
+            self.integers.formula.require(&clause);
+        }
+    }
+}

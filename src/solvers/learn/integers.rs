@@ -1,0 +1,222 @@
+//! Integer variables as Boolean ones. Each gets only the kinds of literal that its constraints ask for:
+//! `x = v`, `x ≤ v`, or the bits of its value.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::formula::{FALSE, Formula, Lit, TRUE, constant};
+use crate::engine::{Literal, Test};
+use crate::model::{Domain, Value, VariableId};
+
+/// A larger domain is written in bits.
+const MOST_LISTED: u64 = 1 << 13;
+
+pub struct Integers {
+    pub formula: Formula,
+    variables: Vec<Integer>,
+    comparisons: FxHashMap<(VariableId, Value), Lit>,
+}
+
+#[derive(Default)]
+struct Integer {
+    domain: Domain,
+    /// Empty for a wide variable.
+    values: Rc<[Value]>,
+    /// Each is empty until it is needed. The last of `at_most` is true.
+    equal: Rc<[Lit]>,
+    at_most: Rc<[Lit]>,
+    /// Of the value less the least one, from the lowest.
+    bits: Rc<[Lit]>,
+}
+
+impl Integers {
+    pub fn new(formula: Formula, domains: impl Iterator<Item = Domain>) -> Self {
+        let mut lists = FxHashMap::<Domain, Rc<[Value]>>::default();
+        let integer = |domain: Domain| {
+            let listed = || if domain.size() <= MOST_LISTED { domain.values().collect() } else { Rc::default() };
+            Integer { values: lists.entry(domain.clone()).or_insert_with(listed).clone(), domain, ..Integer::default() }
+        };
+        Self { formula, variables: domains.map(integer).collect(), comparisons: FxHashMap::default() }
+    }
+
+    pub fn domain(&self, variable: VariableId) -> &Domain {
+        &self.variables[variable.index()].domain
+    }
+
+    pub fn bounds(&self, variable: VariableId) -> (Value, Value) {
+        self.domain(variable).bounds().unwrap_or((0, 0))
+    }
+
+    /// `None` for a variable with too many.
+    pub fn values(&self, variable: VariableId) -> Option<Rc<[Value]>> {
+        Some(self.variables[variable.index()].values.clone()).filter(|values| !values.is_empty())
+    }
+
+    pub fn literal(&mut self, Literal { variable, test, value }: Literal) -> Lit {
+        match test {
+            Test::Equal => self.equal(variable, value),
+            Test::NotEqual => -self.equal(variable, value),
+            Test::AtMost => self.at_most(variable, value),
+            Test::AtLeast => -self.at_most(variable, value - 1),
+        }
+    }
+
+    pub fn equal(&mut self, variable: VariableId, value: Value) -> Lit {
+        let integer = &self.variables[variable.index()];
+        if integer.values.is_empty() {
+            let ends = [self.at_most(variable, value), -self.at_most(variable, value - 1)];
+            return self.formula.both(ends[0], ends[1]);
+        }
+        let Ok(rank) = integer.values.binary_search(&value) else { return FALSE };
+        if integer.equal.is_empty() {
+            self.add_equalities(variable);
+        }
+        self.variables[variable.index()].equal[rank]
+    }
+
+    pub fn at_most(&mut self, variable: VariableId, value: Value) -> Lit {
+        let (low, high) = self.bounds(variable);
+        if value < low || value >= high {
+            return constant(value >= high);
+        }
+        if let Some(values) = self.values(variable) {
+            return self.ladder(variable)[values.partition_point(|&other| other <= value) - 1];
+        }
+        let bits = self.bits(variable);
+        *self
+            .comparisons
+            .entry((variable, value))
+            .or_insert_with(|| self.formula.is_at_most(&bits, (value - low).into()))
+    }
+
+    pub fn within(&mut self, variable: VariableId, values: &Domain) -> Lit {
+        let common = values.intersection(self.domain(variable));
+        let literals = match common.size() {
+            size if size == self.domain(variable).size() => return TRUE,
+            0..=16 => common.values().map(|value| self.equal(variable, value)).collect_vec(),
+            _ => {
+                let ends = common
+                    .intervals()
+                    .iter()
+                    .map(|&(low, high)| [-self.at_most(variable, low - 1), self.at_most(variable, high)]);
+                ends.collect_vec().into_iter().map(|[from, until]| self.formula.both(from, until)).collect()
+            }
+        };
+        self.formula.any(literals)
+    }
+
+    /// For each value of a listed variable, whether it is at most that.
+    pub fn ladder(&mut self, variable: VariableId) -> Rc<[Lit]> {
+        let integer = &mut self.variables[variable.index()];
+        if integer.at_most.is_empty() {
+            let (count, equal, formula) = (integer.values.len(), &integer.equal, &mut self.formula);
+            let step = |rank| match (equal.first(), equal.last()) {
+                _ if rank + 1 == count => TRUE,
+                (Some(&least), _) if rank == 0 => least,
+                (_, Some(&greatest)) if rank + 2 == count => -greatest,
+                _ => formula.fresh(),
+            };
+            integer.at_most = (0..count).map(step).collect();
+            integer.at_most.windows(2).for_each(|pair| self.formula.define(&[-pair[0], pair[1]]));
+            self.channel(variable);
+        }
+        self.variables[variable.index()].at_most.clone()
+    }
+
+    fn add_equalities(&mut self, variable: VariableId) {
+        const WITHOUT_LADDER: std::ops::RangeInclusive<usize> = 3..=40;
+        let count = self.variables[variable.index()].values.len();
+        let has_ladder = !self.variables[variable.index()].at_most.is_empty() || !WITHOUT_LADDER.contains(&count);
+        let ladder = if has_ladder { self.ladder(variable) } else { Rc::default() };
+        let literal = |rank: usize| match ladder.first() {
+            Some(&least) if rank == 0 => least,
+            Some(_) if rank + 1 == count => -ladder[rank - 1],
+            _ => self.formula.fresh(),
+        };
+        let equal: Rc<[Lit]> = (0..count).map(literal).collect();
+        if count > 2 {
+            self.formula.define(&equal);
+        }
+        equal.iter().filter(|_| !has_ladder).array_combinations().for_each(|[a, b]| self.formula.define(&[-a, -b]));
+        self.variables[variable.index()].equal = equal;
+        self.channel(variable);
+    }
+
+    fn channel(&mut self, variable: VariableId) {
+        let Integer { equal, at_most, .. } = &self.variables[variable.index()];
+        for rank in 1..equal.len().min(at_most.len()).saturating_sub(1) {
+            self.formula.define(&[-equal[rank], at_most[rank]]);
+            self.formula.define(&[-equal[rank], -at_most[rank - 1]]);
+            self.formula.define(&[equal[rank], -at_most[rank], at_most[rank - 1]]);
+        }
+    }
+
+    pub fn bits(&mut self, variable: VariableId) -> Rc<[Lit]> {
+        let (low, high) = self.bounds(variable);
+        if self.variables[variable.index()].bits.is_empty() && low < high {
+            let positions = 0..=(high - low).ilog2();
+            let bits: Rc<[Lit]> = match self.values(variable) {
+                Some(values) if values.len() == 2 => positions
+                    .map(|bit| if (high - low) >> bit & 1 == 1 { -self.ladder(variable)[0] } else { FALSE })
+                    .collect(),
+                Some(values) => {
+                    let (bits, ladder): (Rc<[Lit]>, _) =
+                        (positions.map(|_| self.formula.fresh()).collect(), self.ladder(variable));
+                    // One clause for each run of values that agree on a bit.
+                    for (position, &bit) in bits.iter().enumerate() {
+                        let mut first = 0;
+                        for run in values.chunk_by(|a, b| (a - low) >> position & 1 == (b - low) >> position & 1) {
+                            let (before, is_set) = (
+                                if first == 0 { FALSE } else { ladder[first - 1] },
+                                (run[0] - low) >> position & 1 == 1,
+                            );
+                            first += run.len();
+                            self.formula.define(&[before, -ladder[first - 1], if is_set { bit } else { -bit }]);
+                        }
+                    }
+                    bits
+                }
+                None => {
+                    let bits: Rc<[Lit]> = positions.map(|_| self.formula.fresh()).collect();
+                    for &(from, until) in
+                        self.domain(variable).complement().intervals().iter().filter(|gap| gap.0 > low)
+                    {
+                        let before = self.formula.is_at_most(&bits, (from - 1 - low).into());
+                        let after =
+                            if from > high { FALSE } else { -self.formula.is_at_most(&bits, (until - low).into()) };
+                        self.formula.define(&[before, after]);
+                    }
+                    bits
+                }
+            };
+            self.variables[variable.index()].bits = bits;
+        }
+        self.variables[variable.index()].bits.clone()
+    }
+
+    /// After a success. A variable that no clause mentions takes its least value.
+    pub fn value(&mut self, variable: VariableId) -> Value {
+        let (Integer { domain, values, equal, at_most, bits }, formula) =
+            (&self.variables[variable.index()], &mut self.formula);
+        let rank = match at_most.is_empty() {
+            true => equal.iter().position(|&literal| formula.is_true(literal)),
+            false => Some(at_most.partition_point(|&literal| !formula.is_true(literal))),
+        };
+        let offset = || bits.iter().rev().fold(0, |offset, &bit| 2 * offset + Value::from(formula.is_true(bit)));
+        rank.map(|rank| values[rank]).unwrap_or_else(|| domain.nth(0).unwrap_or(0) + { offset }())
+    }
+
+    /// The search tries this value first.
+    pub fn prefer(&mut self, variable: VariableId, value: Value) {
+        let (low, _) = self.bounds(variable);
+        let Integer { values, equal, at_most, bits, .. } = &self.variables[variable.index()];
+        let equal = values.iter().zip(equal.iter()).map(|(&own, &literal)| (literal, own == value));
+        let at_most = values.iter().zip(at_most.iter()).map(|(&own, &literal)| (literal, value <= own));
+        let bits = bits.iter().enumerate().map(|(position, &bit)| (bit, (value - low) >> position & 1 == 1));
+        for (literal, holds) in equal.chain(at_most).chain(bits).filter(|(literal, _)| literal.abs() != TRUE) {
+            self.formula.prefer(if holds { literal } else { -literal });
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Which relations are made consistent together: those of each bag, with what is added on the separators.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::relation::{Relation, Universe};
+use crate::budget::Budget;
+use crate::engine::{OutOfBudget, Store};
+use crate::model::VariableId;
+use crate::structure::{Decomposition, Method, PrimalGraph, Vertex, variables};
+
+/// Over all relations.
+pub const MOST_BYTES: usize = 400 << 20;
+const MOST_COMBINATIONS: usize = 200_000;
+
+/// For each variable, the relations on it.
+pub fn by_variable(relations: &[Relation], variable_count: usize) -> Vec<Vec<usize>> {
+    let mut lists = vec![Vec::new(); variable_count];
+    for (index, relation) in relations.iter().enumerate() {
+        relation.scope.iter().for_each(|variable| lists[variable.index()].push(index));
+    }
+    lists
+}
+
+/// The relations whose whole scope lies in `bag`.
+pub fn within(bag: &[Vertex], relations: &[Relation], by_variable: &[Vec<usize>]) -> Vec<usize> {
+    let starting_here = bag.iter().flat_map(|&vertex| {
+        by_variable[vertex as usize].iter().filter(move |&&index| relations[index].scope[0].0 == vertex)
+    });
+    starting_here
+        .copied()
+        .filter(|&index| relations[index].scope.iter().all(|variable| bag.binary_search(&variable.0).is_ok()))
+        .collect()
+}
+
+/// Adds redundant relations on each separator: projections of those in the two bags, and then, for `binary` or
+/// `clique`, unconstrained ones on the edges or the cliques of a triangulation of the separator.
+pub fn add_to_separators(
+    kind: &str,
+    decomposition: &Decomposition,
+    graph: &PrimalGraph,
+    relations: &mut Vec<Relation>,
+    universe: &Universe,
+    store: &mut Store,
+    budget: &Budget,
+) -> Result<(), OutOfBudget> {
+    let on_variable = by_variable(relations, graph.vertex_count());
+    let mut scopes: FxHashSet<Vec<VariableId>> = relations.iter().map(|relation| relation.scope.clone()).collect();
+    let mut bytes: usize = relations.iter().map(Relation::bytes).sum();
+    for (bag, parent) in decomposition.parents.iter().enumerate().filter_map(|(bag, parent)| Some((bag, (*parent)?))) {
+        let separator = decomposition.separator(bag);
+        let mut added = Vec::new();
+        for index in
+            [bag, parent].into_iter().flat_map(|side| within(&decomposition.bags[side], relations, &on_variable))
+        {
+            let scope = relations[index]
+                .scope
+                .iter()
+                .copied()
+                .filter(|variable| separator.binary_search(&variable.0).is_ok())
+                .collect_vec();
+            if scope.len() > 1 && scopes.insert(scope.clone()) {
+                added.push((relations[index].projection(&scope), scope, relations[index].source));
+            }
+        }
+        for clique in
+            if matches!(kind, "binary" | "clique") { triangulation(&separator, graph, budget) } else { Vec::new() }
+        {
+            let edges = || clique.iter().copied().array_combinations::<2>().map(Vec::from).collect();
+            for scope in if kind == "binary" { edges() } else { vec![clique.clone()] } {
+                if let Some(tuples) =
+                    universe.product(&scope).filter(|_| scope.len() > 1 && scopes.insert(scope.clone()))
+                {
+                    added.push((tuples.flatten().collect(), scope, None));
+                }
+            }
+        }
+        for (cells, scope, source) in added {
+            if budget.is_spent() {
+                return Err(OutOfBudget);
+            }
+            if bytes < MOST_BYTES {
+                relations.push(Relation::new(scope, cells, source, universe, store));
+                bytes += relations.last().map_or(0, Relation::bytes);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn triangulation(separator: &[Vertex], graph: &PrimalGraph, budget: &Budget) -> Vec<Vec<VariableId>> {
+    let pairs = (0..separator.len().min(300) as Vertex).array_combinations::<2>();
+    let edges = pairs.filter(|&[a, b]| graph.are_adjacent(separator[a as usize], separator[b as usize])).map(Vec::from);
+    let (_, cliques) = Method::Best.decompose(&PrimalGraph::new(separator.len(), edges), 10_000_000, budget);
+    cliques
+        .bags
+        .iter()
+        .map(|clique| variables(clique).map(|local| VariableId(separator[local.index()])).collect())
+        .collect()
+}
+
+/// The connected sets of `size` of these relations. With 0, or too few relations, all of them are one set.
+pub fn connected_sets(
+    members: Vec<usize>,
+    size: usize,
+    relations: &[Relation],
+    budget: &Budget,
+) -> Result<Vec<Vec<usize>>, OutOfBudget> {
+    if size == 0 || members.len() <= size {
+        return Ok(vec![members]);
+    }
+    let overlap = |a: usize, b: usize| {
+        relations[a].scope.iter().any(|variable| relations[b].scope.binary_search(variable).is_ok())
+    };
+    let mut sets = members.iter().map(|&member| vec![member]).collect_vec();
+    for _ in 1..size {
+        let mut larger = Vec::new();
+        for set in sets {
+            let before = larger.len();
+            let joining = members
+                .iter()
+                .filter(|&&other| !set.contains(&other) && set.iter().any(|&member| overlap(member, other)));
+            larger.extend(joining.map(|&other| set.iter().copied().chain([other]).sorted().collect_vec()));
+            larger.extend(Some(set).filter(|_| larger.len() == before));
+            if budget.is_spent() {
+                return Err(OutOfBudget);
+            }
+            // Leaving sets out filters less, and is still sound.
+            if larger.len() > MOST_COMBINATIONS {
+                break;
+            }
+        }
+        sets = larger.into_iter().sorted().dedup().collect();
+    }
+    Ok(sets)
+}

@@ -1,0 +1,211 @@
+//! `rstar`: backtrack search with dom/deg that keeps R(*,m)C in the bags of a decomposition (Karakashian,
+//! Woodward and Choueiry). A constraint too large to tabulate gets the engine's propagation alone.
+
+mod combinations;
+mod consistency;
+mod relation;
+mod supports;
+
+use itertools::Itertools;
+
+use super::registry::{Description, Method};
+use super::search::{Branch, Dependencies, Heuristic, OpenVariables, Ordering, Outlook, ValueOrder, Values};
+use super::settings::Setting;
+use super::solver::{Context, Findings, Solver, Started, Step};
+use super::{Solution, Statistics};
+use crate::engine::{Engine, Halt, OutOfBudget};
+use crate::structure;
+use crate::text::counted;
+use consistency::{Bag, Consistency, Level};
+use relation::{Relation, Universe};
+use supports::Algorithm;
+
+pub const DESCRIPTION: Description = Description {
+    name: "rstar",
+    summary: "R(*,m)C localised to the bags of a decomposition",
+    complete: true,
+    settings: &[
+        Setting::choice("consistency", &["rstar", "maxrpwc", "gac"], "R(*,m)C, or one of its two baselines"),
+        Setting::choice(
+            "algorithm",
+            &["per-tuple", "all-sol"],
+            "A search for each tuple, or one through all solutions",
+        ),
+        Setting::number("m", "0", "How many relations are made consistent together; 0 for all those of a bag"),
+        Setting::choice(
+            "order",
+            &["priority", "max-cliques"],
+            "The most constrained bags first, or sweeps over the tree",
+        ),
+        Setting::choice(
+            "separators",
+            &["projected", "binary", "clique", "none"],
+            "The redundant constraints put on separators",
+        ),
+    ],
+    method: Method::Single(start),
+};
+
+struct RStar {
+    engine: Engine,
+    consistency: Consistency,
+    ordering: Ordering,
+    open: OpenVariables,
+    values: Values,
+    branch: Branch,
+    is_started: bool,
+    untabulated: usize,
+    statistics: Statistics,
+}
+
+fn start<'a>(context: &Context<'a>) -> Started<'a> {
+    let mut engine = context.engine()?;
+    let network = engine.network.clone();
+    let is_open = match engine.propagate(&mut ()) {
+        Err(Halt::OutOfBudget) => return Err(OutOfBudget),
+        result => result.is_ok(),
+    };
+    let level = match (context.settings.word("consistency"), context.settings.word("algorithm")) {
+        _ if !is_open => Level::Gac,
+        ("gac", _) => Level::Gac,
+        ("maxrpwc", _) => Level::MaxRpwc,
+        (_, "all-sol") => Level::RelationWise(Algorithm::AllSol),
+        _ => Level::RelationWise(Algorithm::PerTuple),
+    };
+    let (consistency, untabulated) = prepare(context, level, &mut engine)?;
+    Ok(Box::new(RStar {
+        consistency,
+        ordering: Ordering::new(&network, &Dependencies::new(&network), Heuristic::Degree),
+        open: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
+        values: Values::new(&network, ValueOrder::Least, context.seed),
+        branch: Branch::default(),
+        is_started: false,
+        untabulated,
+        statistics: Statistics::default(),
+        engine,
+    }))
+}
+
+/// Also gives the number of constraints that were too large to tabulate.
+fn prepare(context: &Context, level: Level, engine: &mut Engine) -> Result<(Consistency, usize), OutOfBudget> {
+    let (model, settings, budget, store) =
+        (context.problem.model, &context.settings, &context.budget, &mut engine.store);
+    let universe = if matches!(level, Level::Gac) {
+        Universe(vec![Vec::new(); model.variables.len()])
+    } else {
+        Universe::new(model, store)
+    };
+    let (mut relations, mut untabulated, mut bytes, mut scratch) = (Vec::new(), 0, 0, vec![0; model.variables.len()]);
+    for id in model.constraint_ids().filter(|_| !matches!(level, Level::Gac)) {
+        let scope = model.constraint(id).scope();
+        if budget.is_spent() {
+            return Err(OutOfBudget);
+        }
+        match (scope.len() > 1).then(|| {
+            (bytes < combinations::MOST_BYTES).then(|| universe.tabulate(model.constraint(id), &scope, &mut scratch))?
+        }) {
+            Some(Some(cells)) => {
+                relations.push(Relation::new(scope, cells, Some(id), &universe, store));
+                bytes += relations.last().map_or(0, Relation::bytes);
+            }
+            Some(None) => untabulated += 1,
+            None => {}
+        }
+    }
+    let mut decomposition = structure::Decomposition::default();
+    if matches!(level, Level::RelationWise(_)) {
+        decomposition = structure::Method::Best.decompose(context.problem.graph(), 300_000_000, budget).1;
+    }
+    if let kind @ ("projected" | "binary" | "clique") = settings.word("separators") {
+        combinations::add_to_separators(
+            kind,
+            &decomposition,
+            context.problem.graph(),
+            &mut relations,
+            &universe,
+            store,
+            budget,
+        )?;
+    }
+    let by_variable = combinations::by_variable(&relations, model.variables.len());
+    let (mut bags, mut bags_of) = (Vec::<Bag>::new(), vec![Vec::new(); relations.len()]);
+    for (index, (bag, parent)) in decomposition.bags.iter().zip(&decomposition.parents).enumerate() {
+        let members = combinations::within(bag, &relations, &by_variable);
+        members.iter().for_each(|&member| bags_of[member].push(index));
+        parent.iter().for_each(|&parent| bags[parent].children.push(index));
+        let combinations =
+            combinations::connected_sets(members.clone(), settings.number("m") as usize, &relations, budget)?;
+        bags.push(Bag { combinations, members, children: Vec::new() });
+    }
+    let consistency = Consistency {
+        level,
+        follows_priority: settings.word("order") == "priority",
+        known_sizes: store.new_cells(model.variables.iter().map(|_| 0)),
+        universe,
+        relations,
+        by_variable,
+        bags,
+        bags_of,
+        used: Default::default(),
+        budget: budget.clone(),
+    };
+    Ok((consistency, untabulated))
+}
+
+impl Solver for RStar {
+    fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
+        let until = self.work().saturating_add(effort);
+        while self.work() < until {
+            let mut outlook = if !std::mem::replace(&mut self.is_started, true) {
+                Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.ordering)?
+            } else if let Some(variable) = self.open.select(&mut self.engine.store, &mut self.ordering) {
+                let literal = self.values.decision(&self.engine.store, variable);
+                self.branch.decide(literal, &mut self.engine, &mut self.ordering, &mut self.statistics)?
+            } else {
+                return Ok(Step::Found(self.engine.assignment()));
+            };
+            while outlook == Outlook::Failed || !self.consistency.enforce(&mut self.engine)? {
+                outlook = self.branch.retreat(&mut self.engine, &mut self.ordering, &mut self.statistics)?;
+                if outlook == Outlook::Failed {
+                    return Ok(Step::Refuted(
+                        self.engine
+                            .used_constraints()
+                            .into_iter()
+                            .merge(self.consistency.used.clone())
+                            .dedup()
+                            .collect(),
+                    ));
+                }
+            }
+        }
+        Ok(Step::Paused)
+    }
+
+    fn require_better_than(&mut self, best: &Solution) {
+        (self.branch, self.is_started) = (Branch::default(), false);
+        self.engine.backtrack_to(0);
+        self.values.improve_on(&mut self.engine, best);
+    }
+
+    fn work(&self) -> u64 {
+        self.engine.store.work()
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.statistics
+    }
+
+    fn findings(&self) -> Findings {
+        let mut remarks = vec![match self.statistics.backtracks {
+            0 => "The search was backtrack-free.".to_owned(),
+            count => format!("The search was not backtrack-free: it made {}.", counted(count, "backtrack")),
+        }];
+        if self.untabulated > 0 {
+            remarks.push(format!(
+                "Too large to tabulate, and so only propagated: {}.",
+                counted(self.untabulated, "constraint")
+            ));
+        }
+        Findings { remarks, ..Findings::default() }
+    }
+}

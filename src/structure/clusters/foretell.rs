@@ -1,0 +1,207 @@
+//! Foretell (Epstein and Li): variable neighbourhood search for near cliques under high pressure.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use rand::SeedableRng;
+use rand::rngs::SmallRng;
+use rand::seq::{IndexedRandom, SliceRandom};
+
+use super::WeightedGraph;
+use crate::structure::{Effort, Vertex};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cluster {
+    /// In order.
+    pub variables: Vec<Vertex>,
+    /// The share of its pairs that are edges.
+    pub density: f64,
+    /// The mean over its edges.
+    pub tightness: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The share of all variables that the clusters may hold together.
+    pub coverage: f64,
+    /// The steps spent on each cluster.
+    pub cluster_effort: u64,
+    pub seed: u64,
+}
+
+struct Search<'a> {
+    graph: &'a WeightedGraph,
+    /// By pressure, then degree, then chance. The lower is preferred.
+    ranks: Vec<usize>,
+    /// It is in a cluster already, or in the current one.
+    is_taken: Vec<bool>,
+    members: Vec<Vertex>,
+    /// For each vertex, its neighbours among the members.
+    links: Vec<usize>,
+    missing_edges: usize,
+    random: SmallRng,
+}
+
+/// The most members that one shake removes.
+const NEIGHBOURHOODS: usize = 10;
+const LARGEST_CLUSTER: usize = 100;
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { coverage: 1.0, cluster_effort: 2_000_000, seed: 0 }
+    }
+}
+
+impl Cluster {
+    /// Of any variables, such as those that the user declared a cluster.
+    pub fn measure(graph: &WeightedGraph, variables: &[Vertex]) -> Self {
+        let variables = variables.iter().copied().sorted_unstable().collect_vec();
+        let edges = variables.iter().flat_map(|&vertex| &graph.edges[vertex as usize]);
+        let inner = edges.filter(|edge| variables.binary_search(&edge.0).is_ok());
+        let (arcs, total) = inner.fold((0.0, 0.0), |(arcs, total), edge| (arcs + 1.0, total + f64::from(edge.1)));
+        let possible = variables.len() * variables.len().saturating_sub(1);
+        Self { density: arcs / possible.max(1) as f64, tightness: total / f64::max(arcs, 1.0), variables }
+    }
+
+    pub fn score(&self) -> f64 {
+        self.variables.len() as f64 * self.density * self.tightness
+    }
+}
+
+/// Disjoint clusters, the highest score first.
+pub fn foretell(graph: &WeightedGraph, limits: Limits, effort: &mut Effort) -> Vec<Cluster> {
+    let (count, mut random) = (graph.edges.len(), SmallRng::seed_from_u64(limits.seed));
+    let mut order = (0..count).collect_vec();
+    order.shuffle(&mut random);
+    order.sort_by(|&a, &b| {
+        graph.pressures[b].total_cmp(&graph.pressures[a]).then(graph.edges[b].len().cmp(&graph.edges[a].len()))
+    });
+    let mut ranks = vec![0; count];
+    order.iter().enumerate().for_each(|(rank, &vertex)| ranks[vertex] = rank);
+    let mut search = Search {
+        graph,
+        ranks,
+        is_taken: vec![false; count],
+        members: Vec::new(),
+        links: vec![0; count],
+        missing_edges: 0,
+        random,
+    };
+    let (mut clusters, mut covered) = (Vec::new(), 0);
+    for seed in order {
+        if covered as f64 >= limits.coverage * count as f64 || !effort.is_left() {
+            break;
+        }
+        if let Some(cluster) = (!search.is_taken[seed]).then(|| search.around(seed as Vertex, limits, effort)).flatten()
+        {
+            cluster.variables.iter().for_each(|&vertex| search.is_taken[vertex as usize] = true);
+            covered += cluster.variables.len();
+            clusters.push(cluster);
+        }
+    }
+    clusters.sort_by(|a, b| b.score().total_cmp(&a.score()));
+    clusters
+}
+
+impl Search<'_> {
+    fn around(&mut self, seed: Vertex, limits: Limits, effort: &mut Effort) -> Option<Cluster> {
+        let (until, mut best, mut neighbourhood) = (effort.spent() + limits.cluster_effort, None::<Cluster>, 1);
+        self.add(seed, effort);
+        loop {
+            while (self.grow(effort) || self.swap(effort)) && effort.is_left() {}
+            let found = Cluster::measure(self.graph, &self.members);
+            effort.spend(
+                10 * found.variables.iter().map(|&vertex| self.graph.edges[vertex as usize].len()).sum::<usize>(),
+            );
+            self.members.clone().into_iter().for_each(|member| self.remove(member));
+            neighbourhood += 1;
+            if found.variables.len() >= 3 && found.score() > best.as_ref().map_or(0.0, Cluster::score) + 1e-9 {
+                (best, neighbourhood) = (Some(found), 1);
+            }
+            let kept = &best.as_ref()?.variables;
+            if neighbourhood > NEIGHBOURHOODS.min(kept.len() - 1) || effort.spent() > until || !effort.is_left() {
+                return best;
+            }
+            let shaken = kept.choose_multiple(&mut self.random, kept.len() - neighbourhood).copied().collect_vec();
+            shaken.into_iter().for_each(|member| self.add(member, effort));
+        }
+    }
+
+    /// Whether the members stay a near clique with a vertex that has `links` neighbours among them. The least
+    /// is a triangle.
+    fn admits(&self, links: usize) -> bool {
+        let (size, missing) = (self.members.len(), self.missing_edges);
+        let added = size - links;
+        if size < 3 {
+            return added + missing == 0;
+        }
+        (added as f64) < size as f64 / 2.0 + missing as f64 / (size - 1) as f64 && missing + added <= size / 2
+    }
+
+    /// The vertices that could join, the best first.
+    fn candidates(&self, effort: &mut Effort) -> Vec<Vertex> {
+        // One that may join misses at most half of the members, so it is next to one of these.
+        let by_degree =
+            self.members.iter().map(|&member| &self.graph.edges[member as usize]).sorted_by_key(|edges| edges.len());
+        let near = by_degree
+            .take((self.members.len() / 2).saturating_sub(self.missing_edges) + 1)
+            .flatten()
+            .map(|edge| edge.0);
+        let near = near.inspect(|_| _ = effort.spend(4));
+        let open = near.filter(|&vertex| !self.is_taken[vertex as usize] && self.admits(self.links[vertex as usize]));
+        open.sorted_unstable_by_key(|&vertex| self.ranks[vertex as usize]).dedup().collect()
+    }
+
+    fn grow(&mut self, effort: &mut Effort) -> bool {
+        let mut candidates = self.candidates(effort);
+        if let [only] = self.members[..] {
+            // An edge that lies in no triangle is a dead end.
+            let is_open = |&&(third, _): &&(Vertex, f32)| {
+                !self.is_taken[third as usize] && self.graph.tightness(only, third).is_some()
+            };
+            let in_triangle = |&vertex: &Vertex| {
+                let around = &self.graph.edges[vertex as usize];
+                effort.spend(10 * around.len()) && around.iter().any(|edge| is_open(&edge))
+            };
+            candidates = candidates.into_iter().find(in_triangle).into_iter().collect();
+        }
+        let next = candidates.first().filter(|_| self.members.len() < LARGEST_CLUSTER);
+        next.map(|&vertex| self.add(vertex, effort)).is_some()
+    }
+
+    /// Trades one member for two adjacent vertices.
+    fn swap(&mut self, effort: &mut Effort) -> bool {
+        if !(3..LARGEST_CLUSTER).contains(&self.members.len()) {
+            return false;
+        }
+        for member in self.members.clone().into_iter().sorted_by_key(|&member| Reverse(self.ranks[member as usize])) {
+            self.remove(member);
+            for first in self.candidates(effort).into_iter().filter(|&first| first != member).take(8) {
+                self.add(first, effort);
+                let is_partner = |&second: &Vertex| second != member && self.graph.tightness(first, second).is_some();
+                if let Some(second) = self.candidates(effort).into_iter().find(is_partner) {
+                    self.add(second, effort);
+                    return true;
+                }
+                self.remove(first);
+            }
+            self.add(member, effort);
+        }
+        false
+    }
+
+    fn add(&mut self, vertex: Vertex, effort: &mut Effort) {
+        self.missing_edges += self.members.len() - self.links[vertex as usize];
+        self.members.push(vertex);
+        self.is_taken[vertex as usize] = true;
+        self.graph.edges[vertex as usize].iter().for_each(|edge| self.links[edge.0 as usize] += 1);
+        effort.spend(100 + 3 * self.graph.edges[vertex as usize].len());
+    }
+
+    fn remove(&mut self, vertex: Vertex) {
+        self.members.retain(|&member| member != vertex);
+        self.is_taken[vertex as usize] = false;
+        self.missing_edges -= self.members.len() - self.links[vertex as usize];
+        self.graph.edges[vertex as usize].iter().for_each(|edge| self.links[edge.0 as usize] -= 1);
+    }
+}

@@ -1,0 +1,117 @@
+//! The share of the combinations of values that a constraint forbids.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::{Constraint, Domain, Expression, Model, Polarity, STAR, Table, Value, VariableId};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tightness {
+    pub share: f64,
+    /// Otherwise it comes from a seeded sample.
+    pub is_exact: bool,
+}
+
+pub struct TightnessMeter<'a> {
+    model: &'a Model,
+    values: Vec<Value>,
+    /// By a shared table or body, and the shape of what it is applied to.
+    known: FxHashMap<(usize, Vec<Slot<'a>>), Tightness>,
+    /// The most combinations that are tried for one constraint.
+    pub trials: u64,
+    pub steps: usize,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Slot<'a> {
+    Constant(Value),
+    /// With its position in the scope.
+    Variable(usize, &'a Domain),
+}
+
+impl<'a> TightnessMeter<'a> {
+    pub fn new(model: &'a Model, trials: u64) -> Self {
+        Self { model, values: vec![0; model.variables.len()], known: FxHashMap::default(), trials, steps: 0 }
+    }
+
+    pub fn measure(&mut self, constraint: &Constraint) -> Tightness {
+        let scope = constraint.scope();
+        let slot = |term: &Expression| match term {
+            Expression::Constant(value) => Some(Slot::Constant(*value)),
+            Expression::Variable(id) => {
+                Some(Slot::Variable(scope.binary_search(id).ok()?, &self.model.variable(*id).domain))
+            }
+            _ => None,
+        };
+        let shared = match constraint {
+            Constraint::Extension { list, table, polarity } => {
+                Some((Arc::as_ptr(table).addr() + *polarity as usize, list))
+            }
+            Constraint::Intension(predicate) => Some((Arc::as_ptr(&predicate.body).addr(), &predicate.arguments)),
+            _ => None,
+        };
+        let key =
+            shared.and_then(|(address, terms)| Some((address, terms.iter().map(slot).collect::<Option<Vec<_>>>()?)));
+        self.steps += 200;
+        if let Some(&known) = key.as_ref().and_then(|key| self.known.get(key)) {
+            return known;
+        }
+        let tightness = self.by_counting(constraint, &scope).unwrap_or_else(|| self.by_trials(constraint, &scope));
+        self.known.extend(key.map(|key| (key, tightness)));
+        tightness
+    }
+
+    /// For a table with no star, on distinct variables.
+    fn by_counting(&mut self, constraint: &Constraint, scope: &[VariableId]) -> Option<Tightness> {
+        let Constraint::Extension { list, table, polarity } = constraint else { return None };
+        let domain = |term: &Expression| match term {
+            Expression::Variable(id) if list.len() == scope.len() => Some(&self.model.variable(*id).domain),
+            _ => None,
+        };
+        let domains: Vec<_> =
+            list.iter().map(domain).collect::<Option<_>>().filter(|_| !table.cells.contains(&STAR))?;
+        self.steps += 5 * table.cells.len();
+        let valid =
+            table.tuples().filter(|tuple| tuple.iter().zip(&domains).all(|(&cell, domain)| domain.contains(cell)));
+        let listed = if is_increasing(table) { valid.count() } else { valid.collect::<FxHashSet<_>>().len() };
+        let share = listed as f64 / domains.iter().map(|domain| domain.size() as f64).product::<f64>().max(1.0);
+        Some(Tightness { share: if *polarity == Polarity::Supports { 1.0 - share } else { share }, is_exact: true })
+    }
+
+    fn by_trials(&mut self, constraint: &Constraint, scope: &[VariableId]) -> Tightness {
+        let domains = scope.iter().map(|&variable| &self.model.variable(variable).domain).collect_vec();
+        let cost = 40 * scope.len()
+            + match constraint {
+                Constraint::Extension { table, .. } => table.tuples().len(),
+                Constraint::Regular { automaton, .. } => scope.len() * automaton.transitions.len(),
+                Constraint::NoOverlap { .. } => scope.len().pow(2),
+                _ => 0,
+            };
+        let allowed = (self.trials * 400 / cost.max(400) as u64).max(2);
+        let count = domains
+            .iter()
+            .try_fold(1u64, |count, domain| count.checked_mul(domain.size()).filter(|&count| count <= allowed));
+        let (trials, mut random, mut failures) = (count.unwrap_or(allowed.div_ceil(4)), SmallRng::seed_from_u64(0), 0);
+        for mut rank in 0..trials {
+            for (variable, domain) in scope.iter().zip(&domains) {
+                let size = domain.size().max(1);
+                let position = if count.is_some() { rank % size } else { random.random_range(0..size) };
+                self.values[variable.index()] = domain.nth(position).unwrap_or(0);
+                rank /= size;
+            }
+            failures += u64::from(!constraint.is_satisfied(&self.values));
+        }
+        self.steps += trials as usize * cost;
+        // A sample cannot show that nothing is allowed.
+        let failures = if count.is_some() { failures as f64 } else { (failures as f64).min(trials as f64 - 0.5) };
+        Tightness { share: failures / trials.max(1) as f64, is_exact: count.is_some() }
+    }
+}
+
+fn is_increasing(table: &Table) -> bool {
+    table.tuples().is_sorted_by(|first, second| first < second)
+}

@@ -1,0 +1,16 @@
+//! Text with positions: spans, lines, edits, and how bytes on disk become text.
+
+mod decode;
+mod diagnostic;
+mod edit;
+mod load;
+mod source;
+mod span;
+mod wording;
+
+pub use diagnostic::{Code, Diagnostic, Fix, Severity};
+pub use edit::{Change, Edit};
+pub use load::{LoadError, load};
+pub use source::{ColumnUnit, Position, Source, offset_in};
+pub use span::Span;
+pub use wording::{closest, counted, listed, magnitude, printable, shortened};

@@ -1,0 +1,14 @@
+//! From a model to text: XCSP3, and the infix notation that people read.
+
+mod constraints;
+mod costs;
+mod infix;
+mod instance;
+mod names;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+pub use infix::constraint_text;
+pub use instance::{Remarks, write_instance};
+pub use names::{compact_list, is_legal, legal_names};

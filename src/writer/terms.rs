@@ -1,0 +1,118 @@
+//! Expressions, lists and conditions in XCSP3's notation.
+
+use itertools::Itertools;
+
+use super::names::compact;
+use crate::model::{Condition, Domain, Expression, List, Model, Operator, Relation, STAR, Value, VariableKind};
+
+#[derive(Clone, Copy)]
+pub struct Terms<'a> {
+    pub model: &'a Model,
+    pub names: &'a [String],
+}
+
+/// Whether its value is a symbol. A constant is one when it is compared with such a term.
+pub fn is_symbolic(model: &Model, term: &Expression) -> bool {
+    match term {
+        Expression::Variable(variable) => model.variable(*variable).kind == VariableKind::Symbolic,
+        Expression::Call(Operator::If, operands) => operands[1..].iter().any(|operand| is_symbolic(model, operand)),
+        _ => false,
+    }
+}
+
+/// `value`, as one that `like` could take.
+pub fn value_text(model: &Model, value: Value, like: Option<&Expression>) -> String {
+    let symbol =
+        like.filter(|like| is_symbolic(model, like)).and_then(|_| model.symbols.get(usize::try_from(value).ok()?));
+    symbol.cloned().unwrap_or_else(|| if value == STAR { "*".to_owned() } else { value.to_string() })
+}
+
+/// The term that gives the constants among the operands of a call their sort. `outer` is that of the call itself.
+pub fn sort_of<'e>(
+    model: &Model,
+    operator: Operator,
+    operands: &'e [Expression],
+    outer: Option<&'e Expression>,
+) -> Option<&'e Expression> {
+    operands.iter().find(|operand| is_symbolic(model, operand)).or(outer.filter(|_| operator == Operator::If))
+}
+
+impl Terms<'_> {
+    pub fn term(self, term: &Expression) -> String {
+        self.term_like(term, None)
+    }
+
+    pub fn term_like(self, term: &Expression, like: Option<&Expression>) -> String {
+        match term {
+            Expression::Constant(value) => value_text(self.model, *value, like),
+            Expression::Variable(variable) => self.names[variable.index()].clone(),
+            Expression::Parameter(position) => format!("%{position}"),
+            Expression::Call(operator, operands) => {
+                let like = sort_of(self.model, *operator, operands, like);
+                let mut texts = operands.iter().map(|operand| self.term_like(operand, like));
+                match operator {
+                    Operator::In | Operator::NotIn => {
+                        format!("{}({},set({}))", operator.name(), texts.next().unwrap_or_default(), texts.join(","))
+                    }
+                    _ => format!("{}({})", operator.name(), texts.join(",")),
+                }
+            }
+        }
+    }
+
+    pub fn list(self, list: &[Expression]) -> String {
+        self.list_like(list, list.iter().find(|item| is_symbolic(self.model, item)))
+    }
+
+    pub fn list_like(self, list: &[Expression], like: Option<&Expression>) -> String {
+        let texts = list.iter().map(|item| self.term_like(item, like)).collect_vec();
+        if texts.len() <= 3 { texts.join(" ") } else { compact(texts.iter().map(String::as_str)).join(" ") }
+    }
+
+    pub fn values(self, values: &[Value], like: Option<&Expression>) -> String {
+        values.iter().map(|&value| value_text(self.model, value, like)).join(" ")
+    }
+
+    pub fn domain(self, domain: &Domain, like: &Expression) -> String {
+        if is_symbolic(self.model, like) {
+            self.values(&domain.values().collect_vec(), Some(like))
+        } else {
+            domain.to_string()
+        }
+    }
+
+    pub fn tuples<'v>(self, tuples: impl Iterator<Item = &'v [Value]>, list: &[Expression]) -> String {
+        let cell = |(column, &value): (usize, &Value)| value_text(self.model, value, list.get(column));
+        tuples.map(|tuple| format!("({})", tuple.iter().enumerate().map(cell).join(","))).collect()
+    }
+
+    pub fn matrix(self, rows: &[List]) -> String {
+        rows.iter().map(|row| format!("({})", row.iter().map(|item| self.term(item)).join(","))).collect()
+    }
+
+    pub fn condition(self, condition: &Condition, like: Option<&Expression>) -> String {
+        match condition {
+            Condition::Compare(relation, operand) => format!("({},{})", relation.name(), self.term_like(operand, like)),
+            Condition::In(values) => format!("(in,{})", set(values)),
+            Condition::NotIn(values) => format!("(notin,{})", set(values)),
+        }
+    }
+
+    /// As an item of `<occurs>`, which takes only these forms.
+    pub fn occurrence(self, condition: &Condition) -> Option<String> {
+        match condition {
+            Condition::Compare(Relation::Equal, operand) => Some(self.term(operand)),
+            Condition::In(values) => Some(set(values)),
+            _ => None,
+        }
+    }
+}
+
+/// `2..5` or `{1,3}`.
+pub fn set(values: &Domain) -> String {
+    match values.intervals() {
+        [(low, high)] => format!("{low}..{high}"),
+        _ if values.size() <= 1000 => format!("{{{}}}", values.values().join(",")),
+        intervals => format!("{{{}}}", intervals.iter().map(|(low, high)| format!("{low}..{high}")).join(",")),
+    }
+}

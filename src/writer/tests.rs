@@ -1,0 +1,63 @@
+//! What is written reads back with the same meaning. So this also tests the reader on every form.
+
+use itertools::Itertools;
+
+use super::*;
+use crate::model::random::{self, FORM_COUNT, Generator, seeds};
+use crate::model::{Domain, Model};
+use crate::reader::Reading;
+use crate::text::Source;
+
+fn read_back(model: &Model) -> Model {
+    let text = write_instance(model, &Remarks::default());
+    let reading = Reading::new(Source::new(text.clone()), None);
+    assert_eq!(reading.diagnostics(), [], "{text}");
+    (*reading.model).clone()
+}
+
+#[test]
+fn every_form_keeps_its_solutions() {
+    for (form, seed) in (0..FORM_COUNT).cartesian_product(seeds(25)) {
+        let mut generator = Generator::new(seed * 100 + form as u64, 4);
+        let constraint = generator.constraint_of_form(form);
+        generator.model.constraints.push(constraint);
+        let model = generator.model;
+        let declared =
+            random::solutions(&read_back(&model)).into_iter().map(|values| values[..4].to_vec()).collect_vec();
+        assert_eq!(declared, random::solutions(&model), "{}", write_instance(&model, &Remarks::default()));
+    }
+}
+
+#[test]
+fn every_objective_keeps_its_optimum() {
+    for model in seeds(80).map(random::optimisation_model) {
+        assert_eq!(random::optimum(&read_back(&model)), random::optimum(&model), "{model:?}");
+    }
+}
+
+#[test]
+fn names_are_kept_where_they_are_legal() {
+    let mut model = Generator::new(0, 7).model;
+    let names = ["a.b", "a_b", "x[1][2]", "3d", "add", "y[0]", "y"];
+    model.variables.iter_mut().zip(names).for_each(|(variable, name)| variable.name = name.into());
+    model.variables[1].domain = Domain::default();
+    let written = read_back(&model);
+    assert_eq!(written.variables.iter().map(|v| &v.name).join(" "), "a_b_2 a_b x[1][2] v_3d v_add y_0_ y");
+    assert!(random::solutions(&written).is_empty());
+}
+
+#[test]
+fn infix_has_brackets_only_where_they_are_needed() {
+    let text = |expression: &str| {
+        let reading = crate::reader::tests::xcsp3(
+            "<array id='x' size='[3]'> 0..9 </array>",
+            &format!("<intension> {expression} </intension>"),
+        );
+        constraint_text(&reading.model, &reading.model.constraints[0])
+    };
+    assert_eq!(text("le(sub(x[0],sub(x[1],1)),mul(add(x[2],1),2))"), "x[0] − (x[1] − 1) ≤ (x[2] + 1) · 2");
+    assert_eq!(
+        text("or(and(eq(x[0],1),not(x[1])),gt(dist(x[1],x[2]),3))"),
+        "(x[0] = 1 and not x[1]) or |x[1] − x[2]| > 3"
+    );
+}
