@@ -3,10 +3,13 @@
 //! The supported interfaces are the command line and the protocol; `docs/architecture.md` maps the code.
 
 mod budget;
+mod cli;
 mod engine;
 mod explain;
 mod generate;
+mod ide;
 mod limits;
+mod lsp;
 mod model;
 mod reader;
 mod solvers;
@@ -15,7 +18,4 @@ mod syntax;
 mod text;
 mod writer;
 
-/// Runs `xcsp-ls` with the arguments of the process.
-pub fn run() -> std::process::ExitCode {
-    std::process::ExitCode::SUCCESS
-}
+pub use cli::run;

@@ -10,7 +10,7 @@ mod tests;
 mod values;
 
 pub use conflict::{Conflict, another_conflict, shrink};
-pub use proof::{Ending, Proof, Removal, prove};
+pub use proof::{Ending, Proof, prove};
 pub use prover::{Fact, Prover};
 pub use reasons::{Reason, reasons};
 pub use repair::{Repair, repair};

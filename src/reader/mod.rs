@@ -24,7 +24,7 @@ pub use clusters::{DeclaredCluster, cluster_comment};
 pub use declarations::{Declaration, Declarations};
 pub use lints::removal_edits;
 
-pub use solution::{Assignment, SOLUTION_MARK};
+pub use solution::SOLUTION_MARK;
 pub use tokens::{Namespace, Token, TokenKind};
 pub use vocabulary::ElementInfo;
 

@@ -100,6 +100,15 @@ impl Reading {
         Ok(assignment)
     }
 
+    /// The variable that a user names, or why there is none.
+    pub fn one_variable(&self, name: &str) -> Result<VariableId, String> {
+        match self.declarations.resolve(name.trim()).as_deref() {
+            Some(&[only]) => Ok(only),
+            Some(_) => Err(format!("`{}` is not a single variable: name one cell", shortened(name, 40))),
+            None => Err(format!("`{}` is not a variable of this instance", shortened(name, 40))),
+        }
+    }
+
     /// The integer or the symbol that `word` is for `variable`. It may lie outside the domain.
     pub fn read_value(&self, variable: VariableId, word: &str) -> Option<Value> {
         match self.model.variable(variable).kind {

@@ -71,7 +71,32 @@ fn an_error_sits_on_its_token_and_says_what_to_do() {
         "<instantiation><list> x[] </list><values> 1x99999999999 </values></instantiation>",
         "stray",
     ];
-    check(constraints.map(|constraint| xcsp3(XYZ, constraint)), expect![[r#""#]]);
+    check(
+        constraints.map(|constraint| xcsp3(XYZ, constraint)),
+        expect![[r#"
+        undeclared «sped» `sped` is not declared. Did you mean `speed`?
+        undeclared «y» `y` is not declared. Did you mean `x`?
+        index-out-of-range «3» This index is out of range: in `x[3]` it runs from 0 to 2
+        index-out-of-range «x» `x[3]` has 1 dimension, not 0: write `x[0]` for a cell, or `x[]` for all
+        duplicate-id «speed» `speed` is declared twice: give this one another name
+        tuple-length «(1,2,0)» This tuple has 3 values, but 2 are needed: one for each variable
+        argument-count «sub» `sub` takes 2 arguments, but has 1
+        bad-expression «+» Expected `,` or `)` (operators are written as calls, such as `add(x,1)` and `eq(x,y)`), but found `+`
+        bad-expression «ad» `ad` is not an operator. Did you mean `add`?
+        bad-expression «2» Expected `,` or `)` after this
+        argument-count «<args> x[] </args>» This gives 3 arguments, but the template takes 2
+        undeclared «z» `z` is not declared. Did you mean `x`?
+        length-mismatch «coeffs» `<coeffs>` has 2 items, but needs 3
+        bad-expression «leq» Expected one of lt, le, gt, ge, eq, ne, in and notin, but found `leq`
+        bad-value «x[0],» Cannot read `x[0],`: separate the items with spaces
+        missing «sum» `<sum>` needs a `<condition>`
+        unsupported «alldifferent» `<alldifferent>` in `<constraints>` is not supported, so solvers leave it out. Did you mean `allDifferent`?
+        unsupported «machines» `<machines>` in `<cumulative>` is not supported, so solvers leave it out
+        limit «intension» Over these domains the arithmetic here could pass ±(2^62 − 1): narrow the domains
+        limit «1x99999999999» This passes the limit of 30,000,000 list items
+        misplaced «stray» This text stands between the elements of `<constraints>`
+    "#]],
+    );
 }
 
 #[test]
@@ -85,7 +110,18 @@ fn a_bad_declaration_is_one_error_however_often_it_is_used() {
         "<array id='v' size='[9999][9999]'> 1 </array>",
         "<var id='v'> 99999999999999999999 </var>",
     ];
-    check(variables.map(|variable| xcsp3(variable, "<intension> eq(v,v) </intension>")), expect![[r#""#]]);
+    check(
+        variables.map(|variable| xcsp3(variable, "<intension> eq(v,v) </intension>")),
+        expect![[r#"
+        bad-value «1.5» Cannot read `1.5`: only integers are allowed, and a range is written 1..5
+        bad-value «red green» Names as values need `type="symbolic"`
+        unsupported «set» A variable that is neither integer nor symbolic is not supported, so solvers leave it out
+        duplicate-id «v» `v` is declared twice: give this one another name
+        syntax «'v» This quote is never closed
+        limit «v» This passes the limit of 4,000,000 variables
+        limit «99999999999999999999» Integers are limited to ±(2^62 − 1)
+    "#]],
+    );
 }
 
 #[test]
@@ -95,7 +131,13 @@ fn the_rest_of_a_half_typed_file_is_still_read() {
         reading.model.constraints.iter().map(|c| c.name()).collect_vec(),
         ["constraint", "constraint", "allDifferent"]
     );
-    check([reading], expect![[r#""#]]);
+    check(
+        [reading],
+        expect![[r#"
+        syntax «<intens» This tag is not finished: add `>`
+        undeclared «sped» `sped` is not declared. Did you mean `speed`?
+    "#]],
+    );
 }
 
 #[test]
@@ -135,7 +177,13 @@ fn a_symbol_never_passes_as_a_number() {
     let variables = "<var id='c' type='symbolic'> red green </var><var id='n'> 0 1 </var>";
     let constraints =
         ["<intension> eq(c,0) </intension>", "<extension><list> c n </list><supports> (0,1) </supports></extension>"];
-    check(constraints.map(|constraint| xcsp3(variables, constraint)), expect![[r#""#]]);
+    check(
+        constraints.map(|constraint| xcsp3(variables, constraint)),
+        expect![[r#"
+        bad-expression «eq» A symbolic value can only be compared with another, by `eq`, `ne`, `in` or `notin`
+        bad-expression «0» Expected a symbol, since this variable is symbolic, but found `0`
+    "#]],
+    );
 }
 
 #[test]
@@ -221,7 +269,19 @@ fn errors_in_xcsp2_sit_on_their_token() {
             "<constraint name='c' scope='A' reference='global:allDifferent'><parameters>[A B]</parameters></constraint>",
         ),
     ];
-    check(readings, expect![[r#""#]]);
+    check(
+        readings,
+        expect![[r#"
+        undeclared «Q» `Q` is not declared. Did you mean `A`?
+        undeclared «Rell» `Rell` is not declared. Did you mean `Rel`?
+        stale-count «2» `arity` should be 3; the content decides
+        argument-count «A B C» This scope has 3 variables, but the relation's tuples have 2
+        tuple-length «1» This tuple has 1 value, but 2 are needed: one for each variable
+        unsupported «cycle» The global constraint `cycle` is not supported, so solvers leave it out
+        bad-expression «[» This is never closed: add `]`
+        scope-mismatch «A» The parameters use B, which the scope leaves out
+    "#]],
+    );
 }
 
 #[test]
@@ -269,7 +329,13 @@ fn cluster_comments_are_read_and_checked() {
         reading.clusters.iter().map(|cluster| (cluster.name.as_str(), cluster.variables.len())).collect_vec(),
         [("engine", 3)]
     );
-    check([reading], expect![[r#""#]]);
+    check(
+        [reading],
+        expect![[r#"
+        bad-comment «x[]» `x[]` overlaps the cluster `engine`, and a variable has one cluster
+        bad-comment «y» `y` names no variable, so this cluster is ignored
+    "#]],
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::registry::Description;
 use super::*;
 use crate::budget::Budget;
 use crate::model::random::seeds;
@@ -37,7 +38,10 @@ fn check(model: &Model, solutions: &[Vec<i64>], description: &Description, setti
         (false, Some(_)) => Status::Optimal,
     };
     let falls_short = outcome.status == Status::Unknown || (outcome.status, expected) == (Status::Sat, Status::Optimal);
-    assert!(outcome.status == expected || (falls_short && !description.complete), "{context}");
+    assert!(
+        outcome.status == expected || (falls_short && (!description.complete || settings.contains(&("gaps", "stop")))),
+        "{context}"
+    );
     assert!(outcome.solution.iter().all(|solution| solutions.contains(&solution.values)), "{context}");
     if outcome.status == Status::Optimal {
         assert_eq!(outcome.solution.as_ref().unwrap().objective, random::optimum(model), "{context}");
@@ -232,9 +236,11 @@ fn every_member_of_an_sls_family_is_a_solution() {
 #[test]
 fn relational_consistency_on_whole_separators_needs_no_backtrack() {
     for seed in seeds(40) {
-        let model = crate::generate::ModelB { variables: 12, values: 3, constraints: 17, tightness: 0.35 }
+        let mut model = crate::generate::ModelB { variables: 12, values: 4, constraints: 66, tightness: 0.3 }
             .generate(seed)
             .unwrap();
+        // In a band each separator is a clique, and so gets one relation on all of it.
+        model.constraints.retain(|constraint| constraint.scope()[1].0 - constraint.scope()[0].0 <= 3);
         let outcome = run(&model, "rstar", &[("separators", "clique")]);
         assert_eq!(outcome.remarks, ["The search was backtrack-free."], "seed {seed}");
     }

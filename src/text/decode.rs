@@ -20,6 +20,15 @@ pub fn decode(bytes: Vec<u8>) -> String {
     })
 }
 
+/// For a text that is about to be written, which is always in UTF-8: its declaration must not say otherwise.
+pub fn declared_as_utf8(text: &str) -> String {
+    let declaration = text.split_once("?>").map(|parts| parts.0).filter(|start| start.starts_with("<?xml"));
+    match declaration.and_then(|start| start.split_once("encoding")?.1.split(['"', '\'']).nth(1)) {
+        Some(label) if !label.is_empty() => text.replacen(label, "UTF-8", 1),
+        _ => text.to_owned(),
+    }
+}
+
 fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     let first_line = &bytes[..bytes.len().min(120)];
     let after = &first_line[memchr::memmem::find(first_line, b"encoding")?..];

@@ -8,6 +8,7 @@ mod source;
 mod span;
 mod wording;
 
+pub use decode::declared_as_utf8;
 pub use diagnostic::{Code, Diagnostic, Fix, Severity};
 pub use edit::{Change, Edit};
 pub use load::{LoadError, load};

@@ -1,5 +1,7 @@
 //! `unused-variable` and `unused-definition`.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -7,7 +9,7 @@ use super::is_shown;
 use super::removal::with_deletion;
 use crate::reader::{Format, Reading};
 use crate::syntax::Element;
-use crate::text::{Code, Diagnostic, counted, listed};
+use crate::text::{Code, Diagnostic, Span, counted, listed};
 
 pub fn variables(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
     let model = &reading.model;
@@ -52,28 +54,33 @@ pub fn variables(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
 }
 
 pub fn definitions(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
-    let Some(root) = reading.tree.root().filter(|_| reading.format == Some(Format::Xcsp2)) else { return };
-    let members = root.children().flat_map(Element::children);
-    let referring = |element: Element| match element.name() {
-        "variable" => Some((true, reading.token_text(element.attribute("domain")?.value_span).trim().to_owned())),
-        "constraint" => Some((false, reading.token_text(element.attribute("reference")?.value_span).trim().to_owned())),
-        _ => None,
-    };
-    let used: FxHashSet<_> = members.clone().filter_map(referring).dedup().collect();
-    let first = warnings.len();
-    for element in members.filter(|element| matches!(element.name(), "domain" | "relation" | "predicate" | "function"))
-    {
-        let Some(name) = element.attribute("name") else { continue };
-        if !used.contains(&(element.name() == "domain", name.content().text().trim().to_owned())) {
-            let warning = Diagnostic::new(
-                Code::UnusedDefinition,
-                name.value_span,
-                format!("Nothing uses this {}", element.name()),
-            );
-            warnings.push(match is_shown(warnings.len() - first) {
-                true => with_deletion(warning, &format!("Remove the unused {}", element.name()), reading, element),
-                false => warning,
-            });
-        }
+    for (position, (element, name)) in reading.unused_definitions().into_iter().enumerate() {
+        let warning = Diagnostic::new(Code::UnusedDefinition, name, format!("Nothing uses this {}", element.name()));
+        warnings.push(match is_shown(position) {
+            true => with_deletion(warning, &format!("Remove the unused {}", element.name()), reading, element),
+            false => warning,
+        });
+    }
+}
+
+impl Reading {
+    /// The domains, relations, predicates and functions of XCSP 2.x to which nothing refers, with their names.
+    pub fn unused_definitions(&self) -> Vec<(Element<'_>, Span)> {
+        let Some(root) = self.tree.root().filter(|_| self.format == Some(Format::Xcsp2)) else { return Vec::new() };
+        let members = root.children().flat_map(Element::children);
+        let text = |span| match self.token_text(span) {
+            Cow::Borrowed(text) => Cow::Borrowed(text.trim()),
+            Cow::Owned(text) => Cow::Owned(text.trim().to_owned()),
+        };
+        let referring = |element: Element| match element.name() {
+            "variable" => Some((true, text(element.attribute("domain")?.value_span))),
+            "constraint" => Some((false, text(element.attribute("reference")?.value_span))),
+            _ => None,
+        };
+        let used: FxHashSet<_> = members.clone().filter_map(referring).dedup().collect();
+        let definitions =
+            members.filter(|element| matches!(element.name(), "domain" | "relation" | "predicate" | "function"));
+        let named = definitions.filter_map(|element| Some((element, element.attribute("name")?.value_span)));
+        named.filter(|(element, name)| !used.contains(&(element.name() == "domain", text(*name)))).collect()
     }
 }

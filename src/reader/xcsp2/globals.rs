@@ -24,11 +24,15 @@ pub const GLOBALS: [(&str, &str); 14] = [
 ];
 
 /// The entry of [`GLOBALS`] for a name in any case, with or without underscores.
+pub fn find_global(name: &str) -> Option<(&'static str, &'static str)> {
+    fn letters(name: &str) -> impl Iterator<Item = u8> {
+        name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase())
+    }
+    GLOBALS.into_iter().find(|global| letters(global.0).eq(letters(name)))
+}
+
 pub fn find(name: &str, span: Span) -> Read<(&'static str, &'static str)> {
-    let letters = |name: &str| {
-        name.bytes().filter(|&byte| byte != b'_').map(|byte| byte.to_ascii_lowercase()).collect::<Vec<_>>()
-    };
-    GLOBALS.into_iter().find(|global| letters(global.0) == letters(name)).ok_or_else(|| {
+    find_global(name).ok_or_else(|| {
         let warning = unsupported(span, format_args!("The global constraint `{}`", shortened(name, 40)));
         warning.with_suggestion(closest(name, GLOBALS.map(|global| global.0))).into()
     })

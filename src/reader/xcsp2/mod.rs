@@ -11,7 +11,7 @@ mod sections;
 mod variables;
 
 pub use elements::describe;
-pub use globals::GLOBALS;
+pub use globals::{GLOBALS, find_global};
 pub use sections::count_attribute;
 
 use rustc_hash::FxHashMap;

@@ -129,7 +129,11 @@ impl Reader<'_, '_> {
             Some(b'0'..=b'9') => Some(scanner.expect_integer()? as usize),
             Some(b'.') if scanner.eat_text("...") => None,
             _ => {
-                return fail(Code::BadExpression, scanner.span_from(start), "Write a parameter as `%0`, `%1` or `%...`");
+                return fail(
+                    Code::BadExpression,
+                    scanner.span_from(start),
+                    "Write a parameter as `%0`, `%1` or `%...`",
+                );
             }
         };
         let span = scanner.span_from(start);

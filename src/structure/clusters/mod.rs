@@ -7,5 +7,5 @@ mod weighted;
 
 pub use foretell::{Cluster, Limits, foretell};
 pub use partition::{ClusterGraph, Partition};
-pub use tightness::{Tightness, TightnessMeter};
+pub use tightness::TightnessMeter;
 pub use weighted::WeightedGraph;

@@ -1,0 +1,187 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
+
+use super::generate::Class;
+use crate::solvers::External;
+use crate::structure::Method;
+
+const EXAMPLES: &str = "\
+Examples:
+  xcsp-ls check --solve timetable.xml        What the editor shows: mistakes, structure, and values or a conflict
+  xcsp-ls solve big.xml.lzma --time-limit 60
+  xcsp-ls solve net.xml --solver btd --set restarts=luby
+  xcsp-ls explain timetable.xml --why 'slot[2]=3'
+  xcsp-ls analyze net.xml --html net.html
+
+FILE is XCSP3 or XCSP 2.x, plain or compressed; - is standard input.
+Exit status: 0 done, whatever the verdict; 1 the input has errors or a solution is wrong; 2 bad usage or an unreadable file.";
+
+/// A language server and command line for XCSP constraint problems. With no command it is the server.
+#[derive(Parser)]
+#[command(name = "xcsp-ls", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Serve on standard input and output, as with no command
+    #[arg(long)]
+    stdio: bool,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+pub struct Options {
+    /// Print one JSON object for each file, on one line, and nothing else
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Wall time for each file, reading included
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<std::time::Duration>,
+    /// Stop searching when the process is larger
+    #[arg(long, global = true, value_name = "MIB")]
+    pub memory_limit: Option<usize>,
+    /// [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    pub threads: Option<u16>,
+    /// With the same seed and one thread, a run repeats exactly
+    #[arg(long, global = true, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// Another solver, for the suite and for --solver: NAME='["program", "argument", "{file}"]'
+    #[arg(long, global = true, value_name = "NAME=JSON", value_parser = external)]
+    pub external: Vec<External>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show the editor's diagnostics, with source excerpts
+    Check(Check),
+    /// Show the treewidth, a decomposition, the clusters and an independent set. Also reads a PACE .gr graph
+    Analyze(Analyze),
+    /// Solve, and print the competition's o, s and v lines
+    Solve(Solve),
+    /// Count the solutions, over all declared variables
+    Count { file: PathBuf },
+    /// Show a minimal conflict and a repair, or why a value is impossible
+    Explain(Explain),
+    /// Check an <instantiation>, or a solver's output
+    Verify { file: PathBuf, solution: PathBuf },
+    /// Write XCSP 2.x as XCSP3
+    Convert {
+        file: PathBuf,
+        /// [default: standard output]
+        #[arg(long, short, value_name = "OUT")]
+        output: Option<PathBuf>,
+    },
+    /// Write a random instance of one of the papers' classes
+    Generate {
+        #[command(subcommand)]
+        class: Class,
+        /// [default: standard output]
+        #[arg(long, short, global = true, value_name = "OUT")]
+        output: Option<PathBuf>,
+    },
+    /// List the solvers and their --set keys
+    Solvers,
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Check {
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Leave out the treewidth, the bags and the clusters
+    #[arg(long)]
+    pub no_structure: bool,
+    /// Also run the solver suite, for 10 seconds unless --time-limit says otherwise, and show the values or the conflict
+    #[arg(long)]
+    pub solve: bool,
+}
+
+#[derive(Args)]
+pub struct Analyze {
+    pub file: PathBuf,
+    #[arg(long, value_name = "M", default_value = "best", value_parser = PossibleValuesParser::new(Method::NAMES))]
+    pub method: String,
+    /// Merge bags until no separator is larger
+    #[arg(long, value_name = "N")]
+    pub max_separator: Option<usize>,
+    /// Write the decomposition in PACE's format
+    #[arg(long, value_name = "OUT")]
+    pub td: Option<PathBuf>,
+    /// Write the structure view, a page that needs nothing else
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    /// Add a table of all methods
+    #[arg(long)]
+    pub compare: bool,
+    /// Stop at the first interval, which an editor shows at once
+    #[arg(long, conflicts_with_all = ["html", "compare"])]
+    pub first: bool,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    pub file: PathBuf,
+    /// `xcsp-ls solvers` lists them
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    pub solver: String,
+    /// Pick the solver's variant; for the suite, write SOLVER.KEY=VALUE
+    #[arg(long, value_name = "KEY=VALUE", value_parser = pair)]
+    pub set: Vec<(String, String)>,
+    /// Hold a variable at a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    pub pin: Vec<(String, String)>,
+    /// Print up to so many distinct solutions
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub solutions: usize,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    pub file: PathBuf,
+    /// Give a solution with this value, or the constraints that forbid it
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    pub why: Option<(String, String)>,
+    /// Hold a variable at a value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    pub pin: Vec<(String, String)>,
+    /// Write the conflict as an XCSP3 instance
+    #[arg(long, value_name = "OUT")]
+    pub core: Option<PathBuf>,
+    /// Write the file with the repair's constraints commented out
+    #[arg(long, value_name = "OUT", conflicts_with_all = ["why", "pin", "brief"])]
+    pub repaired: Option<PathBuf>,
+    /// Show up to so many different conflicts
+    #[arg(long, value_name = "N", default_value_t = 1, conflicts_with = "why")]
+    pub conflicts: usize,
+    /// List the values that occur in no solution
+    #[arg(long, conflicts_with = "why")]
+    pub dead_values: bool,
+    /// Stop at the minimal conflict: no steps and no repair
+    #[arg(long)]
+    pub brief: bool,
+}
+
+fn seconds(text: &str) -> Result<std::time::Duration, String> {
+    text.parse()
+        .ok()
+        .and_then(|count| std::time::Duration::try_from_secs_f64(count).ok())
+        .ok_or_else(|| "it takes a number of seconds, such as 0.5".to_owned())
+}
+
+fn pair(text: &str) -> Result<(String, String), String> {
+    text.split_once('=')
+        .map(|(key, value)| (key.trim().to_owned(), value.trim().to_owned()))
+        .ok_or_else(|| "it needs an `=`".to_owned())
+}
+
+fn external(text: &str) -> Result<External, String> {
+    let (name, command) = pair(text)?;
+    Ok(External { name, command: serde_json::from_str(&command).map_err(|_| "the command is a JSON list of words")? })
+}

@@ -1,0 +1,124 @@
+//! `check` and `verify`.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::arguments::Check;
+use super::input::Context;
+use super::output::{self, print_line};
+use super::{Exit, Finished, solve};
+use crate::ide::Snapshot;
+use crate::ide::solving::{Depth, Results, Task, Verification, suite_table};
+use crate::ide::structure::{Shape, Structure};
+use crate::text::{Code, Diagnostic, Severity, counted};
+
+const SUITE_TIME: Duration = Duration::from_secs(10);
+const MOST_CELLS: usize = 2000;
+const MOST_LINES: usize = 200;
+
+pub fn check(context: &Context, command: &Check) -> Finished {
+    let files = command.files.iter().take_while(|_| !context.is_interrupted());
+    Ok(files.map(|file| check_file(context, command, file).unwrap_or_else(|exit| exit)).max().unwrap_or(Exit::Done))
+}
+
+fn check_file(context: &Context, command: &Check, path: &Path) -> Finished {
+    let budget = context.budget();
+    let mut snapshot = context.read(path, context.load(path)?)?;
+    snapshot.warnings = snapshot.find_warnings(&budget);
+    if !command.no_structure {
+        context.catch_interrupts();
+        snapshot.structure = Some(Arc::new(Structure::complete(
+            &snapshot.reading,
+            &snapshot.settings,
+            2 * Shape::QUICK_EFFORT,
+            &budget,
+        )));
+    }
+    let is_solved = command.solve && snapshot.is_solvable();
+    if is_solved {
+        context.catch_interrupts();
+        // The explanation of a refutation needs some of the time.
+        let budget = if context.options.time_limit.is_none() { budget.with_time_limit(SUITE_TIME) } else { budget };
+        let suite_budget = budget.child().with_time_limit(budget.remaining().unwrap_or(SUITE_TIME).mul_f64(0.8));
+        let request = snapshot.settings.request(Some("all"), &snapshot.reading);
+        let mut results = solve::run(
+            &snapshot,
+            Task::Solve(Depth::Verdict),
+            request.clone(),
+            Results::default(),
+            &suite_budget,
+            &|_| {},
+        )?;
+        if results.explanation.is_some() {
+            results = solve::run(&snapshot, Task::Explain(Depth::Quick), request, results, &budget, &|_| {})?;
+        }
+        snapshot.results = Arc::new(results);
+    }
+    let (source, mut diagnostics) = (snapshot.reading.source(), snapshot.diagnostics());
+    if context.options.json {
+        let mut fields =
+            if is_solved { snapshot.results.explain_json(&snapshot.reading) } else { serde_json::json!({}) };
+        fields["diagnostics"] = output::diagnostics_json(source, &diagnostics);
+        output::print_json(path, fields);
+    } else {
+        // The report below says all this once.
+        diagnostics.retain(|diagnostic| {
+            !matches!(diagnostic.code, Code::Conflict | Code::Unsatisfiable | Code::Nogood) || !is_solved
+        });
+        diagnostics.retain(|diagnostic| {
+            !is_solved
+                || diagnostic.span != snapshot.reading.head()
+                || !matches!(diagnostic.code, Code::Solution | Code::Undecided)
+        });
+        context.report(path, source, &diagnostics);
+        print_results(&snapshot);
+        print_line(format!("{}: {}", path.display(), tally(&diagnostics)));
+    }
+    let exit = if snapshot.reading.has_errors() { Exit::Faulty } else { Exit::Done };
+    // Freeing a large model takes a good part of the time that reading it did.
+    if command.files.len() == 1 {
+        std::mem::forget(snapshot);
+    }
+    Ok(exit)
+}
+
+fn tally(diagnostics: &[Diagnostic]) -> String {
+    let count = |severity| diagnostics.iter().filter(|diagnostic| diagnostic.code.severity() == severity).count();
+    format!("{}, {}", counted(count(Severity::Error), "error"), counted(count(Severity::Warning), "warning"))
+}
+
+fn print_results(snapshot: &Snapshot) {
+    let (reading, results) = (&snapshot.reading, &snapshot.results);
+    let Some(outcome) = &results.outcome else { return };
+    print_line(format!("{}\n\n{}\n", suite_table(outcome), results.verdict(reading)));
+    let mut lines = results.value_lines(reading, MOST_CELLS);
+    if lines.len() > MOST_LINES {
+        let more = format!("… and {} more; `solve` prints them all", lines.len() - MOST_LINES);
+        lines.splice(MOST_LINES.., [more]);
+    }
+    lines.extend(results.explanation.iter().map(|explanation| explanation.report(reading)));
+    lines.into_iter().chain([String::new()]).for_each(print_line);
+}
+
+pub fn verify(context: &Context, path: &Path, solution: &Path) -> Finished {
+    if [path, solution] == [Path::new("-"); 2] {
+        return Err(output::refuse("only one of the two can come from standard input"));
+    }
+    let text = context.load(solution)?;
+    let reading = context.open(path)?.reading;
+    let verification = Verification::new(&reading, text.text()).map_err(|fault| {
+        match context.options.json {
+            true => output::print_json(path, serde_json::json!({"valid": false, "violated": [], "error": fault})),
+            false => print_line(format!("{}: {fault}", solution.display())),
+        }
+        Exit::Faulty
+    })?;
+    if context.options.json {
+        output::print_json(path, verification.json(&reading));
+    } else {
+        context.report(path, reading.source(), &verification.diagnostics(&reading, reading.head())[1..]);
+        print_line(verification.summary());
+    }
+    Ok(if verification.is_valid() { Exit::Done } else { Exit::Faulty })
+}

@@ -1,0 +1,65 @@
+//! The command line, over the same `ide` as the server.
+
+mod analyze;
+mod arguments;
+mod check;
+mod generate;
+mod input;
+mod output;
+mod solve;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::budget::Budget;
+use arguments::{Arguments, Command};
+use input::Context;
+
+/// The exit status. Of several, the greatest counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done,
+    /// The input has errors, or a solution is wrong.
+    Faulty,
+    /// Bad usage, or a file that cannot be read or written.
+    Unusable,
+}
+
+/// `Err` ends a command early, once the reason has been printed.
+type Finished = Result<Exit, Exit>;
+
+/// Runs `xcsp-ls` with the arguments of the process.
+pub fn run() -> ExitCode {
+    let arguments = Arguments::parse();
+    // The main thread's stack is too small, on some systems, for the deepest expression that is allowed.
+    let worker = std::thread::Builder::new()
+        .stack_size(crate::solvers::STACK_BYTES)
+        .spawn(|| dispatch(arguments).unwrap_or_else(|exit| exit));
+    ExitCode::from(worker.ok().and_then(|worker| worker.join().ok()).map_or(101, |exit| exit as u8))
+}
+
+fn dispatch(Arguments { command, options, .. }: Arguments) -> Finished {
+    let Some(command) = command else {
+        let was_shut_down = crate::lsp::serve(&Budget::unlimited()).map_err(output::refuse)?;
+        return Ok(if was_shut_down { Exit::Done } else { Exit::Faulty });
+    };
+    let context = Context::new(options);
+    match command {
+        Command::Check(command) => check::check(&context, &command),
+        Command::Analyze(command) => analyze::analyze(&context, &command),
+        Command::Solve(command) => solve::solve(&context, &command),
+        Command::Count { file } => solve::count(&context, &file),
+        Command::Explain(command) => solve::explain(&context, &command),
+        Command::Verify { file, solution } => check::verify(&context, &file, &solution),
+        Command::Convert { file, output } => generate::convert(&context, &file, output.as_deref()),
+        Command::Generate { class, output } => generate::generate(&context, class, output.as_deref()),
+        Command::Solvers => Ok(solve::list(&context)),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "xcsp-ls", &mut script);
+            output::print_raw(&String::from_utf8_lossy(&script));
+            Ok(Exit::Done)
+        }
+    }
+}

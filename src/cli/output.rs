@@ -1,0 +1,142 @@
+//! Writing to the terminal and to files. Text from an instance never reaches the terminal as a command.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+
+use super::Exit;
+use crate::text::{ColumnUnit, Diagnostic, Severity, Source, Span, printable};
+
+const MOST_RELATED: usize = 4;
+/// Of a longer line, only a window is shown.
+const EXCERPT_BYTES: usize = 200;
+
+/// A closed pipe is no error: the reader has all that it wants.
+pub fn print_raw(text: &str) {
+    drop(std::io::stdout().write_all(text.as_bytes()).and_then(|()| std::io::stdout().flush()));
+}
+
+pub fn print_line(line: impl Display) {
+    print_raw(&format!("{}\n", printable(&line.to_string())));
+}
+
+/// The colours are dropped where no terminal shows them.
+pub fn print_styled(text: &str) {
+    drop(anstream::stdout().write_all(text.as_bytes()));
+}
+
+/// With the key `file` first.
+pub fn print_json(path: &Path, fields: Value) {
+    let all = [("file".to_owned(), json!(path.to_string_lossy()))]
+        .into_iter()
+        .chain(serde_json::from_value::<serde_json::Map<_, _>>(fields).unwrap_or_default());
+    print_raw(&format!("{}\n", Value::Object(all.collect())));
+}
+
+pub fn refuse(reason: impl Display) -> Exit {
+    drop(writeln!(std::io::stderr(), "error: {}", printable(&reason.to_string())));
+    Exit::Unusable
+}
+
+/// Whole or not at all, and never over `input`. With `-` it goes to standard output.
+pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), Exit> {
+    check_target(path, input)?;
+    if path == Path::new("-") {
+        print_raw(&if std::io::IsTerminal::is_terminal(&std::io::stdout()) { printable(text) } else { text.into() });
+        return Ok(());
+    }
+    let write = || -> std::io::Result<()> {
+        let path = path.canonicalize().unwrap_or(path.to_owned());
+        let existing = std::fs::metadata(&path).ok();
+        // A device or a pipe is written to; replacing it would destroy it.
+        if existing.as_ref().is_some_and(|target| !target.is_file()) {
+            return std::fs::write(path, text);
+        }
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(
+            existing.map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |target| target.permissions()),
+        );
+        let mut draft =
+            builder.tempfile_in(path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")))?;
+        draft.write_all(text.as_bytes())?;
+        draft.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| refuse(format!("{}: {error}", path.display())))
+}
+
+/// Asked before long work too, so that it is not lost.
+pub fn check_target(path: &Path, input: Option<&Path>) -> Result<(), Exit> {
+    match input.and_then(|input| input.canonicalize().ok()) {
+        Some(input) if path.canonicalize().is_ok_and(|path| path == input) => {
+            Err(refuse(format!("{} is the input, which is never written over", path.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn diagnostics_json(source: &Source, diagnostics: &[Diagnostic]) -> Value {
+    let place = |span: Span| {
+        let position = source.position(span.start(), ColumnUnit::Character);
+        (position.line + 1, position.column + 1)
+    };
+    let entry = |diagnostic: &Diagnostic| {
+        let (line, column) = place(diagnostic.span);
+        let related = diagnostic
+            .related
+            .iter()
+            .map(|(span, message)| json!({"message": message, "line": place(*span).0, "column": place(*span).1}));
+        let related: Vec<_> = related.collect();
+        json!({"code": diagnostic.code.name(), "severity": diagnostic.code.severity(), "message": diagnostic.message, "line": line, "column": column, "related": related})
+    };
+    diagnostics.iter().map(entry).collect()
+}
+
+/// In colour.
+pub fn excerpts(path: &Path, source: &Source, diagnostics: &[Diagnostic]) -> String {
+    let name = printable(&path.to_string_lossy()).into_owned();
+    let excerpt = |diagnostic: &Diagnostic| {
+        let (span, text) = (diagnostic.span, source.text());
+        let (line, position) = (source.line_around(span.start()), source.position(span.start(), ColumnUnit::Character));
+        let start = text.floor_char_boundary(line.start().max(span.start().saturating_sub(EXCERPT_BYTES)));
+        let end = text.floor_char_boundary(line.end().min(span.start() + EXCERPT_BYTES)).max(span.start());
+        let [before, marked, after] =
+            [start..span.start(), span.start()..span.end().min(end), span.end().min(end)..end]
+                .map(|part| printable(&text[part]));
+        let level = match diagnostic.code.severity() {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            Severity::Information => Level::INFO,
+            Severity::Hint => Level::HELP.with_name("hint"),
+        };
+        let origin =
+            annotate_snippets::Origin::path(name.as_str()).line(position.line + 1).char_column(position.column + 1);
+        let snippet = Snippet::source(format!("{before}{marked}{after}")).line_start(position.line + 1);
+        let snippet = snippet.annotation(AnnotationKind::Primary.span(before.len()..before.len() + marked.len()));
+        let group = level
+            .primary_title(printable(&diagnostic.message).into_owned())
+            .id(diagnostic.code.name())
+            .elements(None::<annotate_snippets::Padding>);
+        let group = if start == line.start() {
+            group.element(snippet.path(name.as_str()))
+        } else {
+            group.element(origin).element(snippet)
+        };
+        let related = diagnostic
+            .related
+            .iter()
+            .take(MOST_RELATED)
+            .map(|(span, message)| format!("line {}: {}", source.line_number(span.start()), printable(message)));
+        let fix = diagnostic
+            .fix
+            .iter()
+            .filter(|_| !diagnostic.message.contains("Did you mean"))
+            .map(|fix| Level::HELP.message(printable(&fix.title).into_owned()));
+        let group = group.elements(related.map(|note| Level::NOTE.message(note))).elements(fix);
+        Renderer::styled().render(&[group]) + "\n\n"
+    };
+    diagnostics.iter().map(excerpt).collect()
+}

@@ -1,0 +1,228 @@
+//! `solve`, `count`, `explain` and `solvers`.
+
+use std::path::Path;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use indicatif::ProgressBar;
+use itertools::Itertools;
+
+use super::arguments::{Explain, Solve};
+use super::input::Context;
+use super::output::{self, print_json, print_line, refuse};
+use super::{Exit, Finished};
+use crate::budget::Budget;
+use crate::ide::solving::{Depth, Pin, Results, Runner, Task, instantiation, solvers_json, suite_table};
+use crate::ide::{Snapshot, rewrite};
+use crate::reader::Reading;
+use crate::solvers::{Request, Status, descriptions};
+use crate::text::Edit;
+
+/// With a spinner on standard error, if that is a terminal.
+pub fn run(
+    snapshot: &Snapshot,
+    task: Task,
+    request: Request,
+    results: Results,
+    budget: &Budget,
+    publish: &(dyn Fn(&Results) + Sync),
+) -> Result<Results, Exit> {
+    let spinner = ProgressBar::new_spinner();
+    if !spinner.is_hidden() {
+        spinner.enable_steady_tick(Duration::from_millis(200));
+    }
+    let (publish, progress) = (
+        |results: &Results| spinner.suspend(|| publish(results)),
+        |message: &str| spinner.set_message(message.to_owned()),
+    );
+    let results =
+        Runner { reading: &snapshot.reading, request, budget, results, publish: &publish, progress: &progress }
+            .run(task);
+    spinner.finish_and_clear();
+    results.map_err(refuse)
+}
+
+fn pin(reading: &Reading, (name, text): &(String, String)) -> Result<Pin, Exit> {
+    let variable = reading.one_variable(name).map_err(refuse)?;
+    Ok((
+        variable,
+        reading.read_value(variable, text).ok_or_else(|| refuse(format!("`{text}` is no value for {name}")))?,
+    ))
+}
+
+fn pinned(reading: &Reading, pins: &[(String, String)]) -> Result<Results, Exit> {
+    Ok(Results { pins: pins.iter().map(|pair| pin(reading, pair)).try_collect()?, ..Results::default() })
+}
+
+pub fn solve(context: &Context, command: &Solve) -> Finished {
+    let budget = context.budget();
+    let snapshot = context.open(&command.file)?;
+    let (reading, printed) = (&*snapshot.reading, Mutex::new(None));
+    let request =
+        Request { settings: command.set.clone(), ..snapshot.settings.request(Some(&command.solver), reading) };
+    let announce = |results: &Results| {
+        let objective = results.solution().and_then(|solution| solution.objective).filter(|_| !context.options.json);
+        if let Some((objective, mut printed)) = objective.zip(printed.lock().ok())
+            && printed.replace(objective) != Some(objective)
+        {
+            print_line(format!("o {objective}"));
+        }
+    };
+    let first = run(
+        &snapshot,
+        Task::Solve(Depth::Verdict),
+        request.clone(),
+        pinned(reading, &command.pin)?,
+        &budget,
+        &announce,
+    )?;
+    announce(&first);
+    let mut all = vec![first];
+    while let Some(last) = all.last().filter(|last| all.len() < command.solutions && last.solution().is_some()) {
+        let next = run(&snapshot, Task::NextSolution, request.clone(), last.clone(), &budget, &|_| {})?;
+        if next.solution() == last.solution() {
+            break;
+        }
+        all.push(next);
+    }
+    if context.options.json {
+        let mut fields = all[0].solve_json(reading);
+        if command.solutions > 1 {
+            fields["solutions"] = all
+                .iter()
+                .filter(|results| results.solution().is_some())
+                .map(|results| results.solve_json(reading)["values"].take())
+                .collect();
+        }
+        print_json(&command.file, fields);
+    } else {
+        print_competition_lines(reading, &all);
+    }
+    std::mem::forget(snapshot);
+    Ok(Exit::Done)
+}
+
+fn print_competition_lines(reading: &Reading, all: &[Results]) {
+    let Some(outcome) = &all[0].outcome else { return };
+    let counts = outcome.statistics;
+    let mut comments = vec![format!(
+        "{}: {} nodes, {} backtracks, {:.3} s",
+        outcome.solver, counts.nodes, counts.backtracks, counts.seconds
+    )];
+    comments.extend((!outcome.runs.is_empty()).then(|| suite_table(outcome)));
+    comments.extend(outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique().cloned());
+    let set_line = |(variable, _): &(crate::model::VariableId, _)| {
+        format!("{} {}", reading.model.variable(*variable).name, all[0].value_label(&reading.model, *variable, 0))
+    };
+    comments.extend(outcome.value_sets.iter().map(set_line));
+    comments.iter().flat_map(|comment| comment.lines()).for_each(|line| print_line(format!("c {line}")));
+    print_line(match outcome.status {
+        Status::Sat => "s SATISFIABLE",
+        Status::Unsat => "s UNSATISFIABLE",
+        Status::Optimal => "s OPTIMUM FOUND",
+        Status::Unknown => "s UNKNOWN",
+        Status::Unsupported => "s UNSUPPORTED",
+    });
+    for outcome in all.iter().filter_map(|results| results.outcome.as_ref()) {
+        outcome
+            .solution
+            .iter()
+            .for_each(|solution| print_line(format!("v {}", instantiation(reading, solution, outcome.status))));
+    }
+}
+
+pub fn count(context: &Context, path: &Path) -> Finished {
+    let budget = context.budget();
+    let snapshot = context.open(path)?;
+    let results = run(
+        &snapshot,
+        Task::Count,
+        snapshot.settings.request(None, &snapshot.reading),
+        Results::default(),
+        &budget,
+        &|_| {},
+    )?;
+    match results.count.as_ref().filter(|_| !context.options.json) {
+        Some(count) => print_line(format!("{}{}", if count.exact { "" } else { "at least " }, count.solutions)),
+        None => print_json(path, results.count_json()),
+    }
+    Ok(Exit::Done)
+}
+
+pub fn explain(context: &Context, command: &Explain) -> Finished {
+    let (budget, input) = (context.budget(), Some(command.file.as_path()));
+    command.core.iter().chain(&command.repaired).try_for_each(|path| output::check_target(path, input))?;
+    let snapshot = context.open(&command.file)?;
+    let reading = &*snapshot.reading;
+    let task = match &command.why {
+        Some(pair) => Task::Why(pin(reading, pair)?),
+        None if command.dead_values => Task::PossibleValues,
+        None => Task::Explain(if command.brief { Depth::Conflict } else { Depth::Full }),
+    };
+    let step = |task, known| run(&snapshot, task, snapshot.settings.request(None, reading), known, &budget, &|_| {});
+    let mut all = vec![step(task, pinned(reading, &command.pin)?)?];
+    while let Some(last) =
+        all.last().filter(|last| all.len() < command.conflicts && last.explanation.is_some() && last.notice.is_none())
+    {
+        all.push(step(Task::AnotherConflict, last.clone())?);
+    }
+    let (results, explanation) = (&all[0], all[0].shown_explanation());
+    if let Some((path, explanation)) = command.core.as_ref().zip(explanation) {
+        output::write_file(path, &rewrite::conflict_instance(reading, explanation), input)?;
+    }
+    if let Some((path, repair)) =
+        command.repaired.as_ref().zip(explanation.and_then(|explanation| explanation.repair.as_ref()))
+    {
+        let text = Edit::apply_all(&rewrite::comment_out(reading, &repair.constraints), reading.source().text());
+        output::write_file(path, &crate::text::declared_as_utf8(&text), input)?;
+    }
+    if context.options.json {
+        let mut fields = results.explain_json(reading);
+        if command.conflicts > 1 {
+            fields["conflicts"] = all
+                .iter()
+                .filter(|one| one.notice.is_none())
+                .map(|one| one.explain_json(reading)["conflict"].take())
+                .collect();
+        }
+        if command.dead_values {
+            fields["dead"] = results.dead_values(&reading.model).into_iter().collect();
+        }
+        print_json(&command.file, fields);
+        return Ok(Exit::Done);
+    }
+    let section = |results: &Results| {
+        let details = match (results.shown_explanation(), &results.values) {
+            _ if results.notice.is_some() => String::new(),
+            (Some(explanation), _) => explanation.report(reading),
+            (None, Some(_)) => {
+                results.dead_values(&reading.model).iter().map(|(name, values)| format!("{name}: {values}")).join("\n")
+            }
+            (None, None) => results.value_lines(reading, 2000).join("\n"),
+        };
+        format!("{}\n\n{details}", results.headline(reading, task)).trim_end().to_owned()
+    };
+    print_line(all.iter().map(section).join("\n\n"));
+    Ok(Exit::Done)
+}
+
+pub fn list(context: &Context) -> Exit {
+    if context.options.json {
+        output::print_raw(&format!("{}\n", solvers_json(&context.options.external)));
+        return Exit::Done;
+    }
+    for solver in descriptions() {
+        print_line(format!(
+            "{:8} {}{}",
+            solver.name,
+            solver.summary,
+            if solver.complete { "" } else { " (incomplete)" }
+        ));
+        for setting in solver.settings {
+            let others = setting.choices.iter().filter(|&&choice| choice != setting.default).join(", ");
+            let others = if others.is_empty() { others } else { format!(" [or {others}]") };
+            print_line(format!("           {}={}{others}: {}", setting.key, setting.default, setting.summary));
+        }
+    }
+    Exit::Done
+}

@@ -1,0 +1,237 @@
+//! What the user can ask for, and where it is offered.
+
+use serde_json::{Value as Json, json};
+
+use super::{Snapshot, rewrite};
+use crate::model::{Value, VariableId};
+use crate::reader::Format;
+use crate::structure::Method;
+use crate::text::{Diagnostic, Edit, Span};
+
+macro_rules! commands {
+    ($($command:ident $name:literal,)*) => {
+        /// The names are public: add to them, and never change one.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Command { $($command,)* }
+
+        impl Command {
+            pub const ALL: &[Self] = &[$(Self::$command,)*];
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$command => concat!("xcsp.", $name),)* }
+            }
+        }
+    };
+}
+
+commands! {
+    Solve "solve",
+    SolveWith "solveWith",
+    SolveSuite "solveSuite",
+    Explain "explain",
+    Count "count",
+    Stop "stop",
+    Clear "clear",
+    Why "why",
+    Pin "pin",
+    Unpin "unpin",
+    NextSolution "nextSolution",
+    DeadValues "deadValues",
+    TightenDomains "tightenDomains",
+    AnotherConflict "anotherConflict",
+    ShowSteps "showSteps",
+    OpenConflict "openConflict",
+    Repair "repair",
+    WriteSolution "writeSolution",
+    Verify "verify",
+    Convert "convert",
+    DeclareClusters "declareClusters",
+    UseDecomposition "useDecomposition",
+    CompareDecompositions "compareDecompositions",
+    ShowStructure "showStructure",
+    ListSolvers "listSolvers",
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Action {
+    pub title: String,
+    pub kind: ActionKind,
+    pub effect: Effect,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ActionKind {
+    Fix,
+    Rewrite,
+    Run,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Effect {
+    /// With the diagnostic that they fix.
+    Edits(Vec<Edit>, Box<Diagnostic>),
+    /// With its arguments besides `uri`.
+    Command(Command, Json),
+}
+
+impl Action {
+    fn run(title: impl Into<String>, command: Command) -> Self {
+        Self { title: title.into(), kind: ActionKind::Run, effect: Effect::Command(command, json!({})) }
+    }
+
+    fn with(self, arguments: Json) -> Self {
+        if let Effect::Command(command, _) = self.effect {
+            Self { effect: Effect::Command(command, arguments), ..self }
+        } else {
+            self
+        }
+    }
+
+    fn rewrite(title: &str, command: Command) -> Self {
+        Self { kind: ActionKind::Rewrite, ..Self::run(title, command) }
+    }
+}
+
+impl Snapshot {
+    /// The fixes for `diagnostics` that meet `range`, then what concerns the cursor, then the rest.
+    pub fn actions(&self, range: Span, diagnostics: &[Diagnostic]) -> Vec<Action> {
+        let fix = |diagnostic: &Diagnostic| {
+            let fix = diagnostic.fix.clone()?;
+            Some(Action {
+                title: fix.title,
+                kind: ActionKind::Fix,
+                effect: Effect::Edits(fix.edits, Box::new(diagnostic.clone())),
+            })
+        };
+        let mut actions: Vec<_> =
+            diagnostics.iter().filter(|diagnostic| diagnostic.span.meets(range)).filter_map(fix).collect();
+        actions.dedup_by(|a, b| a.title == b.title);
+        if self.is_solvable() {
+            actions.extend(self.value_actions(range.start()));
+            actions.extend(self.solver_actions());
+            actions.extend(self.structure_actions());
+        }
+        actions
+    }
+
+    /// For the head of the instance.
+    pub fn lenses(&self) -> Vec<Action> {
+        let all = match self.results.is_running {
+            _ if !self.is_solvable() => return Vec::new(),
+            true => vec![("Stop", Command::Stop)],
+            false => vec![("Solve", Command::Solve), ("Run suite", Command::SolveSuite), ("Count", Command::Count)],
+        };
+        let clear = (!self.results.is_empty() && !self.results.is_running).then_some(("Clear", Command::Clear));
+        all.into_iter()
+            .chain([("Structure", Command::ShowStructure)])
+            .chain(clear)
+            .map(|(title, command)| Action::run(title, command))
+            .collect()
+    }
+
+    /// On a value in a domain they are about that value; on a variable, about a value to be chosen.
+    fn value_actions(&self, offset: usize) -> Vec<Action> {
+        const MOST_OWNERS: usize = 3;
+        let (reading, mut actions) = (&self.reading, Vec::new());
+        let mut offer = |variable: VariableId, value: Option<Value>| {
+            let (name, text) =
+                (&reading.model.variable(variable).name, value.map(|value| reading.model.value_text(variable, value)));
+            let (subject, arguments) =
+                (format!("{name} = {}", text.as_deref().unwrap_or("…")), json!({"variable": name, "value": text}));
+            actions.push(Action::run(format!("Why not {subject}?"), Command::Why).with(arguments.clone()));
+            actions.push(
+                match self.results.pins.iter().any(|pin| pin.0 == variable && value.is_none_or(|value| value == pin.1))
+                {
+                    true => Action::run(format!("Unpin {name}"), Command::Unpin).with(json!({"variable": name})),
+                    false => Action::run(format!("What if {subject}? Pin it and solve"), Command::Pin).with(arguments),
+                },
+            );
+        };
+        match (
+            rewrite::value_at(reading, offset),
+            reading.token_at(offset).map(|token| reading.token_variables(token)).as_deref(),
+        ) {
+            (Some((value, owners)), _) if owners.len() <= MOST_OWNERS => {
+                owners.into_iter().for_each(|owner| offer(owner, Some(value)))
+            }
+            (Some((value, owners)), _) => {
+                let text = reading.model.value_text(owners[0], value);
+                let arguments = json!({"value": text, "among": owners.iter().take(100).map(|&owner| &reading.model.variable(owner).name).collect::<Vec<_>>()});
+                actions.push(Action::run(format!("Why not … = {text}?"), Command::Why).with(arguments.clone()));
+                actions
+                    .push(Action::run(format!("What if … = {text}? Pin it and solve"), Command::Pin).with(arguments));
+            }
+            (None, Some(&[variable])) => offer(variable, None),
+            _ => {}
+        }
+        actions
+    }
+
+    fn solver_actions(&self) -> Vec<Action> {
+        let results = &self.results;
+        if results.is_running {
+            return vec![Action::run("Stop the solver", Command::Stop)];
+        }
+        let (explanation, has_solution) = (results.shown_explanation(), results.solution().is_some());
+        let is_unfinished = results
+            .explanation
+            .as_ref()
+            .is_some_and(|own| !own.conflict.is_minimal || (own.repair.is_none() && own.pins.is_empty()));
+        let has_dead_values = results.pins.is_empty()
+            && results.values.as_ref().is_some_and(|report| report.dead.iter().any(|dead| !dead.is_empty()));
+        let offers = [
+            (true, Action::run("Solve", Command::Solve)),
+            (is_unfinished, Action::run("Go on explaining: shrink the conflict, and find a repair", Command::Explain)),
+            (
+                explanation.is_some_and(|shown| shown.proof.is_some()),
+                Action::run("Show the conflict step by step", Command::ShowSteps),
+            ),
+            (explanation.is_some(), Action::run("Open the conflict as its own instance", Command::OpenConflict)),
+            (results.explanation.is_some(), Action::run("Find another conflict", Command::AnotherConflict)),
+            (has_solution, Action::run("Next solution", Command::NextSolution)),
+            (has_solution, Action::rewrite("Write the solution into the file", Command::WriteSolution)),
+            (has_dead_values, Action::rewrite("Tighten the domains", Command::TightenDomains)),
+            (true, Action::run("Run the full solver suite", Command::SolveSuite)),
+            (true, Action::run("Solve with…", Command::SolveWith)),
+            (results.explanation.is_none(), Action::run("Count the solutions", Command::Count)),
+            (results.explanation.is_none(), Action::run("Show dead and forced values", Command::DeadValues)),
+            (!results.pins.is_empty(), Action::run("Remove all pins", Command::Unpin)),
+            (!results.is_empty(), Action::run("Clear the results", Command::Clear)),
+            (
+                self.reading.format == Some(Format::Xcsp2) && self.reading.model.is_fully_read(),
+                Action::rewrite("Convert to XCSP3", Command::Convert),
+            ),
+        ];
+        offers.into_iter().filter_map(|(is_offered, action)| is_offered.then_some(action)).collect()
+    }
+
+    fn structure_actions(&self) -> Vec<Action> {
+        let Some(structure) = &self.structure else { return Vec::new() };
+        let using = |title, method: Method| {
+            Action::run(title, Command::UseDecomposition).with(json!({"method": method.name()}))
+        };
+        let switch = match structure.shape.method {
+            Method::Best if structure.shape.disconnected.is_empty() => None,
+            Method::Best | Method::Elimination(_) => {
+                Some(using("Use a bag-connected decomposition", Method::BestBagConnected))
+            }
+            _ => Some(using("Use the narrowest decomposition", Method::Best)),
+        };
+        let has_undeclared = structure
+            .clustering
+            .as_ref()
+            .is_some_and(|clustering| clustering.declared.is_empty() && !clustering.detected.is_empty());
+        let always = [
+            Action::run("Show the structure", Command::ShowStructure),
+            Action::run("Compare decompositions", Command::CompareDecompositions),
+        ];
+        always
+            .into_iter()
+            .chain(switch)
+            .chain(
+                has_undeclared
+                    .then(|| Action::rewrite("Write the detected clusters as comments", Command::DeclareClusters)),
+            )
+            .collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! How constraints, variables and values are named to the user.
+
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::explain::Fact;
+use crate::model::{ConstraintId, Domain, Model, VariableId, VariableKind};
+use crate::reader::Reading;
+use crate::text::{ColumnUnit, shortened};
+use crate::writer::{compact_list, constraint_text};
+
+/// Lines and columns start at 1.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Place {
+    pub label: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Place {
+    pub fn new(reading: &Reading, label: String, offset: usize) -> Self {
+        let position = reading.source().position(offset, ColumnUnit::Character);
+        Self { label, line: position.line + 1, column: position.column + 1 }
+    }
+
+    pub fn of(reading: &Reading, constraint: ConstraintId) -> Self {
+        Self::new(reading, label(reading, constraint), reading.constraint_span(constraint).start())
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{} (line {})", self.label, self.line)
+    }
+}
+
+/// Its author's name for it, or else what it says.
+pub fn label(reading: &Reading, constraint: ConstraintId) -> String {
+    shortened(&reading.constraint_name(constraint).map_or_else(|| statement(reading, constraint), str::to_owned), 60)
+}
+
+pub fn statement(reading: &Reading, constraint: ConstraintId) -> String {
+    shortened(&constraint_text(&reading.model, reading.model.constraint(constraint)), 300)
+}
+
+/// The note on a constraint, or on the nearest group or block around it.
+pub fn note(reading: &Reading, constraint: ConstraintId) -> Option<String> {
+    let note = reading
+        .constraint_element(constraint)
+        .ancestors()
+        .take_while(|around| around.name() != "constraints")
+        .find_map(|e| e.attribute("note"))?;
+    Some(shortened(note.content().text(), 100))
+}
+
+/// `x[0..7], y and 3 more`.
+pub fn names(model: &Model, variables: impl IntoIterator<Item = VariableId>, most: usize) -> String {
+    let all = compact_list(model, variables.into_iter().sorted_unstable());
+    let rest = if all.len() > most + 1 { ", …" } else { "" };
+    format!(
+        "{}{rest}",
+        all.iter().take(if rest.is_empty() { most + 1 } else { most }).map(|name| shortened(name, 40)).join(", ")
+    )
+}
+
+/// `3`, `2..5`, or `{1, 4..6}`.
+pub fn values(model: &Model, variable: VariableId, values: &Domain) -> String {
+    const MOST: usize = 12;
+    let mut parts: Vec<String> = match model.variable(variable).kind {
+        VariableKind::Symbolic => {
+            values.values().take(MOST + 1).map(|value| model.value_text(variable, value)).collect()
+        }
+        VariableKind::Integer => Domain::from_intervals(values.intervals().iter().copied().take(MOST + 1))
+            .to_string()
+            .split_whitespace()
+            .map(Into::into)
+            .collect(),
+    };
+    if parts.len() > MOST {
+        parts.splice(MOST.., ["…".to_owned()]);
+    }
+    if parts.len() == 1 { parts.concat() } else { format!("{{{}}}", parts.join(", ")) }
+}
+
+/// `x = 3` or `x ∈ 2..5`.
+pub fn fact(model: &Model, (variable, set): &Fact) -> String {
+    format!(
+        "{} {} {}",
+        model.variable(*variable).name,
+        if set.size() == 1 { "=" } else { "∈" },
+        values(model, *variable, set)
+    )
+}
+
+/// `x ≠ 3` or `x ∉ 2..5`.
+pub fn exclusion(model: &Model, variable: VariableId, set: &Domain) -> String {
+    format!(
+        "{} {} {}",
+        model.variable(variable).name,
+        if set.size() == 1 { "≠" } else { "∉" },
+        values(model, variable, set)
+    )
+}

@@ -1,0 +1,80 @@
+//! What an editor or a terminal shows, as plain data over an immutable snapshot.
+
+mod actions;
+mod labels;
+pub mod language;
+pub mod markdown;
+pub mod rewrite;
+mod settings;
+pub mod solving;
+pub mod structure;
+#[cfg(test)]
+pub mod testing;
+pub mod view;
+
+use std::sync::Arc;
+
+pub use actions::{Action, ActionKind, Command, Effect};
+pub use settings::Settings;
+
+use crate::budget::Budget;
+use crate::reader::Reading;
+use crate::text::Diagnostic;
+use solving::Results;
+use structure::Structure;
+
+/// One version of a document, with what is known about it so far.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub reading: Arc<Reading>,
+    pub settings: Arc<Settings>,
+    /// The lints, and the checks of solutions in comments.
+    pub warnings: Arc<[Diagnostic]>,
+    pub structure: Option<Arc<Structure>>,
+    /// They speak of the model, so they outlive the edits that leave it alone.
+    pub results: Arc<Results>,
+}
+
+impl Snapshot {
+    pub fn new(reading: Reading, settings: Arc<Settings>) -> Self {
+        Self {
+            reading: Arc::new(reading),
+            settings,
+            warnings: Arc::default(),
+            structure: None,
+            results: Arc::default(),
+        }
+    }
+
+    /// The snapshot of the next version. It keeps what still describes the text, and nothing else.
+    pub fn followed_by(&self, mut reading: Reading) -> Self {
+        if reading.model != self.reading.model {
+            return Self::new(reading, self.settings.clone());
+        }
+        reading.model = self.reading.model.clone();
+        let members =
+            |reading: &Reading| reading.clusters.iter().map(|cluster| cluster.variables.clone()).collect::<Vec<_>>();
+        let structure = self.structure.clone().filter(|_| members(&reading) == members(&self.reading));
+        Self { structure, results: self.results.clone(), ..Self::new(reading, self.settings.clone()) }
+    }
+
+    pub fn find_warnings(&self, budget: &Budget) -> Arc<[Diagnostic]> {
+        let lints = if self.settings.lints.enabled { self.reading.lints(budget) } else { Vec::new() };
+        lints.into_iter().chain(solving::check_solution_comments(&self.reading)).collect()
+    }
+
+    /// From every producer, in the order of the text.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut all = self.reading.diagnostics();
+        all.extend_from_slice(&self.warnings);
+        all.extend(self.structure.iter().flat_map(|structure| structure.diagnostics(&self.reading, &self.settings)));
+        all.extend(self.results.diagnostics(&self.reading));
+        all.sort_by_key(|diagnostic| diagnostic.span.start());
+        all
+    }
+
+    /// Whether solvers may run on it.
+    pub fn is_solvable(&self) -> bool {
+        self.reading.format.is_some() && !self.reading.has_errors()
+    }
+}

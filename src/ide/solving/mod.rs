@@ -1,0 +1,89 @@
+//! Running solvers on request, and showing what they found.
+
+mod diagnostics;
+mod hints;
+mod nogoods;
+mod report;
+mod steps;
+mod tasks;
+#[cfg(test)]
+mod tests;
+mod verification;
+
+use std::sync::Arc;
+
+pub use hints::array_text;
+pub use report::{instantiation, solvers_json, suite_table};
+pub use tasks::{Depth, Runner, Task};
+pub use verification::{Verification, check_solution_comments};
+
+use crate::explain::{Conflict, Proof, Reason, Repair, ValueReport};
+use crate::model::{Value, VariableId};
+use crate::solvers::{Count, Outcome, Solution};
+
+pub type Pin = (VariableId, Value);
+
+/// All that is known about one model.
+#[derive(Clone, Default)]
+pub struct Results {
+    /// While a solver runs, its best solution so far.
+    pub outcome: Option<Outcome>,
+    pub is_running: bool,
+    /// Values that the user holds fixed without editing the file.
+    pub pins: Vec<Pin>,
+    pub explanation: Option<Explanation>,
+    /// The answer to "why not?".
+    pub question: Option<Question>,
+    pub values: Option<Arc<ValueReport>>,
+    pub count: Option<Count>,
+    pub verification: Option<Verification>,
+    /// Those shown so far, so that the next one differs.
+    pub earlier_solutions: Vec<Vec<Value>>,
+    pub earlier_conflicts: Vec<Conflict>,
+    /// What the last request came to, if nothing above says it.
+    pub notice: Option<String>,
+}
+
+#[derive(Clone, Default)]
+pub struct Explanation {
+    pub conflict: Conflict,
+    /// The pins that take part in it.
+    pub pins: Vec<Pin>,
+    pub proof: Option<Arc<Proof>>,
+    pub reasons: Arc<[Reason]>,
+    pub repair: Option<Repair>,
+    /// Seconds until the conflict was as small as it got.
+    pub seconds: f64,
+}
+
+#[derive(Clone)]
+pub struct Question {
+    pub pin: Pin,
+    /// Of the instance with that value.
+    pub outcome: Outcome,
+    pub explanation: Option<Explanation>,
+}
+
+impl Results {
+    /// The one whose values are shown.
+    pub fn solution(&self) -> Option<&Solution> {
+        self.question.as_ref().and_then(|question| question.outcome.solution.as_ref()).or(self
+            .outcome
+            .as_ref()?
+            .solution
+            .as_ref())
+    }
+
+    /// The one that is marked in the text.
+    pub fn shown_explanation(&self) -> Option<&Explanation> {
+        self.question.as_ref().and_then(|question| question.explanation.as_ref()).or(self.explanation.as_ref())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.outcome.is_none()
+            && self.pins.is_empty()
+            && self.question.is_none()
+            && self.count.is_none()
+            && self.verification.is_none()
+    }
+}

@@ -1,0 +1,287 @@
+//! Results as sentences, tables and JSON.
+
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+use super::steps::Step;
+use super::{Explanation, Question, Results};
+use crate::ide::labels::{self, Place, fact, note, statement};
+use crate::ide::markdown::table;
+use crate::model::{ConstraintId, Domain, Model};
+use crate::reader::Reading;
+use crate::solvers::{External, Outcome, Solution, Statistics, Status, descriptions};
+use crate::syntax::escaped;
+use crate::text::{counted, listed, magnitude};
+use crate::writer::compact_list;
+
+/// On one line, as the competitions print it.
+pub fn instantiation(reading: &Reading, solution: &Solution, status: Status) -> String {
+    let model = &reading.model;
+    let name =
+        |declaration: &crate::reader::Declaration| match declaration.variables().len() == declaration.cell_count() {
+            _ if declaration.variables().len() == 0 => Vec::new(),
+            true => vec![format!("{}{}", declaration.name, "[]".repeat(declaration.dimensions.len()))],
+            false => compact_list(model, declaration.variables()),
+        };
+    let names = reading.declarations.all().iter().flat_map(name).join(" ");
+    let values =
+        model.variable_ids().map(|variable| model.value_text(variable, solution.values[variable.index()])).join(" ");
+    let kind = if status == Status::Optimal { "optimum" } else { "solution" };
+    let cost = solution.objective.map_or(String::new(), |objective| format!(" cost=\"{objective}\""));
+    format!(
+        "<instantiation type=\"{kind}\"{cost}> <list> {} </list> <values> {values} </values> </instantiation>",
+        escaped(&names)
+    )
+}
+
+/// The keys of `solvers --json`.
+pub fn solvers_json(externals: &[External]) -> Json {
+    let own = descriptions().into_iter().map(|solver| {
+        let settings = solver.settings.iter().map(|s| json!({"key": s.key, "default": s.default, "choices": s.choices, "summary": s.summary}));
+        json!({"name": solver.name, "complete": solver.complete, "summary": solver.summary, "settings": settings.collect_vec()})
+    });
+    let others = externals.iter().map(
+        |solver| json!({"name": solver.name, "complete": true, "summary": solver.command.join(" "), "settings": []}),
+    );
+    json!({"solvers": own.chain(others).collect_vec()})
+}
+
+pub fn suite_table(outcome: &Outcome) -> String {
+    let row = |run: &Outcome| {
+        let Statistics { nodes, backtracks, nogoods, seconds } = run.statistics;
+        let objective = run
+            .solution
+            .as_ref()
+            .and_then(|solution| solution.objective)
+            .map_or(String::new(), |value| format!(" at {value}"));
+        let counts = [nodes, backtracks, nogoods].map(|count| count.to_string());
+        [run.solver.clone(), format!("{}{objective}", run.status.name()), format!("{seconds:.3} s")]
+            .into_iter()
+            .chain(counts)
+            .collect()
+    };
+    let heading = ["solver", "verdict", "time", "nodes", "backtracks", "nogoods"].map(String::from).to_vec();
+    table(&[heading].into_iter().chain(outcome.runs.iter().map(row)).collect_vec())
+}
+
+fn values_json(model: &Model, solution: &Solution) -> Json {
+    let entry = |(id, &value)| {
+        (model.variable(id).name.clone(), model.symbol(id, value).map_or(json!(value), |symbol| json!(symbol)))
+    };
+    Json::Object(model.variable_ids().zip(&solution.values).map(entry).collect())
+}
+
+fn run_json(outcome: &Outcome) -> Json {
+    let Statistics { nodes, backtracks, nogoods, seconds } = outcome.statistics;
+    json!({
+        "status": outcome.status.name(),
+        "solver": outcome.solver,
+        "objective": outcome.solution.as_ref().and_then(|solution| solution.objective),
+        "stats": {"nodes": nodes, "backtracks": backtracks, "nogoods": nogoods, "seconds": seconds},
+        "remarks": outcome.remarks,
+    })
+}
+
+fn places(reading: &Reading, constraints: &[ConstraintId]) -> Json {
+    json!(constraints.iter().map(|&id| Place::of(reading, id)).collect_vec())
+}
+
+impl Question {
+    pub fn answer(&self, reading: &Reading) -> String {
+        let subject = fact(&reading.model, &(self.pin.0, Domain::range(self.pin.1, self.pin.1)));
+        match (
+            self.outcome.status,
+            self.outcome.solution.as_ref().and_then(|solution| solution.objective),
+            &self.explanation,
+        ) {
+            _ if !reading.model.variable(self.pin.0).domain.contains(self.pin.1) => {
+                format!("{subject} is outside its domain")
+            }
+            (Status::Optimal, Some(best), _) => {
+                format!("{subject} is possible, and the best objective with it is {best}")
+            }
+            (Status::Sat, Some(best), _) => {
+                format!("{subject} is possible; the best objective found with it is {best}")
+            }
+            (Status::Sat, ..) => format!("{subject} is possible: there is a solution with it"),
+            (Status::Unsat, _, Some(explanation)) if !explanation.pins.contains(&self.pin) => {
+                format!("{subject} is impossible, like every value: {}", explanation.summary(reading))
+            }
+            (Status::Unsat, _, Some(explanation)) => {
+                format!("{subject} is impossible: {}", explanation.summary(reading))
+            }
+            _ => format!("Whether {subject} is possible was not decided"),
+        }
+    }
+}
+
+impl Explanation {
+    fn summary(&self, reading: &Reading) -> String {
+        let count = self.conflict.constraints.len();
+        let members =
+            listed((count > 0).then(|| counted(count, "constraint")).into_iter().chain(self.pin_texts(reading)), 6);
+        match (count + self.pins.len(), self.conflict.is_minimal) {
+            (0, _) => "a domain is empty, or the objective rules everything out".to_owned(),
+            (1, _) => format!("{members} can never hold"),
+            (_, true) => format!("{members} cannot all hold, though they can without any one of the constraints"),
+            (_, false) => format!("{members} cannot all hold; the conflict may not be minimal"),
+        }
+    }
+
+    /// For a terminal, or a window of its own.
+    pub fn report(&self, reading: &Reading) -> String {
+        const MOST_MEMBERS: usize = 100;
+        const MOST_STEPS: usize = 150;
+        let member = |&id: &ConstraintId| {
+            let name = reading.constraint_name(id).map_or(String::new(), |name| format!("{name}: "));
+            let note = note(reading, id).map_or(String::new(), |note| format!("  “{note}”"));
+            format!("  line {}: {name}{}{note}", Place::of(reading, id).line, statement(reading, id))
+        };
+        let section = |title: &str, all: &[ConstraintId]| {
+            let more = (all.len() > MOST_MEMBERS).then(|| format!("  … and {} more", all.len() - MOST_MEMBERS));
+            [title.to_owned()].into_iter().chain(all.iter().take(MOST_MEMBERS).map(member)).chain(more).join("\n")
+        };
+        let steps = self.steps(reading, MOST_STEPS);
+        let sections = [
+            (!self.conflict.constraints.is_empty()).then(|| section("The conflict:", &self.conflict.constraints)),
+            (!steps.is_empty()).then(|| format!("Step by step:\n{}", Step::indented(&steps, "  "))),
+            self.repair.as_ref().map(|repair| section("There is a solution without:", &repair.constraints)),
+        ];
+        sections.into_iter().flatten().join("\n\n")
+    }
+}
+
+impl Results {
+    /// One sentence on the last run.
+    pub fn verdict(&self, reading: &Reading) -> String {
+        let Some(outcome) = &self.outcome else { return String::new() };
+        let objective = outcome.solution.as_ref().and_then(|solution| solution.objective);
+        let pins = listed(
+            self.pins.iter().map(|&(variable, value)| fact(&reading.model, &(variable, Domain::range(value, value)))),
+            4,
+        );
+        let pins = if pins.is_empty() { pins } else { format!(" with {pins}") };
+        let by = format!("({}, {:.2} s)", outcome.solver, outcome.statistics.seconds);
+        let verdict = match (outcome.status, objective) {
+            (Status::Sat, Some(best)) if self.is_running => return format!("Best so far{pins}: {best}"),
+            (Status::Optimal, Some(best)) => format!("Optimal{pins} at {best} {by}"),
+            (Status::Sat, Some(best)) => format!("Satisfiable{pins}, at {best}; not proved optimal {by}"),
+            (Status::Sat | Status::Optimal, _) => format!("Satisfiable{pins} {by}"),
+            (Status::Unsat, _) => format!(
+                "Unsatisfiable {by}{}",
+                self.explanation.as_ref().map_or(String::new(), |e| format!(": {}", e.summary(reading)))
+            ),
+            (Status::Unsupported, _) => {
+                format!("No verdict {by}: part of the instance is unsupported, and the rest was not refuted")
+            }
+            (Status::Unknown, _) => format!("No verdict {by}: the search was stopped, or ran out of time"),
+        };
+        [verdict]
+            .into_iter()
+            .chain(outcome.remarks.iter().map(|remark| remark.trim_end_matches('.').to_owned()))
+            .join(". ")
+    }
+
+    pub fn count_text(&self) -> Option<String> {
+        let count = self.count.as_ref()?;
+        let digits = count.solutions.to_string();
+        let qualifier = match (count.exact, digits.len() > 15) {
+            (false, _) if digits == "0" => return Some("The solutions could not be counted".to_owned()),
+            (false, _) => "At least ",
+            (true, true) => "About ",
+            (true, false) => "Exactly ",
+        };
+        Some(format!("{qualifier}{} solution{}", magnitude(&digits), if digits == "1" { "" } else { "s" }))
+    }
+
+    /// What to tell the user when a request ends.
+    pub fn headline(&self, reading: &Reading, task: super::Task) -> String {
+        match (task, &self.notice, &self.question, &self.values) {
+            (_, Some(notice), ..) => notice.clone(),
+            (_, _, Some(question), _) => question.answer(reading),
+            (super::Task::Count, ..) => self.count_text().unwrap_or_default(),
+            (super::Task::PossibleValues, _, _, Some(report)) => {
+                let dead = counted(report.dead.iter().map(Domain::size).fold(0, u64::saturating_add), "value");
+                format!(
+                    "No solution uses {dead}{}",
+                    if report.is_complete { "; every other is in one" } else { "; some others were not decided" }
+                )
+            }
+            _ => self.verdict(reading),
+        }
+    }
+
+    /// The keys of `solve --json`.
+    pub fn solve_json(&self, reading: &Reading) -> Json {
+        let (model, unknown) = (&reading.model, Outcome::unknown("auto"));
+        let outcome =
+            self.question.as_ref().map(|question| &question.outcome).or(self.outcome.as_ref()).unwrap_or(&unknown);
+        let mut all = run_json(outcome);
+        all["values"] = outcome.solution.as_ref().map_or(json!({}), |solution| values_json(model, solution));
+        if !outcome.value_sets.is_empty() {
+            let entry = |(id, set): &(_, Domain)| {
+                (
+                    model.variable(*id).name.clone(),
+                    json!(
+                        set.values()
+                            .map(|value| model.symbol(*id, value).map_or(json!(value), |s| json!(s)))
+                            .collect_vec()
+                    ),
+                )
+            };
+            all["value_sets"] = Json::Object(outcome.value_sets.iter().map(entry).collect());
+        }
+        if !outcome.runs.is_empty() {
+            all["runs"] = outcome.runs.iter().map(run_json).collect();
+        }
+        all
+    }
+
+    /// The keys of `explain --json`, which include those of `solve`.
+    pub fn explain_json(&self, reading: &Reading) -> Json {
+        let (mut all, none) = (self.solve_json(reading), Explanation::default());
+        let explanation = self.shown_explanation().unwrap_or(&none);
+        let step = |step: Step| json!({"depth": step.depth, "text": step.text, "line": step.constraint.map(|id| Place::of(reading, id).line)});
+        all["minimal"] = explanation.conflict.is_minimal.into();
+        all["conflict"] = places(reading, &explanation.conflict.constraints);
+        all["repair"] = places(reading, explanation.repair.as_ref().map_or(&[], |repair| &repair.constraints));
+        all["repair_minimal"] = explanation.repair.as_ref().is_some_and(|repair| repair.is_minimal).into();
+        all["pins"] = explanation.pin_texts(reading).collect();
+        all["steps"] = explanation.steps(reading, 1000).into_iter().map(step).collect();
+        all["nogoods"] =
+            explanation.reasons.iter().take(1000).map(|reason| super::nogoods::reason_text(reading, reason)).collect();
+        all["stats"]["shrinking_seconds"] = explanation.seconds.into();
+        all
+    }
+
+    pub fn count_json(&self) -> Json {
+        json!({"count": self.count.as_ref().map_or("0".to_owned(), |count| count.solutions.to_string()), "exact": self.count.as_ref().is_some_and(|count| count.exact)})
+    }
+
+    /// The variables that have dead values, with those values.
+    pub fn dead_values(&self, model: &Model) -> Vec<(String, String)> {
+        let dead = self
+            .values
+            .iter()
+            .flat_map(|report| model.variable_ids().zip(&report.dead))
+            .filter(|(_, dead)| !dead.is_empty());
+        dead.map(|(id, dead)| (model.variable(id).name.clone(), labels::values(model, id, dead))).collect()
+    }
+
+    /// The solution with one entry for each declaration.
+    pub fn value_lines(&self, reading: &Reading, most_cells: usize) -> Vec<String> {
+        let Some(solution) = self.solution() else { return Vec::new() };
+        let line = |declaration: &crate::reader::Declaration| {
+            let text = match declaration.variables().next().filter(|_| declaration.dimensions.is_empty()) {
+                Some(variable) => self.value_label(&reading.model, variable, solution.values[variable.index()]),
+                None => format!(
+                    "= {}",
+                    super::hints::array_text(&reading.model, declaration, &solution.values, most_cells, "\n")
+                ),
+            };
+            format!("{} {text}", declaration.name)
+                .replace('\n', &format!("\n{}", " ".repeat(declaration.name.chars().count() + 3)))
+        };
+        reading.declarations.all().iter().map(line).collect()
+    }
+}

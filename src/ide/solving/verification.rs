@@ -1,0 +1,135 @@
+//! Checks a solution that comes as text.
+
+use itertools::Itertools;
+use serde_json::json;
+
+use crate::ide::labels::{Place, names, statement};
+use crate::model::{Constraint, Value, VariableId, Violation};
+use crate::reader::Reading;
+use crate::text::{Code, Diagnostic, Span, counted, listed};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verification {
+    values: Vec<Value>,
+    /// Variables that a constraint needs, and to which the text gives no value.
+    unassigned: Vec<VariableId>,
+    violations: Vec<Violation>,
+    is_fully_read: bool,
+    pub objective: Option<Value>,
+}
+
+impl Verification {
+    /// A variable may be `*`, or left out, if its value makes no difference. Any one value is tried for it.
+    pub fn new(reading: &Reading, text: &str) -> Result<Self, String> {
+        let (model, assignment) = (&reading.model, reading.read_solution(text)?);
+        let values = assignment
+            .iter()
+            .zip(&model.variables)
+            .map(|(value, variable)| value.or(variable.domain.nth(0)).unwrap_or(0))
+            .collect_vec();
+        let is_used = model.used_variables();
+        let is_needed = |id: &VariableId| {
+            assignment[id.index()].is_none() && is_used[id.index()] && model.variable(*id).domain.size() != 1
+        };
+        let mut unassigned = model.variable_ids().filter(is_needed).collect_vec();
+        // Arithmetic is only known to be safe within the domains.
+        let outside = model
+            .violations(&values)
+            .take_while(|violation| matches!(violation, Violation::OutsideDomain(_)))
+            .collect_vec();
+        let mut violations = if outside.is_empty() { model.violations(&values).collect() } else { outside };
+        if violations.is_empty() {
+            unassigned.clear();
+        }
+        let is_guessed = |constraint: &Constraint| {
+            constraint.scope().iter().any(|variable| unassigned.binary_search(variable).is_ok())
+        };
+        violations
+            .retain(|violation| !matches!(violation, Violation::Constraint(id) if is_guessed(model.constraint(*id))));
+        let objective =
+            model.objective.as_ref().filter(|_| violations.is_empty()).and_then(|objective| objective.value(&values));
+        Ok(Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective })
+    }
+
+    pub fn is_valid(&self) -> bool {
+        self.unassigned.is_empty() && self.violations.is_empty() && self.is_fully_read
+    }
+
+    pub fn summary(&self) -> String {
+        match (self.violations.len() + usize::from(!self.unassigned.is_empty()), self.objective) {
+            (0, _) if !self.is_fully_read => {
+                "The solution breaks nothing that was read, but part of the instance is unsupported".to_owned()
+            }
+            (0, Some(objective)) => format!("The solution is valid, with objective {objective}"),
+            (0, None) => "The solution is valid".to_owned(),
+            (count, _) => format!("The solution is wrong: it has {}", counted(count, "fault")),
+        }
+    }
+
+    /// Where each fault shows, with a label and a sentence.
+    fn faults<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = (Span, Place, String)> + 'a {
+        let model = &reading.model;
+        let value = |variable: VariableId| {
+            format!("{} = {}", model.variable(variable).name, model.value_text(variable, self.values[variable.index()]))
+        };
+        let at = move |span: Span, label: String, message| (span, Place::new(reading, label, span.start()), message);
+        let unassigned = self.unassigned.first().map(|&first| {
+            let all = names(model, self.unassigned.iter().copied(), 5);
+            at(reading.variable_span(first), format!("value of {all}"), format!("The solution gives no value to {all}"))
+        });
+        unassigned.into_iter().chain(self.violations.iter().map(move |violation| match *violation {
+            Violation::OutsideDomain(variable) => at(
+                reading.variable_span(variable),
+                format!("domain of {}", model.variable(variable).name),
+                format!("{} is outside this domain", value(variable)),
+            ),
+            Violation::Constraint(id) => {
+                let values = listed(model.constraint(id).scope().into_iter().map(value), 6);
+                (
+                    reading.constraint_mark(id),
+                    Place::of(reading, id),
+                    format!("The solution breaks {}, with {values}", statement(reading, id)),
+                )
+            }
+            Violation::Objective => at(
+                reading.head(),
+                "objective".to_owned(),
+                "The objective is undefined, or reaches the maximal cost".to_owned(),
+            ),
+        }))
+    }
+
+    /// The summary goes at `origin`.
+    pub fn diagnostics(&self, reading: &Reading, origin: Span) -> Vec<Diagnostic> {
+        let faults = self
+            .faults(reading)
+            .take(100)
+            .map(|(span, _, message)| Diagnostic::new(Code::Violated, span, message))
+            .collect_vec();
+        let related = faults.iter().take(20).map(|fault| (fault.span, fault.message.clone())).collect();
+        let summary =
+            Diagnostic::new(if self.is_valid() { Code::Solution } else { Code::Violated }, origin, self.summary());
+        [Diagnostic { related, ..summary }].into_iter().chain(faults).collect()
+    }
+
+    pub fn json(&self, reading: &Reading) -> serde_json::Value {
+        json!({"valid": self.is_valid(), "violated": self.faults(reading).map(|fault| fault.1).collect_vec(), "objective": self.objective})
+    }
+}
+
+/// A solution that stands in a comment is checked as the file is edited.
+pub fn check_solution_comments(reading: &Reading) -> Vec<Diagnostic> {
+    let check = |comment: Span| {
+        let origin = Span::new(comment.start(), comment.end().min(reading.source().line_around(comment.start()).end()));
+        match Verification::new(reading, reading.source().slice(reading.tree.comment_inside(comment))) {
+            Ok(verification) => verification.diagnostics(reading, origin),
+            Err(fault) => vec![Diagnostic::new(Code::BadComment, origin, fault)],
+        }
+    };
+    reading
+        .solution_comments()
+        .filter(|_| reading.format.is_some() && !reading.has_errors())
+        .take(10)
+        .flat_map(check)
+        .collect()
+}

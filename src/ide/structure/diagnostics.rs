@@ -1,0 +1,198 @@
+//! `treewidth`, `disconnected-bag`, `cluster`, `declared-cluster` and `cluster-cycle`. They inform and must not nag:
+//! a few of each kind are shown, and the last of them sums up the rest.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+
+use super::wording::figures;
+use super::{Clustering, Structure};
+use crate::ide::Settings;
+use crate::ide::labels::{label, names};
+use crate::model::{ConstraintId, VariableId};
+use crate::reader::Reading;
+use crate::structure::{Reason, Vertex, variables};
+use crate::text::{Code, Diagnostic, Span, counted, listed};
+
+const MOST_RELATED: usize = 12;
+
+impl Structure {
+    pub fn diagnostics(&self, reading: &Reading, settings: &Settings) -> Vec<Diagnostic> {
+        if reading.model.variables.is_empty() || !settings.structure.enabled {
+            return Vec::new();
+        }
+        let most = settings.structure.max_diagnostics;
+        let mut all = vec![self.treewidth(reading)];
+        all.extend(self.disconnected_bags(reading, most));
+        all.extend(self.clustering.iter().flat_map(|clustering| clustering.diagnostics(reading, most)));
+        all
+    }
+
+    fn treewidth(&self, reading: &Reading) -> Diagnostic {
+        let mut message = self.shape.headline();
+        message.extend(
+            self.recommendation()
+                .filter(|advice| advice.0 != "auto")
+                .map(|(solver, why)| format!(". Try `{solver}`: {why}")),
+        );
+        let mut diagnostic = Diagnostic::new(Code::Treewidth, reading.head(), message);
+        if let Some((cause, vertices)) = self.shape.cause(&|vertices| names(&reading.model, variables(vertices), 6)) {
+            let is_scope = matches!(self.shape.treewidth.reason, Reason::Scope(_));
+            let owner = || {
+                reading
+                    .model
+                    .constraint_ids()
+                    .find(|&id| reading.model.constraint(id).scope().into_iter().eq(variables(vertices)))
+            };
+            let span = is_scope
+                .then(owner)
+                .flatten()
+                .map_or_else(|| place(reading, vertices), |id| reading.constraint_mark(id));
+            diagnostic.related.push((
+                span,
+                format!("Why: {}", [Some(cause), self.shape.without_widest()].into_iter().flatten().join("; ")),
+            ));
+        }
+        diagnostic
+    }
+
+    fn disconnected_bags(&self, reading: &Reading, most: usize) -> Vec<Diagnostic> {
+        let (shape, model) = (&self.shape, &reading.model);
+        let bags = &shape.decomposition.bags;
+        let ranked = shape.disconnected.iter().sorted_by_key(|bag| Reverse((bag.hurts_search, bags[bag.bag].len())));
+        let hurting = shape.disconnected.iter().filter(|bag| bag.hurts_search).count();
+        // One harmless bag is enough to say that there are some.
+        let shown = ranked.take(most.min(hurting.max(1))).map(|bag| {
+            let effect = if bag.hurts_search {
+                "which hurts search: a failure in one part redoes the others"
+            } else {
+                "which is harmless to search"
+            };
+            let (size, parts) = (counted(bags[bag.bag].len(), "variable"), bag.parts.len());
+            let own = shape.decomposition.own_vertices(bag.bag);
+            let message = format!(
+                "A bag of {size} around {} falls into {parts} unconnected parts, {effect}",
+                names(model, variables(&own), 2)
+            );
+            let related = bag
+                .parts
+                .iter()
+                .take(MOST_RELATED)
+                .map(|part| (place(reading, part), format!("One part: {}", names(model, variables(part), 8))));
+            Diagnostic {
+                related: related.collect(),
+                ..Diagnostic::new(Code::DisconnectedBag, place(reading, &own), message)
+            }
+        });
+        let mut shown = shown.collect_vec();
+        let others = shape.disconnected.len() - shown.len();
+        if let Some(last) = shown.last_mut().filter(|_| others > 0) {
+            last.message += &format!(
+                ". In all, {} of {} fall apart and {hurting} hurt",
+                shape.disconnected.len(),
+                counted(bags.len(), "bag")
+            );
+        }
+        if let Some((last, details)) = shown.last_mut().zip(shape.details.as_ref()) {
+            last.message += &format!(
+                ". With connected bags the width is {} instead of {}",
+                details.bag_connected_width,
+                shape.decomposition.width()
+            );
+        }
+        shown
+    }
+}
+
+impl Clustering {
+    fn diagnostics(&self, reading: &Reading, most: usize) -> Vec<Diagnostic> {
+        if !self.declared.is_empty() {
+            return self.declared_diagnostics(reading, most);
+        }
+        let shown = self.detected.iter().take(most).map(|cluster| {
+            let members = names(&reading.model, variables(&cluster.variables), 8);
+            let message =
+                format!("Hard cluster of {} variables: {members} ({})", cluster.variables.len(), figures(cluster));
+            let inside = constraints_within(reading, &cluster.variables).take(MOST_RELATED);
+            let related =
+                inside.map(|id| (reading.constraint_mark(id), format!("Inside it: {}", label(reading, id)))).collect();
+            Diagnostic { related, ..Diagnostic::new(Code::Cluster, place(reading, &cluster.variables), message) }
+        });
+        let mut shown = shown.collect_vec();
+        if let Some(last) = shown.last_mut().filter(|_| self.detected.len() > most) {
+            last.message += &format!("; and {} with lower scores", counted(self.detected.len() - most, "more cluster"));
+        }
+        shown
+    }
+
+    fn declared_diagnostics(&self, reading: &Reading, most: usize) -> Vec<Diagnostic> {
+        let name = |cluster: usize| reading.clusters.get(cluster).map_or("other variables", |declared| &declared.name);
+        let describe = |(index, (declared, cluster)): (usize, (&crate::reader::DeclaredCluster, _))| {
+            let links = self
+                .contracted
+                .links
+                .keys()
+                .filter(|ends| ends.contains(&index))
+                .map(|ends| name(ends[0] + ends[1] - index));
+            let links =
+                Some(listed(links.unique(), 4)).filter(|links| !links.is_empty()).unwrap_or("no other cluster".into());
+            let mut message =
+                format!("{}, {}; linked to {links}", counted(declared.variables.len(), "variable"), figures(cluster));
+            if let joined @ 1.. = self.partition.clusters[index].len() - declared.variables.len() {
+                message += &format!("; joined by {} in no declared cluster", counted(joined, "nearby variable"));
+            }
+            message.extend((index == 0).then(|| format!(". {}", self.acyclicity(&reading.model))));
+            Diagnostic::new(Code::DeclaredCluster, declared.name_span, message)
+        };
+        let cycle = |&id: &ConstraintId| {
+            let scope = reading.model.constraint(id).scope();
+            let touched =
+                scope.iter().map(|variable| self.partition.cluster_of[variable.index()]).sorted().dedup().map(name);
+            Diagnostic::new(
+                Code::ClusterCycle,
+                reading.constraint_mark(id),
+                format!("This ties {}, which closes a cycle of clusters", listed(touched, 4)),
+            )
+        };
+        reading
+            .clusters
+            .iter()
+            .zip(&self.declared)
+            .enumerate()
+            .take(200)
+            .map(describe)
+            .chain(self.contracted.closers.iter().take(most).map(cycle))
+            .collect()
+    }
+}
+
+/// Those on two or more of `vertices`, which are in order, and on no other.
+fn constraints_within<'a>(reading: &'a Reading, vertices: &'a [Vertex]) -> impl Iterator<Item = ConstraintId> + 'a {
+    reading.model.constraint_ids().filter(move |&id| {
+        let (mut count, mut is_within) = (0, true);
+        reading.model.constraint(id).for_each_term(&mut |term| {
+            term.for_each_variable(&mut |variable| {
+                (count, is_within) = (count + 1, is_within && vertices.binary_search(&variable.0).is_ok())
+            })
+        });
+        is_within && count > 1
+    })
+}
+
+/// A variable that is declared on its own is found there. The cells of an array share their declaration, so they
+/// are found at a constraint.
+fn place(reading: &Reading, vertices: &[Vertex]) -> Span {
+    let Some(first) = vertices.first().map(|&vertex| VariableId(vertex)) else { return reading.head() };
+    let mentions = |&id: &ConstraintId| {
+        let mut found = false;
+        reading
+            .model
+            .constraint(id)
+            .for_each_term(&mut |term| term.for_each_variable(&mut |variable| found |= variable == first));
+        found
+    };
+    let at_constraint =
+        || constraints_within(reading, vertices).next().or_else(|| reading.model.constraint_ids().find(mentions));
+    let is_cell = !reading.declarations.of(first).dimensions.is_empty();
+    is_cell.then(at_constraint).flatten().map_or(reading.variable_span(first), |id| reading.constraint_mark(id))
+}

@@ -1,0 +1,147 @@
+//! What follows each edit: errors first, then lints, then structure. The next edit cancels it.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use tower_lsp::jsonrpc::Result;
+
+use super::document::{Document, Stamp};
+use super::lock;
+use super::workspace::{Workspace, on_worker};
+use crate::budget::Budget;
+use crate::ide::Snapshot;
+use crate::ide::structure::{Clustering, Shape, Structure};
+use crate::structure::PrimalGraph;
+
+/// Up to this size the lints come with the errors, and the structure follows with no pause, so nothing flickers.
+const SMALL_BYTES: usize = 100_000;
+/// For a larger file the rest waits until the typing stops.
+const TYPING_PAUSE: Duration = Duration::from_millis(150);
+
+#[derive(Clone)]
+struct Analysis {
+    workspace: Arc<Workspace>,
+    document: Arc<Document>,
+    budget: Budget,
+}
+
+impl Workspace {
+    pub fn analyse(self: &Arc<Self>, document: &Arc<Document>) {
+        tokio::spawn(
+            Analysis { workspace: self.clone(), document: document.clone(), budget: document.next_analysis() }.run(),
+        );
+    }
+}
+
+impl Analysis {
+    async fn run(self) -> Result<()> {
+        let Some((stamp, is_small)) = self.step(Self::read).await?.flatten() else { return Ok(()) };
+        if !is_small {
+            tokio::time::sleep(TYPING_PAUSE).await;
+            self.step(move |analysis| analysis.with_snapshot(stamp, Self::warn)).await?;
+        }
+        self.step(move |analysis| analysis.with_snapshot(stamp, Self::find_structure)).await?;
+        tokio::time::sleep(TYPING_PAUSE).await;
+        let _turn = self.workspace.background.acquire().await;
+        self.step(move |analysis| analysis.with_snapshot(stamp, Self::tighten)).await.map(drop)
+    }
+
+    /// `None` if the analysis was cancelled before.
+    async fn step<T: Send + 'static>(&self, work: impl FnOnce(&Self) -> T + Send + 'static) -> Result<Option<T>> {
+        let analysis = self.clone();
+        if self.budget.is_cancelled() {
+            Ok(None)
+        } else {
+            on_worker(move || (!analysis.budget.is_cancelled()).then(|| work(&analysis))).await
+        }
+    }
+
+    fn with_snapshot(&self, stamp: Stamp, work: fn(&Self, Stamp, Snapshot)) {
+        self.document
+            .latest()
+            .filter(|(own, _)| *own == stamp)
+            .into_iter()
+            .for_each(|(_, snapshot)| work(self, stamp, snapshot));
+    }
+
+    /// Gives the stamp, and whether the file is small; `None` if it is no instance.
+    fn read(&self) -> Option<(Stamp, bool)> {
+        let (started, earlier, settings) = (Instant::now(), self.document.latest(), self.workspace.settings());
+        let (stamp, _) = self.document.snapshot(&settings);
+        self.document.use_settings(&settings);
+        let (_, snapshot) = self.document.latest()?;
+        let is_small = snapshot.reading.source().text().len() <= SMALL_BYTES;
+        if is_small {
+            self.warn(stamp, snapshot.clone())
+        } else {
+            self.workspace.publish(&self.document)
+        }
+        tracing::debug!("read version {} of {} in {:?}", stamp.version, self.document.uri, started.elapsed());
+        if earlier.is_some_and(|(_, earlier)| !earlier.results.is_empty() && snapshot.results.is_empty()) {
+            self.workspace.refresh();
+        }
+        snapshot.reading.format.map(|_| (stamp, is_small))
+    }
+
+    fn warn(&self, stamp: Stamp, snapshot: Snapshot) {
+        let warnings = snapshot.find_warnings(&self.budget);
+        self.show(stamp, |snapshot| snapshot.warnings = warnings);
+    }
+
+    fn find_structure(&self, stamp: Stamp, snapshot: Snapshot) {
+        let (settings, reading, budget) = (&snapshot.settings, &snapshot.reading, &self.budget);
+        if !settings.structure.enabled
+            || snapshot.structure.as_ref().is_some_and(|structure| structure.clustering.is_some())
+        {
+            return;
+        }
+        let earlier = lock(&self.document.state).last_shape.clone();
+        let mut shape = Shape::first(PrimalGraph::of(&reading.model), &settings.structure, earlier.as_ref(), budget);
+        self.show_structure(stamp, Structure { shape: shape.clone(), clustering: None });
+        if shape.details.is_none() && !budget.is_cancelled() {
+            shape = Arc::new(
+                shape.tightened(Shape::QUICK_EFFORT, settings.solver.seed, budget, &mut |_| {}).with_details(budget),
+            );
+        }
+        if !budget.is_cancelled() {
+            let clustering = Clustering::new(reading, &shape.graph, &settings.structure, settings.solver.seed, budget);
+            self.show_structure(stamp, Structure { shape, clustering: Some(Arc::new(clustering)) });
+        }
+    }
+
+    fn tighten(&self, stamp: Stamp, snapshot: Snapshot) {
+        let Some(structure) =
+            snapshot.structure.filter(|structure| !structure.shape.is_final && !structure.shape.treewidth.is_exact())
+        else {
+            return;
+        };
+        let limit = Duration::try_from_secs_f64(snapshot.settings.structure.time_limit).unwrap_or_default();
+        let with_shape = |shape: Shape| Structure { shape: Arc::new(shape), clustering: structure.clustering.clone() };
+        let shape = structure.shape.tightened(
+            u64::MAX,
+            snapshot.settings.solver.seed,
+            &self.budget.child().with_time_limit(limit),
+            &mut |bounds| {
+                let improved = Arc::new(with_shape(structure.shape.with_bounds(bounds.clone())));
+                self.document.amend(stamp, |snapshot| {
+                    snapshot.structure =
+                        Some(improved).filter(|_| !self.budget.is_cancelled()).or(snapshot.structure.take())
+                });
+                self.workspace.publish_soon(&self.document);
+            },
+        );
+        self.show_structure(stamp, with_shape(Shape { is_final: true, ..shape }));
+    }
+
+    fn show_structure(&self, stamp: Stamp, structure: Structure) {
+        self.show(stamp, |snapshot| snapshot.structure = Some(Arc::new(structure)));
+    }
+
+    /// What a cancelled step made is incomplete, and is dropped.
+    fn show(&self, stamp: Stamp, change: impl FnOnce(&mut Snapshot)) {
+        if !self.budget.is_cancelled() {
+            self.document.amend(stamp, change);
+            self.workspace.publish(&self.document);
+        }
+    }
+}

@@ -1,0 +1,306 @@
+//! `workspace/executeCommand`.
+
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ProgressToken, Url};
+
+use super::document::{Document, Stamp};
+use super::workspace::{Workspace, on_worker};
+use super::{lock, tasks};
+use crate::ide::solving::{Depth, Pin, Results, Task, Verification, solvers_json, suite_table};
+use crate::ide::structure::{Shape, Structure, comparison};
+use crate::ide::{Command, Snapshot, rewrite, view};
+use crate::structure::Method;
+use crate::text::{Edit, shortened};
+
+/// One command on one version of a document.
+#[derive(Clone)]
+pub struct Call {
+    pub workspace: Arc<Workspace>,
+    pub document: Arc<Document>,
+    pub stamp: Stamp,
+    pub snapshot: Snapshot,
+    pub token: Option<ProgressToken>,
+}
+
+/// The one argument of every command.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Arguments {
+    uri: Option<Url>,
+    solver: Option<String>,
+    variable: Option<String>,
+    /// The variables to choose from, when `variable` is left out.
+    among: Vec<String>,
+    value: Option<Value>,
+    method: Option<String>,
+    text: Option<String>,
+    /// With false, a page is only returned.
+    open: Option<bool>,
+}
+
+const MOST_CHOICES: usize = 100;
+
+pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -> Result<Value> {
+    let command = Command::ALL.iter().copied().find(|command| command.name() == params.command);
+    let command = command.ok_or_else(|| Error::invalid_params(format!("There is no command `{}`", params.command)))?;
+    let arguments = params
+        .arguments
+        .first()
+        .map_or(Ok(Arguments::default()), Arguments::deserialize)
+        .map_err(|error| Error::invalid_params(error.to_string()))?;
+    if command == Command::ListSolvers {
+        return Ok(solvers_json(&workspace.settings().external_solvers));
+    }
+    let document = workspace
+        .document(arguments.uri.as_ref().ok_or_else(|| Error::invalid_params("The argument needs a `uri`"))?)?;
+    if matches!(command, Command::Stop | Command::Clear) {
+        return stop(workspace, document, command).await;
+    }
+    let (reader, settings) = (document.clone(), workspace.settings());
+    let (stamp, snapshot) = on_worker(move || reader.snapshot(&settings)).await?;
+    let call = Call {
+        workspace: workspace.clone(),
+        document,
+        stamp,
+        snapshot,
+        token: params.work_done_progress_params.work_done_token,
+    };
+    let works_around_errors =
+        matches!(command, Command::ShowStructure | Command::CompareDecompositions | Command::UseDecomposition);
+    match call.snapshot.reading.format {
+        None => Err(Error::invalid_params("This is not an XCSP instance")),
+        Some(_) if !call.snapshot.is_solvable() && !works_around_errors => {
+            Err(Error::invalid_params("Fix the errors in the file first"))
+        }
+        Some(_) => call.run(command, arguments).await,
+    }
+}
+
+async fn stop(workspace: &Arc<Workspace>, document: Arc<Document>, command: Command) -> Result<Value> {
+    {
+        let state = &mut *lock(&document.state);
+        state.task.iter().for_each(|task| task.1.cancel());
+        if command == Command::Clear {
+            state.task = None;
+            state.latest.iter_mut().for_each(|(_, snapshot)| snapshot.results = Arc::default());
+        }
+    }
+    let workspace = workspace.clone();
+    workspace.refresh();
+    on_worker(move || workspace.publish(&document)).await.map(|()| Value::Null)
+}
+
+impl Call {
+    async fn run(&self, command: Command, arguments: Arguments) -> Result<Value> {
+        let (known, reading) = (Results::clone(&self.snapshot.results), self.snapshot.reading.clone());
+        let solver = arguments.solver.as_deref();
+        let needs = |what: &str| Error::invalid_params(format!("There is no {what} yet: run Solve first"));
+        match command {
+            Command::Solve => self.solve(Task::Solve(Depth::Quick), solver, known).await,
+            Command::SolveSuite => self.solve(Task::Solve(Depth::Quick), Some("all"), known).await,
+            Command::SolveWith => {
+                let all = solvers_json(&self.snapshot.settings.external_solvers);
+                let names = all["solvers"]
+                    .as_array()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|solver| Some(solver["name"].as_str()?.to_owned()))
+                    .collect();
+                let chosen = match arguments.solver {
+                    Some(given) => given,
+                    None => self.choose("Solve with", names).await?,
+                };
+                self.solve(Task::Solve(Depth::Quick), Some(&chosen), known).await
+            }
+            Command::Explain => self.solve(Task::Explain(Depth::Full), Some("auto"), known).await,
+            Command::Count => self.solve(Task::Count, None, known).await,
+            Command::NextSolution => self.solve(Task::NextSolution, solver, known).await,
+            Command::DeadValues => self.solve(Task::PossibleValues, Some("auto"), known).await,
+            Command::AnotherConflict => self.solve(Task::AnotherConflict, None, known).await,
+            Command::Why => self.solve(Task::Why(self.pin(&arguments).await?), Some("auto"), known).await,
+            Command::Pin | Command::Unpin => {
+                let (mut pins, added) =
+                    (known.pins, if command == Command::Pin { Some(self.pin(&arguments).await?) } else { None });
+                let freed = added.map(|pin| &reading.model.variable(pin.0).name).or(arguments.variable.as_ref());
+                pins.retain(|pin| freed.is_some_and(|name| reading.model.variable(pin.0).name != *name));
+                pins.extend(added);
+                self.solve(Task::Solve(Depth::Quick), solver, Results { pins, ..Results::default() }).await
+            }
+            Command::Verify => {
+                let text =
+                    arguments.text.ok_or_else(|| Error::invalid_params("The argument needs the solution as `text`"))?;
+                let verification =
+                    on_worker(move || Verification::new(&reading, &text)).await?.map_err(Error::invalid_params)?;
+                self.workspace.show_message(MessageType::INFO, &verification.summary());
+                let answer = verification.json(&self.snapshot.reading);
+                self.document.amend(self.stamp, |snapshot| {
+                    Arc::make_mut(&mut snapshot.results).verification = Some(verification)
+                });
+                self.workspace.publish_soon(&self.document);
+                Ok(answer)
+            }
+            Command::ShowSteps => {
+                let text = known.shown_explanation().ok_or_else(|| needs("conflict"))?.report(&reading);
+                self.show_report("Conflict", &text).await.map(|()| json!({"text": text}))
+            }
+            Command::OpenConflict => {
+                let explanation = known.shown_explanation().cloned().ok_or_else(|| needs("conflict"))?;
+                let text = on_worker(move || rewrite::conflict_instance(&reading, &explanation)).await?;
+                self.show_file("conflict.xml", &text).await.map(|uri| json!({"uri": uri, "text": text}))
+            }
+            Command::Repair => {
+                let repair = |results: &Results| results.shown_explanation()?.repair.clone();
+                let found = match repair(&known) {
+                    None => tasks::run(self, Task::Explain(Depth::Full), Some("auto"), known)
+                        .await?
+                        .as_ref()
+                        .and_then(repair),
+                    found => found,
+                };
+                let found = found.ok_or_else(|| {
+                    Error::invalid_params("No repair was found: the instance may have a solution, or time ran out")
+                })?;
+                self.apply("Repair", &rewrite::comment_out(&reading, &found.constraints)).await
+            }
+            Command::WriteSolution => {
+                let solution = known.solution().ok_or_else(|| needs("solution"))?;
+                let is_unconditional = known.question.is_none() && known.pins.is_empty();
+                let status = known
+                    .outcome
+                    .as_ref()
+                    .filter(|_| is_unconditional)
+                    .map_or(crate::solvers::Status::Sat, |outcome| outcome.status);
+                self.apply("Write the solution", &rewrite::write_solution(&reading, solution, status)).await
+            }
+            Command::TightenDomains => {
+                let report = known.values.filter(|_| known.pins.is_empty());
+                let report = report.ok_or_else(|| Error::invalid_params("Show the dead values first, with no pins"))?;
+                self.apply(
+                    "Tighten the domains",
+                    &on_worker(move || rewrite::tighten_domains(&reading, &report)).await?,
+                )
+                .await
+            }
+            Command::Convert => {
+                let text = on_worker(move || rewrite::convert(&reading)).await?.map_err(Error::invalid_params)?;
+                self.apply("Convert to XCSP3", &[Edit::replace(self.snapshot.reading.source().whole(), text)]).await
+            }
+            Command::Stop | Command::Clear | Command::ListSolvers => Ok(Value::Null),
+            Command::DeclareClusters
+            | Command::UseDecomposition
+            | Command::CompareDecompositions
+            | Command::ShowStructure => self.on_structure(command, arguments).await,
+        }
+    }
+
+    async fn solve(&self, task: Task, solver: Option<&str>, start: Results) -> Result<Value> {
+        let reading = self.snapshot.reading.clone();
+        let Some(results) = tasks::run(self, task, solver, start).await? else {
+            return Ok(Results::default().explain_json(&reading));
+        };
+        let (headline, suite) = (
+            results.headline(&reading, task),
+            results.outcome.as_ref().filter(|outcome| !outcome.runs.is_empty()).map(suite_table),
+        );
+        self.workspace.show_message(
+            if headline.contains("is a bug") { MessageType::ERROR } else { MessageType::INFO },
+            &headline,
+        );
+        if let Some(table) = suite.filter(|_| matches!(task, Task::Solve(_))) {
+            let remarks = results
+                .outcome
+                .iter()
+                .flat_map(|outcome| &outcome.runs)
+                .flat_map(|run| run.remarks.iter().map(|remark| format!("\n{}: {remark}", run.solver)));
+            let (call, text) = (self.clone(), format!("{table}\n{}", remarks.collect::<String>()));
+            tokio::spawn(async move { call.show_report("Solver suite", text.trim_end()).await });
+        }
+        on_worker(move || {
+            let mut answer = if task == Task::Count { results.count_json() } else { results.explain_json(&reading) };
+            if task == Task::PossibleValues {
+                answer["dead"] = results.dead_values(&reading.model).into_iter().collect::<serde_json::Value>();
+            }
+            answer
+        })
+        .await
+    }
+
+    /// The user is asked for what the arguments leave out.
+    async fn pin(&self, arguments: &Arguments) -> Result<Pin> {
+        let reading = &self.snapshot.reading;
+        let name = match &arguments.variable {
+            Some(name) => name.clone(),
+            None if arguments.among.is_empty() => return Err(Error::invalid_params("The argument needs a `variable`")),
+            None => self.choose("Which variable?", arguments.among.clone()).await?,
+        };
+        let variable = reading.one_variable(&name).map_err(Error::invalid_params)?;
+        let text = match &arguments.value {
+            Some(value) => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
+            None => {
+                let values = reading
+                    .model
+                    .variable(variable)
+                    .domain
+                    .values()
+                    .take(MOST_CHOICES)
+                    .map(|value| reading.model.value_text(variable, value));
+                self.choose(&format!("Which value of {name}?"), values.collect()).await?
+            }
+        };
+        let value = reading.read_value(variable, text.trim());
+        value
+            .map(|value| (variable, value))
+            .ok_or_else(|| Error::invalid_params(format!("`{}` is no value for {name}", shortened(&text, 40))))
+    }
+
+    async fn on_structure(&self, command: Command, arguments: Arguments) -> Result<Value> {
+        if command == Command::UseDecomposition {
+            let method = arguments.method.as_deref().map_or(Some(Method::BestBagConnected), Method::from_name);
+            lock(&self.document.state).method =
+                Some(method.ok_or_else(|| {
+                    Error::invalid_params(format!("`method` is one of {}", Method::NAMES.join(", ")))
+                })?);
+            self.document.use_settings(&self.workspace.settings());
+            self.workspace.analyse(&self.document);
+            return Ok(Value::Null);
+        }
+        let (snapshot, budget) = (self.snapshot.clone(), self.snapshot.settings.budget(&self.document.lifetime));
+        let known = snapshot.structure.clone().filter(|structure| structure.clustering.is_some());
+        let (call, title) = (self.clone(), self.file_stem());
+        let work = move || {
+            let structure = known.unwrap_or_else(|| {
+                Arc::new(Structure::complete(&snapshot.reading, &snapshot.settings, Shape::QUICK_EFFORT, &budget))
+            });
+            match command {
+                Command::CompareDecompositions => (json!({"text": comparison(&structure.shape, &budget)}), Vec::new()),
+                Command::ShowStructure => {
+                    let data = view::data(&snapshot, &structure, &title);
+                    (json!({"html": view::page(&data), "data": data}), Vec::new())
+                }
+                _ => {
+                    let undeclared = structure.clustering.iter().filter(|clustering| clustering.declared.is_empty());
+                    (
+                        Value::Null,
+                        undeclared
+                            .flat_map(|clustering| rewrite::declare_clusters(&snapshot.reading, &clustering.detected))
+                            .collect(),
+                    )
+                }
+            }
+        };
+        let (mut answer, edits) = on_worker(work).await?;
+        match (command, answer["text"].as_str().or(answer["html"].as_str()).filter(|_| arguments.open != Some(false))) {
+            (Command::DeclareClusters, _) => return call.apply("Declare the clusters", &edits).await,
+            (Command::ShowStructure, Some(page)) => {
+                answer = json!({"uri": call.show_file("structure.html", page).await?})
+            }
+            (_, Some(table)) => call.show_report("Decompositions", table).await?,
+            _ => {}
+        }
+        Ok(answer)
+    }
+}

@@ -1,0 +1,145 @@
+//! An open document: its text as the client has it, and the snapshot that follows it.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
+
+use ropey::Rope;
+use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
+
+use super::lock;
+use super::protocol::position_of;
+use crate::budget::Budget;
+use crate::ide::structure::Shape;
+use crate::ide::{Settings, Snapshot};
+use crate::reader::Reading;
+use crate::structure::Method;
+use crate::text::{ColumnUnit, Source, offset_in};
+
+pub struct Document {
+    pub uri: Url,
+    /// Cancelled when it is closed.
+    pub lifetime: Budget,
+    text: Mutex<Text>,
+    /// Held while the text is read, so that it is read once.
+    reader: Mutex<()>,
+    pub state: Mutex<State>,
+    /// Held while diagnostics are worked out and sent, so that they leave in order.
+    pub publisher: Mutex<()>,
+    pub is_publishing_due: AtomicBool,
+}
+
+struct Text {
+    rope: Rope,
+    stamp: Stamp,
+    /// That of the analysis of this text.
+    analysis: Budget,
+}
+
+/// Tells one text of a document from another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp {
+    /// The client's number, which nothing obliges to change.
+    pub version: i32,
+    edits: u64,
+}
+
+#[derive(Default)]
+pub struct State {
+    pub latest: Option<(Stamp, Snapshot)>,
+    /// It outlives the model, for an edit that leaves the graph as it was.
+    pub last_shape: Option<Arc<Shape>>,
+    /// Chosen by an action, in place of the setting.
+    pub method: Option<Method>,
+    /// The request whose results count: its number, its budget, and what it is doing.
+    pub task: Option<(u64, Budget, String)>,
+}
+
+impl Document {
+    pub fn new(uri: Url, text: &str, version: i32, lifetime: Budget) -> Self {
+        let text = Text { rope: Rope::from_str(text), stamp: Stamp { version, edits: 0 }, analysis: lifetime.child() };
+        Self {
+            uri,
+            lifetime,
+            text: text.into(),
+            reader: Mutex::default(),
+            state: Mutex::default(),
+            publisher: Mutex::default(),
+            is_publishing_due: false.into(),
+        }
+    }
+
+    pub fn stamp(&self) -> Stamp {
+        lock(&self.text).stamp
+    }
+
+    pub fn edit(&self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, unit: ColumnUnit) {
+        let Text { rope, stamp, .. } = &mut *lock(&self.text);
+        for change in changes {
+            let Some(range) = change.range else {
+                *rope = Rope::from_str(&change.text);
+                continue;
+            };
+            let [start, end] = [range.start, range.end]
+                .map(|position| rope.byte_to_char(offset_in(rope, position_of(position), unit)));
+            rope.remove(start.min(end)..start.max(end));
+            rope.insert(start.min(end), &change.text);
+        }
+        *stamp = Stamp { version, edits: stamp.edits + 1 };
+    }
+
+    /// Cancels the analysis that is running, and gives the budget of the next.
+    pub fn next_analysis(&self) -> Budget {
+        let mut text = lock(&self.text);
+        std::mem::replace(&mut text.analysis, self.lifetime.child()).cancel();
+        text.analysis.clone()
+    }
+
+    pub fn latest(&self) -> Option<(Stamp, Snapshot)> {
+        lock(&self.state).latest.clone()
+    }
+
+    /// Of the present text, which it reads if nobody has. It blocks.
+    pub fn snapshot(&self, settings: &Arc<Settings>) -> (Stamp, Snapshot) {
+        let _reading = lock(&self.reader);
+        let (rope, stamp) = {
+            let text = lock(&self.text);
+            (text.rope.clone(), text.stamp)
+        };
+        let earlier = self.latest();
+        if let Some(current) = earlier.clone().filter(|(own, _)| *own == stamp) {
+            return current;
+        }
+        let reading = Reading::new(Source::from_rope(rope), earlier.as_ref().map(|(_, snapshot)| &*snapshot.reading));
+        let mut state = lock(&self.state);
+        let snapshot = match &state.latest {
+            Some((_, earlier)) => earlier.followed_by(reading),
+            None => Snapshot::new(reading, settings.clone()),
+        };
+        if !earlier.is_some_and(|(_, earlier)| Arc::ptr_eq(&earlier.reading.model, &snapshot.reading.model)) {
+            state.task.take().into_iter().for_each(|(_, budget, _)| budget.cancel());
+        }
+        state.latest.insert((stamp, snapshot)).clone()
+    }
+
+    /// Changes the snapshot, unless the text has moved on from `stamp`.
+    pub fn amend(&self, stamp: Stamp, change: impl FnOnce(&mut Snapshot)) {
+        let state = &mut *lock(&self.state);
+        if let Some((_, snapshot)) = state.latest.as_mut().filter(|(own, _)| *own == stamp) {
+            change(snapshot);
+            state.last_shape =
+                snapshot.structure.as_ref().map(|structure| structure.shape.clone()).or(state.last_shape.take());
+        }
+    }
+
+    /// The structure is then worked out again under them.
+    pub fn use_settings(&self, settings: &Settings) {
+        let state = &mut *lock(&self.state);
+        let mut settings = settings.clone();
+        settings.structure.method = state.method.unwrap_or(settings.structure.method);
+        if let Some((_, snapshot)) = state.latest.as_mut().filter(|(_, snapshot)| *snapshot.settings != settings) {
+            snapshot.structure =
+                snapshot.structure.take().filter(|_| snapshot.settings.structure == settings.structure);
+            snapshot.settings = Arc::new(settings);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Asking the user, showing them a page, and editing their text, in ways that any client knows.
+
+use serde_json::{Value, json};
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{MessageType, Url, request};
+
+use super::commands::Call;
+use super::lock;
+use crate::text::Edit;
+
+impl Call {
+    /// The name of the document's file, without its extensions.
+    pub fn file_stem(&self) -> String {
+        let name = self.document.uri.path().rsplit('/').next().and_then(|name| name.split('.').next()).unwrap_or("");
+        Some(name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_"))
+            .filter(|stem| (1..100).contains(&stem.len()))
+            .unwrap_or("instance".into())
+    }
+
+    /// Fails as cancelled if the user picks none.
+    pub async fn choose(&self, question: &str, choices: Vec<String>) -> Result<String> {
+        let actions: Vec<_> = choices.into_iter().map(|title| json!({"title": title})).collect();
+        let params = json!({"type": MessageType::INFO, "message": question, "actions": actions});
+        self.workspace
+            .ask::<request::ShowMessageRequest>(params)
+            .await
+            .flatten()
+            .map(|chosen| chosen.title)
+            .ok_or_else(Error::request_cancelled)
+    }
+
+    /// A table or a proof, which needs a window with a fixed-width font.
+    pub async fn show_report(&self, title: &str, text: &str) -> Result<()> {
+        match self.workspace.abilities() {
+            abilities if abilities.is_plugin => self
+                .workspace
+                .outbox
+                .notify("xcsp/report", json!({"uri": self.document.uri, "title": title, "text": text})),
+            abilities if abilities.shows_documents => {
+                _ = self.show_file(&format!("{}.txt", title.to_lowercase().replace(' ', "-")), text).await?
+            }
+            _ => self.workspace.show_message(MessageType::INFO, &format!("{title}\n{text}")),
+        }
+        Ok(())
+    }
+
+    /// Writes it to a folder of the server's, and has the client open it: a page in the browser.
+    pub async fn show_file(&self, ending: &str, text: &str) -> Result<Url> {
+        let write = || -> std::io::Result<_> {
+            let mut folder = lock(&self.workspace.scratch_folder);
+            let folder = match &mut *folder {
+                Some(folder) => folder,
+                none => none.insert(tempfile::Builder::new().prefix("xcsp-ls-").tempdir()?),
+            };
+            // The user may have edited an earlier one, so none is overwritten.
+            let paths = (1..).map(|number| folder.path().join(format!("{}-{number}-{ending}", self.file_stem())));
+            let path = paths.into_iter().find(|path| !path.exists()).unwrap_or_default();
+            std::fs::write(&path, text).map(|()| path)
+        };
+        let path = write().map_err(|error| Error {
+            message: format!("A temporary file could not be written: {error}").into(),
+            ..Error::internal_error()
+        })?;
+        let uri = Url::from_file_path(&path).map_err(|()| Error::internal_error())?;
+        let params = json!({"uri": uri, "external": ending.ends_with(".html"), "takeFocus": true});
+        let is_shown = self.workspace.abilities().shows_documents
+            && self.workspace.ask::<request::ShowDocument>(params).await.is_some_and(|shown| shown.success);
+        if !is_shown {
+            self.workspace.show_message(MessageType::INFO, &format!("Written to {}", path.display()));
+        }
+        Ok(uri)
+    }
+
+    /// As one edit, which one undo takes back. The answer holds it too, for a client that applies none.
+    pub async fn apply(&self, label: &str, edits: &[Edit]) -> Result<Value> {
+        if self.document.stamp() != self.stamp {
+            return Err(Error::content_modified());
+        }
+        let edit = self.workspace.translator(&self.document, &self.snapshot, self.stamp.version).workspace_edit(edits);
+        let params = json!({"label": label, "edit": edit});
+        let can_apply = self.workspace.abilities().applies_edits && !edits.is_empty();
+        let applied = can_apply
+            && self.workspace.ask::<request::ApplyWorkspaceEdit>(params).await.is_some_and(|answer| answer.applied);
+        Ok(json!({"applied": applied, "edit": edit}))
+    }
+}

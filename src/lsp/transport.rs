@@ -1,0 +1,139 @@
+//! Messages in and out.
+//!
+//! tower-lsp's own loop ends at the first malformed message, runs four handlers at a time, and outlives `exit`.
+//! This one drives the same service without those limits.
+
+use std::io::{BufRead, Read, Write};
+use std::sync::mpsc;
+
+use futures::{FutureExt, SinkExt, StreamExt};
+use serde::Serialize;
+use serde_json::{Value, json};
+use tower::{Service, ServiceExt};
+use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::{ClientSocket, LspService};
+
+use super::Server;
+use crate::budget::Budget;
+
+/// A document at the size limit, with every character escaped.
+const MOST_MESSAGE_BYTES: u64 = 3 * crate::limits::TEXT_BYTES as u64;
+
+/// What is sent through it arrives in order, from any thread.
+#[derive(Clone)]
+pub struct Outbox(mpsc::Sender<Option<Vec<u8>>>);
+
+impl Outbox {
+    /// The receiver hangs up once all is written.
+    pub fn to_stdout() -> (Self, mpsc::Receiver<()>) {
+        let ((sender, messages), (done, is_done)) = (mpsc::channel::<Option<Vec<u8>>>(), mpsc::channel());
+        std::thread::spawn(move || {
+            let _done = done;
+            for body in messages.into_iter().map_while(|message| message) {
+                let message = [format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), &body].concat();
+                drop(std::io::stdout().write_all(&message).and_then(|()| std::io::stdout().flush()));
+            }
+        });
+        (Self(sender), is_done)
+    }
+
+    pub fn notify(&self, method: &str, params: impl Serialize) {
+        self.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
+    }
+
+    pub fn close(&self) {
+        drop(self.0.send(None));
+    }
+
+    fn send(&self, message: &impl Serialize) {
+        drop(serde_json::to_vec(message).map(|body| self.0.send(Some(body))));
+    }
+}
+
+/// Tells whether the client asked for a shutdown before the end.
+pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: &Outbox, budget: &Budget) -> bool {
+    let (sender, mut incoming) = tokio::sync::mpsc::unbounded_channel();
+    let (on_signal, stopper) = (sender.clone(), budget.clone());
+    drop(ctrlc::set_handler(move || {
+        stopper.cancel();
+        drop(on_signal.send(None));
+    }));
+    std::thread::spawn(move || {
+        let mut input = std::io::stdin().lock();
+        while let Some(body) = read_body(&mut input) {
+            drop(sender.send(Some(serde_json::from_slice::<Value>(&body).ok())));
+        }
+        drop(sender.send(None));
+    });
+    let ((requests, mut answers), to_client) = (socket.split(), outbox.clone());
+    tokio::spawn(requests.for_each(move |request| std::future::ready(to_client.send(&request))));
+    let mut was_shut_down = false;
+    while let Some(Some(message)) = incoming.recv().await {
+        let request = match classify(message) {
+            Incoming::Request(request) => request,
+            Incoming::Response(response) => {
+                drop(answers.send(response).await);
+                continue;
+            }
+            Incoming::Malformed(id, error) => {
+                outbox.send(&Response::from_error(id, error));
+                continue;
+            }
+        };
+        was_shut_down |= request.method() == "shutdown";
+        let (false, Ok(service)) = (request.method() == "exit", service.ready().await) else { break };
+        let outbox = outbox.clone();
+        let mut handler = service
+            .call(request)
+            .map(move |response| response.into_iter().flatten().for_each(|response| outbox.send(&response)))
+            .boxed();
+        // Each handler runs up to its first wait before the next message is read, so edits apply in order.
+        if (&mut handler).now_or_never().is_none() {
+            tokio::spawn(handler);
+        }
+    }
+    was_shut_down
+}
+
+enum Incoming {
+    Request(Request),
+    Response(Response),
+    Malformed(Id, Error),
+}
+
+fn classify(message: Option<Value>) -> Incoming {
+    let Some(mut message) = message else { return Incoming::Malformed(Id::Null, Error::parse_error()) };
+    let id = message.get("id").and_then(|id| serde_json::from_value(id.clone()).ok()).unwrap_or(Id::Null);
+    let is_bare = matches!(message.get("method").and_then(Value::as_str), Some("shutdown" | "exit"));
+    if let Some(fields) =
+        message.as_object_mut().filter(|fields| is_bare || fields.get("params").is_some_and(Value::is_null))
+    {
+        fields.remove("params");
+    }
+    let parsed = match message.get("method") {
+        Some(_) => serde_json::from_value(message).map(Incoming::Request),
+        None => serde_json::from_value(message).map(Incoming::Response),
+    };
+    parsed.unwrap_or(Incoming::Malformed(id, Error::invalid_request()))
+}
+
+/// `None` at the end of the input. Anything before a header is skipped, so that one bad message spoils no other.
+fn read_body(input: &mut impl BufRead) -> Option<Vec<u8>> {
+    let (mut length, mut line) = (None, Vec::new());
+    loop {
+        line.clear();
+        input.take(1 << 20).read_until(b'\n', &mut line).ok().filter(|&count| count > 0)?;
+        let text = String::from_utf8_lossy(&line).to_ascii_lowercase();
+        match (text.rsplit_once("content-length:"), length) {
+            (Some((_, number)), _) => {
+                length = Some(number.trim().parse().ok().filter(|&count| count <= MOST_MESSAGE_BYTES).unwrap_or(0))
+            }
+            (None, Some(length)) if text.trim().is_empty() => {
+                line.clear();
+                input.take(length).read_to_end(&mut line).ok()?;
+                return Some(line);
+            }
+            _ => {}
+        }
+    }
+}

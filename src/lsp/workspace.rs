@@ -1,0 +1,175 @@
+//! What all handlers share: the open documents, the settings, and the ways to reach the client.
+
+use std::collections::HashMap;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+use tokio::runtime::Handle;
+use tower_lsp::Client;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::{MessageType, ProgressToken, Url};
+
+use super::abilities::Abilities;
+use super::document::Document;
+use super::protocol::Translator;
+use super::transport::Outbox;
+use super::{lock, logging};
+use crate::budget::Budget;
+use crate::ide::{Settings, Snapshot};
+
+pub struct Workspace {
+    pub client: Client,
+    pub outbox: Outbox,
+    pub budget: Budget,
+    pub abilities: OnceLock<Abilities>,
+    pub initial_options: OnceLock<Value>,
+    pub documents: Mutex<HashMap<Url, Arc<Document>>>,
+    settings: Mutex<Arc<Settings>>,
+    /// The long requests, by the token of their progress.
+    pub running: Mutex<HashMap<ProgressToken, Budget>>,
+    /// Treewidth is tightened for one document at a time.
+    pub background: tokio::sync::Semaphore,
+    /// For the pages and instances that are shown. It goes when the server does.
+    pub scratch_folder: Mutex<Option<tempfile::TempDir>>,
+}
+
+/// A solver may improve its solution thousands of times a second.
+const PUBLISHING_PAUSE: Duration = Duration::from_millis(120);
+
+/// Runs `work` off the protocol's thread. A panic in it is an error of this request alone.
+pub async fn on_worker<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(work).await.map_err(|panic| Error {
+        message: format!("This is a bug in xcsp-ls: {panic}").into(),
+        ..Error::internal_error()
+    })
+}
+
+impl Workspace {
+    pub fn new(client: Client, outbox: Outbox, budget: Budget) -> Self {
+        Self {
+            client,
+            outbox,
+            budget,
+            abilities: OnceLock::new(),
+            initial_options: OnceLock::new(),
+            documents: Mutex::default(),
+            settings: Mutex::default(),
+            running: Mutex::default(),
+            background: tokio::sync::Semaphore::new(1),
+            scratch_folder: Mutex::default(),
+        }
+    }
+
+    pub fn abilities(&self) -> &Abilities {
+        self.abilities.get_or_init(Abilities::default)
+    }
+
+    pub fn settings(&self) -> Arc<Settings> {
+        lock(&self.settings).clone()
+    }
+
+    pub fn document(&self, uri: &Url) -> Result<Arc<Document>> {
+        lock(&self.documents).get(uri).cloned().ok_or_else(|| Error::invalid_params(format!("{uri} is not open")))
+    }
+
+    /// `configuration` goes over the initialization options. Other solvers are programs to run, and a workspace can
+    /// supply configuration, so they come from the options alone.
+    pub fn configure(self: &Arc<Self>, configuration: &Value) {
+        let own = |value: &Value| value.get("xcsp").unwrap_or(value).clone();
+        let (mut merged, mut configuration) = (self.initial_options.get().map_or(json!({}), own), own(configuration));
+        configuration.as_object_mut().map(|fields| fields.remove("externalSolvers"));
+        merge(&mut merged, configuration);
+        let (settings, complaints) = Settings::from_json(&merged);
+        complaints.iter().for_each(|complaint| self.show_message(MessageType::WARNING, complaint));
+        logging::set_level(settings.log.as_deref());
+        if *std::mem::replace(&mut *lock(&self.settings), Arc::new(settings.clone())) != settings {
+            lock(&self.documents).values().for_each(|document| self.analyse(document));
+        }
+    }
+
+    pub fn show_message(&self, kind: MessageType, message: &str) {
+        // VS Code makes `[a](b)` in a message a link.
+        self.outbox.notify("window/showMessage", json!({"type": kind, "message": message.replace("](", "] (")}));
+    }
+
+    pub fn translator<'a>(&'a self, document: &'a Document, snapshot: &'a Snapshot, version: i32) -> Translator<'a> {
+        Translator { source: snapshot.reading.source(), uri: &document.uri, version, abilities: self.abilities() }
+    }
+
+    /// Sends the diagnostics of the latest snapshot, unless the text has changed since. It blocks.
+    pub fn publish(&self, document: &Document) {
+        let _in_order = lock(&document.publisher);
+        let Some((stamp, snapshot)) = document.latest().filter(|(stamp, _)| *stamp == document.stamp()) else { return };
+        let translator = self.translator(document, &snapshot, stamp.version);
+        let diagnostics: Vec<_> =
+            snapshot.diagnostics().iter().map(|diagnostic| translator.diagnostic(diagnostic)).collect();
+        if stamp != document.stamp() || document.lifetime.is_cancelled() {
+            return;
+        }
+        self.outbox.notify(
+            "textDocument/publishDiagnostics",
+            json!({"uri": document.uri, "version": stamp.version, "diagnostics": diagnostics}),
+        );
+        self.send_status(document, &snapshot);
+    }
+
+    pub fn send_status(&self, document: &Document, snapshot: &Snapshot) {
+        if self.abilities().is_plugin {
+            let status = json!({
+                "uri": document.uri,
+                "isXcsp": snapshot.reading.format.is_some(),
+                "treewidth": snapshot.structure.as_ref().map(|structure| structure.shape.interval()),
+                "running": lock(&document.state).task.as_ref().map(|task| &task.2),
+                "verdict": snapshot.results.outcome.as_ref().map(|outcome| outcome.status.name()),
+            });
+            self.outbox.notify("xcsp/status", status);
+        }
+    }
+
+    /// As [`Self::publish`] and [`Self::refresh`], but a moment later, together with whatever comes until then.
+    pub fn publish_soon(self: &Arc<Self>, document: &Arc<Document>) {
+        if !document.is_publishing_due.swap(true, Relaxed) {
+            let (workspace, document) = (self.clone(), document.clone());
+            Handle::current().spawn(async move {
+                tokio::time::sleep(PUBLISHING_PAUSE).await;
+                document.is_publishing_due.store(false, Relaxed);
+                workspace.refresh();
+                drop(on_worker(move || workspace.publish(&document)).await);
+            });
+        }
+    }
+
+    /// Has the client ask for its hints and lenses again. Nothing waits for its answer.
+    pub fn refresh(&self) {
+        let (hints, lenses) = (self.client.clone(), self.client.clone());
+        if self.abilities().refreshes_hints {
+            Handle::current().spawn(async move { hints.inlay_hint_refresh().await });
+        }
+        if self.abilities().refreshes_lenses {
+            Handle::current().spawn(async move { lenses.code_lens_refresh().await });
+        }
+    }
+
+    /// tower-lsp panics if a request to the client is dropped, so it runs in a task of its own.
+    pub async fn ask<R: tower_lsp::lsp_types::request::Request + 'static>(&self, params: Value) -> Option<R::Result>
+    where
+        R::Params: Send,
+        R::Result: Send,
+    {
+        let (client, params) = (self.client.clone(), serde_json::from_value(params).ok()?);
+        tokio::spawn(async move { client.send_request::<R>(params).await }).await.ok()?.ok()
+    }
+}
+
+fn merge(base: &mut Value, over: Value) {
+    match over {
+        Value::Object(fields) if base.is_object() => {
+            fields.into_iter().for_each(|(key, value)| merge(&mut base[key], value))
+        }
+        Value::Null => {}
+        Value::Array(items) if items.is_empty() && base.is_object() => {}
+        other => *base = other,
+    }
+}
