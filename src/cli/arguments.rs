@@ -85,6 +85,8 @@ pub enum Command {
         #[arg(long, short, global = true, value_name = "OUT")]
         output: Option<PathBuf>,
     },
+    /// Print a file as plain UTF-8 text, decompressed
+    Cat { file: PathBuf },
     /// List the solvers and their --set keys
     Solvers,
     /// Print a completion script for a shell

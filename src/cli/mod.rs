@@ -8,6 +8,7 @@ mod input;
 mod output;
 mod solve;
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -54,6 +55,9 @@ fn dispatch(Arguments { command, options, .. }: Arguments) -> Finished {
         Command::Verify { file, solution } => check::verify(&context, &file, &solution),
         Command::Convert { file, output } => generate::convert(&context, &file, output.as_deref()),
         Command::Generate { class, output } => generate::generate(&context, class, output.as_deref()),
+        Command::Cat { file } => {
+            output::write_file(Path::new("-"), context.load(&file)?.text(), None).map(|()| Exit::Done)
+        }
         Command::Solvers => Ok(solve::list(&context)),
         Command::Completions { shell } => {
             let mut script = Vec::new();

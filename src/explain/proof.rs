@@ -42,6 +42,8 @@ pub enum Ending {
     Search,
 }
 
+/// A longer chain is not tried again without each of its steps.
+const LONGEST_TRIMMED: usize = 24;
 const MOST_DEPTH: usize = 4;
 /// A larger domain is cut into this many parts instead of its values.
 const MOST_CASES: u64 = 6;
@@ -74,7 +76,14 @@ pub fn prove(model: &Model, constraints: &[ConstraintId], facts: &[Fact], budget
         |variable: &Variable| Variable { name: String::new(), domain: Domain::range(0, 0), kind: variable.kind };
     let scratch = Model { variables: model.variables.iter().map(blank).collect(), ..Model::default() };
     let mut prover = Prover { model, budget, constraints, holders, scratch, work: 0 };
-    prover.refute(domains, constraints.iter().copied().collect(), 0).0
+    // What a constraint says of one variable alone reads best at the start.
+    prover
+        .refute(
+            domains,
+            constraints.iter().copied().sorted_by_cached_key(|&id| model.constraint(id).scope().len()).collect(),
+            0,
+        )
+        .0
 }
 
 impl Prover<'_> {
@@ -85,56 +94,84 @@ impl Prover<'_> {
         mut pending: VecDeque<ConstraintId>,
         depth: usize,
     ) -> (Proof, BTreeSet<VariableId>) {
-        let mut removals = Vec::new();
+        let (start, mut removals) = (domains.clone(), Vec::new());
         let (ending, mut needed) = loop {
             let Some(constraint) = pending.pop_front().filter(|_| self.work < MOST_WORK && !self.budget.is_spent())
             else {
                 break self.split(&domains, depth);
             };
-            let scope = self.model.constraint(constraint).scope();
-            let narrowed = self.propagate(constraint, &scope, &domains);
-            let is_reduced = |variable: &&VariableId| domains[variable] != self.model.variable(**variable).domain;
-            let reduced =
-                scope.iter().filter(is_reduced).map(|&variable| (variable, domains[&variable].clone())).collect_vec();
-            // When it fails, the variable with the most values left makes the clearest victim.
-            let victim = || {
-                scope
-                    .iter()
-                    .max_by_key(|variable| domains[variable].size())
-                    .map(|&variable| (variable, Domain::default()))
+            let Some(made) = self.apply(constraint, None, &mut domains) else {
+                break (Ending::False(constraint), BTreeSet::new());
             };
-            let has_failed = narrowed.is_none();
-            for (variable, left) in narrowed.unwrap_or_else(|| victim().into_iter().collect()) {
-                let (values, given) = (
-                    domains[&variable].intersection(&left.complement()),
-                    reduced.iter().filter(|fact| fact.0 != variable),
-                );
-                removals.push(Removal {
-                    constraint,
-                    variable,
-                    values,
-                    left: left.clone(),
-                    given: given.cloned().collect(),
-                });
-                domains.insert(variable, left);
-                let woken =
-                    self.holders[&variable].iter().filter(|&&other| other != constraint && !pending.contains(&other));
+            for removal in &made {
+                let woken = self.holders[&removal.variable]
+                    .iter()
+                    .filter(|&&other| other != constraint && !pending.contains(&other));
                 pending.extend(woken.copied().collect_vec());
             }
-            match removals.last().filter(|_| !scope.is_empty()) {
-                Some(last) if has_failed => break (Ending::Wipeout, BTreeSet::from([last.variable])),
-                None if has_failed => break (Ending::False(constraint), BTreeSet::new()),
-                _ => {}
+            removals.extend(made);
+            if let Some(last) = removals.last().filter(|last| last.left.is_empty()) {
+                break (Ending::Wipeout, BTreeSet::from([last.variable]));
             }
         };
-        removals.reverse();
-        removals.retain(|removal| {
-            let is_needed = needed.contains(&removal.variable);
-            needed.extend(removal.given.iter().map(|fact| fact.0).filter(|_| is_needed));
-            is_needed
-        });
-        removals.reverse();
+        let victims = needed.clone();
+        keep_needed(&mut removals, &mut needed);
+        if ending == Ending::Wipeout && depth <= 1 && removals.len() <= LONGEST_TRIMMED {
+            removals = self.trimmed(removals, &start);
+            needed = removals.last().map_or(victims, |last| [last.variable].into());
+            keep_needed(&mut removals, &mut needed);
+        }
         (Proof { removals, ending }, needed)
+    }
+
+    /// Drops each step without which the chain still ends in a wipeout.
+    fn trimmed(&mut self, mut chain: Vec<Removal>, start: &Domains) -> Vec<Removal> {
+        let mut position = 0;
+        while position + 1 < chain.len() && self.work < MOST_WORK / 2 {
+            let (mut domains, mut shorter) = (start.clone(), Vec::<Removal>::new());
+            for step in chain[..position].iter().chain(&chain[position + 1..]) {
+                if shorter.last().is_none_or(|last| !last.left.is_empty()) {
+                    shorter.extend(self.apply(step.constraint, Some(step.variable), &mut domains).unwrap_or_default());
+                }
+            }
+            match shorter.last() {
+                Some(last) if last.left.is_empty() => chain = shorter,
+                _ => position += 1,
+            }
+        }
+        chain
+    }
+
+    /// What a constraint removes, from `only` or else from all its variables. `None` if it is false and has none.
+    fn apply(
+        &mut self,
+        constraint: ConstraintId,
+        only: Option<VariableId>,
+        domains: &mut Domains,
+    ) -> Option<Vec<Removal>> {
+        let scope = self.model.constraint(constraint).scope();
+        let is_reduced = |variable: &&VariableId| domains[variable] != self.model.variable(**variable).domain;
+        let reduced =
+            scope.iter().filter(is_reduced).map(|&variable| (variable, domains[&variable].clone())).collect_vec();
+        let narrowed = match self.propagate(constraint, &scope, domains) {
+            Some(narrowed) => narrowed,
+            // When it fails, the variable with the most values left makes the clearest victim.
+            None => vec![(
+                only.or(scope.iter().copied().max_by_key(|variable| domains[variable].size()))?,
+                Domain::default(),
+            )],
+        };
+        let removal = |(variable, left): Fact| {
+            let values = domains.insert(variable, left.clone()).unwrap_or_default().intersection(&left.complement());
+            Removal {
+                constraint,
+                variable,
+                values,
+                left,
+                given: reduced.iter().filter(|fact| fact.0 != variable).cloned().collect(),
+            }
+        };
+        Some(narrowed.into_iter().filter(|fact| only.is_none_or(|only| only == fact.0)).map(removal).collect())
     }
 
     fn split(&mut self, domains: &Domains, depth: usize) -> (Ending, BTreeSet<VariableId>) {
@@ -178,4 +215,15 @@ impl Prover<'_> {
             scope.iter().map(|&variable| (variable, engine.store.domain(variable).intersection(&domains[&variable])));
         Some(left.filter(|(variable, left)| *left != domains[variable]).collect())
     }
+}
+
+/// Keeps the removals on which the domains of `needed` rest, and adds the variables that those rest on.
+fn keep_needed(removals: &mut Vec<Removal>, needed: &mut BTreeSet<VariableId>) {
+    removals.reverse();
+    removals.retain(|removal| {
+        let is_needed = needed.contains(&removal.variable);
+        needed.extend(removal.given.iter().map(|fact| fact.0).filter(|_| is_needed));
+        is_needed
+    });
+    removals.reverse();
 }

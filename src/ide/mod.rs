@@ -5,6 +5,8 @@ mod labels;
 pub mod language;
 pub mod markdown;
 pub mod rewrite;
+#[cfg(test)]
+mod robustness;
 mod settings;
 pub mod solving;
 pub mod structure;

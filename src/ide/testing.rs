@@ -1,1 +1,45 @@
+//! What the tests of `ide` share.
 
+use std::sync::Arc;
+
+use super::solving::{Runner, Task};
+use super::{Settings, Snapshot};
+use crate::budget::Budget;
+use crate::reader::Reading;
+use crate::text::{Edit, Source};
+
+pub const FIXTURES: [&str; 5] = [
+    include_str!("../../fixtures/timetable.xml"),
+    include_str!("../../fixtures/radio.xml"),
+    include_str!("../../fixtures/radio-crowded.xml"),
+    include_str!("../../fixtures/knapsack.xml"),
+    include_str!("../../fixtures/queens-xcsp2.xml"),
+];
+
+pub fn open(text: &str) -> Snapshot {
+    let mut settings = Settings::default();
+    settings.solver.threads = 1;
+    Snapshot::new(Reading::new(Source::new(text), None), Arc::new(settings))
+}
+
+/// `$0` marks the cursor.
+pub fn open_at(text: &str) -> (Snapshot, usize) {
+    (open(&text.replace("$0", "")), text.find("$0").unwrap())
+}
+
+pub fn run(mut snapshot: Snapshot, task: Task) -> Snapshot {
+    let (reading, budget) = (&snapshot.reading, &Budget::unlimited());
+    let (request, results) = (snapshot.settings.request(None, reading), (*snapshot.results).clone());
+    snapshot.results =
+        Arc::new(Runner { reading, request, budget, results, publish: &|_| {}, progress: &|_| {} }.run(task).unwrap());
+    snapshot
+}
+
+pub fn edited(snapshot: &Snapshot, edits: &[Edit]) -> Snapshot {
+    open(&Edit::apply_all(edits, snapshot.reading.source().text()))
+}
+
+/// With CRLF, a comment in the middle of things, and text that is not ASCII.
+pub fn awkward(text: &str) -> String {
+    text.replace("  </variables>", "    <!-- à côté 😀 -->\n  </variables>").replace('\n', "\r\n")
+}

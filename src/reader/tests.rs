@@ -252,6 +252,13 @@ fn tagged_and_abridged_relations_agree() {
 }
 
 #[test]
+fn a_unary_relation_may_list_its_values_with_spaces() {
+    let relation =
+        "<relations><relation name='R' arity='1' nbTuples='2' semantics='conflicts'>1 3</relation></relations>";
+    assert_eq!(solution_count(&xcsp2(relation, "<constraint name='c' scope='A' reference='R'/>")), 9);
+}
+
+#[test]
 fn errors_in_xcsp2_sit_on_their_token() {
     let relations = "<relations><relation name='Rel' arity='2' semantics='supports'>1 2|2 3</relation></relations>";
     let readings = [

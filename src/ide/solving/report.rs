@@ -123,7 +123,7 @@ impl Explanation {
         match (count + self.pins.len(), self.conflict.is_minimal) {
             (0, _) => "a domain is empty, or the objective rules everything out".to_owned(),
             (1, _) => format!("{members} can never hold"),
-            (_, true) => format!("{members} cannot all hold, though they can without any one of the constraints"),
+            (_, true) => format!("{members} cannot all hold; drop any one constraint, and the others can"),
             (_, false) => format!("{members} cannot all hold; the conflict may not be minimal"),
         }
     }

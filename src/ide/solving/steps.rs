@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Explanation;
 use crate::explain::{Ending, Proof};
-use crate::ide::labels::{Place, exclusion, fact, note};
+use crate::ide::labels::{Place, exclusion, fact, note, values};
 use crate::model::ConstraintId;
 use crate::reader::Reading;
 use crate::text::{counted, listed};
@@ -54,8 +54,11 @@ fn write(reading: &Reading, proof: &Proof, depth: usize, deepest: usize, steps: 
         let given = listed(removal.given.iter().map(|given| fact(model, given)), 4);
         let given = if given.is_empty() { given } else { format!("As {given}, ") };
         let result = match removal.left.size() {
-            0 => format!("{name} has no value left ({})", exclusion(model, removal.variable, &removal.values)),
-            size if size <= removal.values.size() || size == 1 => {
+            0 => format!(
+                "{name} cannot be {}, so it has no value left",
+                values(model, removal.variable, &removal.values)
+            ),
+            size if size <= removal.values.size() || removal.left.intervals().len() == 1 => {
                 fact(model, &(removal.variable, removal.left.clone()))
             }
             _ => exclusion(model, removal.variable, &removal.values),
@@ -75,10 +78,10 @@ fn write(reading: &Reading, proof: &Proof, depth: usize, deepest: usize, steps: 
                 format!("No single constraint removes more, so try each case for {}:", model.variable(*variable).name),
                 None,
             );
-            for (values, case) in cases {
+            for (chosen, case) in cases {
                 steps.push(Step {
                     depth,
-                    text: format!("If {}:", fact(model, &(*variable, values.clone()))),
+                    text: format!("If {}:", fact(model, &(*variable, chosen.clone()))),
                     constraint: None,
                 });
                 write(reading, case, depth + 1, deepest, steps);

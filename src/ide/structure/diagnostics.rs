@@ -109,7 +109,9 @@ impl Clustering {
         if !self.declared.is_empty() {
             return self.declared_diagnostics(reading, most);
         }
-        let shown = self.detected.iter().take(most).map(|cluster| {
+        // The whole instance is no subproblem.
+        let parts = self.detected.iter().filter(|cluster| cluster.variables.len() < reading.model.variables.len());
+        let shown = parts.take(most).map(|cluster| {
             let members = names(&reading.model, variables(&cluster.variables), 8);
             let message =
                 format!("Hard cluster of {} variables: {members} ({})", cluster.variables.len(), figures(cluster));

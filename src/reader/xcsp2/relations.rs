@@ -59,7 +59,13 @@ impl Tuples {
             Self { rules, is_soft, stated_arity, first: None, cells: Vec::new(), costs: Vec::new(), cost: None };
         tuples.add_inside(element)?;
         tuples.cells.shrink_to_fit();
-        let table = Table { arity: tuples.first.map_or(1, |first| first.0), cells: tuples.cells };
+        // Course files list the values of a unary relation as a domain is written, with no `|`.
+        let arity = tuples.first.map_or(1, |first| first.0);
+        let is_value_list = !is_soft
+            && stated_arity == Some(1)
+            && arity == tuples.cells.len()
+            && element.value_of("nbTuples") == Some(&arity.to_string());
+        let table = Table { arity: if is_value_list { 1 } else { arity }, cells: tuples.cells };
         if !is_soft {
             return Ok(StoredTable::Crisp(Arc::new(table)));
         }

@@ -29,6 +29,10 @@ struct Tree<const W: usize> {
 }
 
 const ROOT: usize = usize::MAX;
+/// Each cooling goes from one temperature to the other, and takes half as many sweeps again as the last.
+const HOT: f64 = 1.0;
+const COLD: f64 = 0.03;
+const FIRST_SWEEPS: f64 = 1000.0;
 
 /// `None` for a graph that is too large.
 pub fn annealer(graph: &Matrix, start: &Decomposition, seed: u64) -> Option<Box<dyn Annealer>> {
@@ -41,10 +45,6 @@ pub fn annealer(graph: &Matrix, start: &Decomposition, seed: u64) -> Option<Box<
         17..=64 => Box::new(Tree::<64>::new(graph, start, seed)),
         _ => return None,
     })
-}
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 
 impl<const W: usize> Tree<W> {
@@ -123,18 +123,16 @@ impl<const W: usize> Tree<W> {
 impl<const W: usize> Annealer for Tree<W> {
     fn narrower_than(&mut self, width: usize, effort: &mut Effort) -> Option<Vec<Vec<Vertex>>> {
         let count = self.sizes.len();
-        let (hot, cold, base, first) = (knob("HOT", 1.0), knob("COLD", 0.03), knob("BASE", 2.0), knob("FIRST", 1000.0));
-        let slope = knob("SLOPE", 1.0);
         // A bag costs exponentially more as it nears the width to beat, and linearly more past it.
         let cost = |size: usize| match size as f64 - width as f64 {
-            excess if excess > 0.0 => 1.0 + slope * excess,
-            excess => base.powf(excess),
+            excess if excess > 0.0 => 1.0 + excess,
+            excess => excess.exp2(),
         };
         let costs: Vec<f32> = (0..=count).map(|size| cost(size) as f32).collect();
         let mut too_wide: usize = self.size_counts[width.min(count)..].iter().sum();
         while effort.spend(count * (20 + 3 * W)) {
-            let sweeps = (first * 1.5f64.powi(self.round.min(14) as i32)) as usize;
-            let temperature = (hot * (cold / hot).powf(self.sweep as f64 / sweeps as f64)) as f32;
+            let sweeps = (FIRST_SWEEPS * 1.5f64.powi(self.round.min(14) as i32)) as usize;
+            let temperature = (HOT * (COLD / HOT).powf(self.sweep as f64 / sweeps as f64)) as f32;
             for _ in 0..count {
                 if too_wide == 0 {
                     return Some((0..count).map(|vertex| self.above[vertex].with(vertex).vertices()).collect());

@@ -1,0 +1,121 @@
+local xcsp = require('xcsp')
+
+local M = {}
+
+---@class xcsp.Subcommand
+---@field command string
+---@field arguments? fun(words: string[]): table What the words after it mean.
+---@field choices? fun(): string[]
+
+---@param words string[]
+---@return table
+local function assignment(words)
+  local variable, value = table.concat(words, ' '):match('^([^=%s]*)%s*=?%s*(.*)$')
+  if variable == '' then
+    variable = vim.fn.expand('<cWORD>'):match('[%a_][%w_]*[%[%]%d]*')
+  end
+  return { variable = variable, value = value ~= '' and value or nil }
+end
+
+---@return string[]
+local function solver_names()
+  local client = xcsp.client(0)
+  local answer = client and client:request_sync('workspace/executeCommand', { command = 'xcsp.listSolvers' }, 1000)
+  return vim.tbl_map(function(solver)
+    return solver.name
+  end, answer and answer.result and answer.result.solvers or {})
+end
+
+---@type table<string, xcsp.Subcommand>
+local SUBCOMMANDS = {
+  solve = {
+    command = 'solve',
+    choices = solver_names,
+    arguments = function(words)
+      return { solver = words[1] }
+    end,
+  },
+  ['solve-with'] = { command = 'solveWith' },
+  suite = { command = 'solveSuite' },
+  count = { command = 'count' },
+  next = { command = 'nextSolution' },
+  stop = { command = 'stop' },
+  clear = { command = 'clear' },
+  explain = { command = 'explain' },
+  steps = { command = 'showSteps' },
+  ['another-conflict'] = { command = 'anotherConflict' },
+  ['open-conflict'] = { command = 'openConflict' },
+  repair = { command = 'repair' },
+  why = { command = 'why', arguments = assignment },
+  pin = { command = 'pin', arguments = assignment },
+  unpin = {
+    command = 'unpin',
+    arguments = function(words)
+      return { variable = words[1] }
+    end,
+  },
+  ['dead-values'] = { command = 'deadValues' },
+  tighten = { command = 'tightenDomains' },
+  ['write-solution'] = { command = 'writeSolution' },
+  verify = {
+    command = 'verify',
+    arguments = function(words)
+      local path = words[1] and vim.fs.normalize(table.concat(words, ' '))
+      return { text = path and table.concat(vim.fn.readfile(path), '\n') or vim.fn.getreg('"') }
+    end,
+  },
+  convert = { command = 'convert' },
+  structure = { command = 'showStructure' },
+  compare = { command = 'compareDecompositions' },
+  ['declare-clusters'] = { command = 'declareClusters' },
+  decomposition = {
+    command = 'useDecomposition',
+    choices = function()
+      return { 'best', 'bag-connected', 'min-fill', 'min-degree', 'mcs' }
+    end,
+    arguments = function(words)
+      return { method = words[1] }
+    end,
+  },
+}
+
+---@param message string
+local function complain(message)
+  vim.notify('xcsp: ' .. message, vim.log.levels.ERROR)
+end
+
+---@param words string[]
+function M.run(words)
+  local subcommand = SUBCOMMANDS[words[1] or 'solve']
+  local client = xcsp.client(0)
+  if not subcommand then
+    return complain('there is no `' .. words[1] .. '`; see :help :Xcsp')
+  elseif not client then
+    return complain('no server is attached to this buffer; see :checkhealth xcsp')
+  end
+  local arguments = subcommand.arguments and subcommand.arguments(vim.list_slice(words, 2)) or {}
+  arguments.uri = vim.uri_from_bufnr(0)
+  local params = { command = 'xcsp.' .. subcommand.command, arguments = { arguments } }
+  client:request('workspace/executeCommand', params, function(failure)
+    if failure then
+      complain(failure.message)
+    end
+  end, vim.api.nvim_get_current_buf())
+end
+
+---@param lead string
+---@param line string
+---@return string[]
+function M.complete(lead, line)
+  local name = line:match('Xcsp%s+(%S+)%s')
+  if name == 'verify' then
+    return vim.fn.getcompletion(lead, 'file')
+  end
+  local choices = name and (SUBCOMMANDS[name] or {}).choices
+  local all = name and (choices and choices() or {}) or vim.fn.sort(vim.tbl_keys(SUBCOMMANDS))
+  return vim.tbl_filter(function(word)
+    return vim.startswith(word, lead)
+  end, all --[[@as string[] ]])
+end
+
+return M

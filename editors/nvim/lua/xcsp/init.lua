@@ -1,0 +1,63 @@
+local M = {}
+
+local HEAD_LINES = 200
+local HEAD_BYTES = 16384
+
+---Where this plugin's checkout has built the server, unless one is on the PATH.
+---@return string
+function M.server_path()
+  local name = vim.fn.has('win32') == 1 and 'xcsp-ls.exe' or 'xcsp-ls'
+  local here = vim.uv.fs_realpath(debug.getinfo(1, 'S').source:sub(2)) or ''
+  local built = vim.fs.normalize(vim.fs.joinpath(vim.fs.dirname(here), '../../../../target/release', name))
+  if vim.fn.executable(name) == 0 and vim.fn.executable(built) == 1 then
+    return built
+  end
+  return name
+end
+
+---@param buffer integer
+---@return boolean
+function M.is_instance(buffer)
+  if vim.bo[buffer].filetype == 'xcsp' then
+    return true
+  end
+  local lines = vim.api.nvim_buf_get_lines(buffer, 0, HEAD_LINES, false)
+  local head = table.concat(lines, '\n'):sub(1, HEAD_BYTES):gsub('<!%-%-.-%-%->', '')
+  local root = head:match('<([%a_][%w_:.-]*)') or ''
+  if root ~= 'instance' and not vim.endswith(root, ':instance') then
+    return false
+  end
+  return vim.iter({ 'XCSP', 'presentation', 'domains', 'variables' }):any(function(word)
+    return head:find(word, 1, true) ~= nil
+  end)
+end
+
+---@param buffer integer
+---@return vim.lsp.Client?
+function M.client(buffer)
+  return vim.lsp.get_clients({ bufnr = buffer, name = 'xcsp' })[1]
+end
+
+---Values are inlay hints, which Neovim hides by default.
+---@param client vim.lsp.Client
+---@param buffer integer
+function M.on_attach(client, buffer)
+  vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+  -- Conflicts reach the quickfix list however the solver was started.
+  local group = vim.api.nvim_create_augroup('xcsp-' .. buffer, { clear = true })
+  vim.api.nvim_create_autocmd('DiagnosticChanged', {
+    group = group,
+    buffer = buffer,
+    callback = function()
+      require('xcsp.windows').update_quickfix(buffer, client.id)
+    end,
+  })
+end
+
+---For a status line: "treewidth 3 · mac".
+---@return string
+function M.status()
+  return require('xcsp.status').text(vim.api.nvim_get_current_buf())
+end
+
+return M

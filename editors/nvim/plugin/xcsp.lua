@@ -1,0 +1,16 @@
+if vim.g.loaded_xcsp or vim.fn.has('nvim-0.11') == 0 then
+  return
+end
+vim.g.loaded_xcsp = true
+
+vim.filetype.add({ extension = { xcsp = 'xcsp' } })
+
+vim.api.nvim_create_user_command('Xcsp', function(call)
+  require('xcsp.commands').run(call.fargs)
+end, {
+  nargs = '*',
+  desc = 'Solve, explain or analyse the XCSP instance in this buffer',
+  complete = function(lead, line)
+    return require('xcsp.commands').complete(lead, line)
+  end,
+})

@@ -1,0 +1,79 @@
+// The server's commands, for the palette, the lenses and the code actions alike.
+import * as vscode from 'vscode';
+
+import type { Server } from './server';
+import type { StructureView } from './view';
+
+interface Argument {
+  uri?: string;
+  solver?: string;
+  variable?: string;
+  among?: string[];
+  value?: string | null;
+  text?: string;
+}
+
+/** Asks the user for what the argument lacks. `undefined` if they think better of it. */
+type Prompt = (argument: Argument, server: Server) => Promise<Argument | undefined>;
+
+const REQUEST_CANCELLED = -32800;
+
+const pickSolver: Prompt = async (argument, server) => {
+  const { solvers } = await server.execute<{ solvers: { name: string; summary: string }[] }>('xcsp.listSolvers', {});
+  const items = solvers.map(({ name, summary }) => ({ label: name, description: summary }));
+  const solver = argument.solver ?? (await vscode.window.showQuickPick(items, { title: 'Solve with' }))?.label;
+  return solver === undefined ? undefined : { ...argument, solver };
+};
+
+const askForValue: Prompt = async (argument) => {
+  if (argument.variable && argument.value) {
+    return argument;
+  }
+  const editor = vscode.window.activeTextEditor;
+  const word = editor?.document.getWordRangeAtPosition(editor.selection.active, /[A-Za-z_]\w*(\[\d+\])*/);
+  const variable = argument.variable ?? argument.among?.[0] ?? (word ? editor?.document.getText(word) : 'x');
+  const value = `${variable} = ${argument.value ?? ''}`;
+  const answer = await vscode.window.showInputBox({
+    prompt: 'A variable and a value, such as x[2] = 3',
+    value,
+    valueSelection: argument.among ? [0, variable?.length ?? 0] : [value.length, value.length],
+    validateInput: (text) => (/\S\s*=\s*\S/.test(text) ? undefined : 'Write it as NAME = VALUE'),
+  });
+  const [name, chosen] = answer?.split('=').map((part) => part.trim()) ?? [];
+  return answer === undefined ? undefined : { ...argument, variable: name, value: chosen };
+};
+
+const takeClipboard: Prompt = async (argument) => ({ text: argument.text ?? (await vscode.env.clipboard.readText()), ...argument });
+
+const PROMPTS: Record<string, Prompt> = {
+  'xcsp.solveWith': pickSolver,
+  'xcsp.why': askForValue,
+  'xcsp.pin': askForValue,
+  'xcsp.verify': takeClipboard,
+};
+
+export function registerCommands(context: vscode.ExtensionContext, server: Server, view: StructureView): vscode.Disposable[] {
+  const openExample = async (): Promise<void> => {
+    const bytes = await vscode.workspace.fs.readFile(vscode.Uri.joinPath(context.extensionUri, 'walkthrough/example.xml'));
+    await vscode.window.showTextDocument(await vscode.workspace.openTextDocument({ language: 'xcsp', content: bytes.toString() }));
+  };
+  const own: Record<string, () => Promise<void>> = { 'xcsp.restartServer': () => server.restart(), 'xcsp.openExample': openExample };
+  const forward = async (command: string, given?: Argument | vscode.Uri): Promise<unknown> => {
+    const argument = given instanceof vscode.Uri ? { uri: given.toString() } : { ...given };
+    argument.uri ??= (vscode.window.activeTextEditor?.document.uri ?? view.source)?.toString();
+    try {
+      if (argument.uri === undefined) {
+        throw new Error('Open an XCSP instance first.');
+      }
+      const completed = await (PROMPTS[command]?.(argument, server) ?? argument);
+      return completed && (await (command === 'xcsp.showStructure' ? view.show(argument.uri) : server.execute(command, completed)));
+    } catch (error) {
+      if ((error as { code?: number }).code !== REQUEST_CANCELLED) {
+        void vscode.window.showErrorMessage(error instanceof Error ? error.message : String(error));
+      }
+      return undefined;
+    }
+  };
+  const declared = context.extension.packageJSON.contributes.commands as { command: string }[];
+  return declared.map(({ command }) => vscode.commands.registerCommand(command, own[command] ?? ((given) => forward(command, given))));
+}

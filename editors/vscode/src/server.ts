@@ -1,0 +1,174 @@
+// Finds, starts and watches the language server.
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { promisify } from 'node:util';
+import * as vscode from 'vscode';
+import {
+  CloseAction,
+  DocumentFormattingRequest,
+  ErrorAction,
+  LanguageClient,
+  type LanguageClientOptions,
+  RevealOutputChannelOn,
+} from 'vscode-languageclient/node';
+
+export interface Status {
+  uri: string;
+  isXcsp: boolean;
+  treewidth: string | null;
+  running: string | null;
+  verdict: string | null;
+}
+
+export interface Report {
+  title: string;
+  text: string;
+}
+
+const MOST_RESTARTS = 3;
+
+/** It only decides when to start; the server itself stays quiet on other XML. */
+function mayBeInstance(document: vscode.TextDocument): boolean {
+  const head = (): string => document.getText(new vscode.Range(new vscode.Position(0, 0), document.positionAt(20_000)));
+  return document.languageId === 'xcsp' || (document.languageId === 'xml' && /<(\w+:)?instance\b/.test(head()));
+}
+
+/** A setting that names a program to run. A workspace must not choose that. */
+function userSetting<T>(name: string): T | undefined {
+  return vscode.workspace.getConfiguration('xcsp').inspect<T>(name)?.globalValue;
+}
+
+export class Server {
+  private readonly statuses = new vscode.EventEmitter<Status>();
+  private readonly reports = new vscode.EventEmitter<Report>();
+  private readonly output = vscode.window.createOutputChannel('XCSP', { log: true });
+  private readonly formatters = new Map<string, vscode.Disposable>();
+  private client: Promise<LanguageClient | undefined> | undefined;
+  readonly onStatus = this.statuses.event;
+  readonly onReport = this.reports.event;
+
+  constructor(private readonly context: vscode.ExtensionContext) {}
+
+  get program(): string {
+    const name = process.platform === 'win32' ? 'xcsp-ls.exe' : 'xcsp-ls';
+    const bundled = this.context.asAbsolutePath(`server/${name}`);
+    return userSetting<string>('server.path') || (existsSync(bundled) ? bundled : name);
+  }
+
+  startOnFirstInstance(): void {
+    const consider = (document: vscode.TextDocument): void => void (!this.client && mayBeInstance(document) && this.start());
+    const needsRestart = (event: vscode.ConfigurationChangeEvent): boolean =>
+      ['xcsp.server.path', 'xcsp.externalSolvers'].some((name) => event.affectsConfiguration(name));
+    this.context.subscriptions.push(
+      this.output,
+      vscode.workspace.onDidOpenTextDocument(consider),
+      vscode.workspace.onDidChangeTextDocument((event) => consider(event.document)),
+      vscode.workspace.onDidChangeConfiguration((event) => void (this.client && needsRestart(event) && this.restart())),
+    );
+    vscode.workspace.textDocuments.forEach(consider);
+  }
+
+  async execute<T>(command: string, argument: object): Promise<T> {
+    const client = await this.start();
+    if (!client) {
+      throw new Error('The XCSP server is not running. Run "XCSP: Restart the Server".');
+    }
+    return client.sendRequest<T>('workspace/executeCommand', { command, arguments: [argument] });
+  }
+
+  async restart(): Promise<void> {
+    await this.stop();
+    await this.start();
+  }
+
+  async stop(): Promise<void> {
+    const client = await this.client;
+    this.client = undefined;
+    this.formatters.forEach((formatter) => formatter.dispose());
+    this.formatters.clear();
+    await client?.stop().catch(() => undefined);
+  }
+
+  private start(): Promise<LanguageClient | undefined> {
+    return (this.client ??= this.launch());
+  }
+
+  private async launch(): Promise<LanguageClient | undefined> {
+    try {
+      await promisify(execFile)(this.program, ['--version'], { timeout: 20_000 });
+    } catch {
+      void this.offerHelp(`The XCSP server could not be run as "${this.program}". Set xcsp.server.path, or install it with cargo.`);
+      return undefined;
+    }
+    const client = new LanguageClient('xcsp', 'XCSP', { command: this.program, args: ['--stdio'] }, this.options());
+    client.registerFeature({
+      fillClientCapabilities: (capabilities) => (capabilities.experimental = { xcsp: true }),
+      // The extension registers the commands itself, so that the palette can call them with no argument. And it offers
+      // to format XCSP alone, so that other XML keeps its one formatter.
+      preInitialize: (capabilities) => {
+        capabilities.executeCommandProvider = undefined;
+        capabilities.documentFormattingProvider = undefined;
+      },
+      initialize: () => undefined,
+      getState: () => ({ kind: 'static' }),
+      clear: () => undefined,
+    });
+    client.onNotification('xcsp/status', (status: Status) => {
+      this.offerFormatting(client, status);
+      this.statuses.fire(status);
+    });
+    client.onNotification('xcsp/report', (report: Report) => this.reports.fire(report));
+    await client.start();
+    return client;
+  }
+
+  private offerFormatting(client: LanguageClient, { uri, isXcsp }: Status): void {
+    if (isXcsp === this.formatters.has(uri)) {
+      return;
+    }
+    this.formatters.get(uri)?.dispose();
+    this.formatters.delete(uri);
+    if (isXcsp) {
+      const pattern = vscode.Uri.parse(uri).fsPath.replace(/[*?[\]{}]/g, '?');
+      const provideDocumentFormattingEdits = async (_: vscode.TextDocument, options: vscode.FormattingOptions) => {
+        const edits = await client.sendRequest(DocumentFormattingRequest.type, { textDocument: { uri }, options });
+        return client.protocol2CodeConverter.asTextEdits(edits);
+      };
+      this.formatters.set(uri, vscode.languages.registerDocumentFormattingEditProvider({ pattern }, { provideDocumentFormattingEdits }));
+    }
+  }
+
+  private options(): LanguageClientOptions {
+    let crashes = 0;
+    return {
+      documentSelector: [{ language: 'xcsp' }, { language: 'xml' }],
+      outputChannel: this.output,
+      revealOutputChannelOn: RevealOutputChannelOn.Never,
+      synchronize: { configurationSection: 'xcsp' },
+      initializationOptions: { externalSolvers: userSetting('externalSolvers') ?? [] },
+      errorHandler: {
+        error: () => ({ action: ErrorAction.Continue }),
+        closed: () => {
+          if (++crashes <= MOST_RESTARTS) {
+            void this.offerHelp('The XCSP server crashed and was started again. Please report this with its log.');
+            return { action: CloseAction.Restart, handled: true };
+          }
+          this.client = Promise.resolve(undefined);
+          void this.offerHelp('The XCSP server keeps crashing. Close the file that causes it, then restart the server.');
+          return { action: CloseAction.DoNotRestart, handled: true };
+        },
+      },
+    };
+  }
+
+  private async offerHelp(message: string): Promise<void> {
+    const choice = await vscode.window.showErrorMessage(message, 'Restart', 'Open Settings', 'Show Log');
+    if (choice === 'Restart') {
+      await this.restart();
+    } else if (choice === 'Open Settings') {
+      await vscode.commands.executeCommand('workbench.action.openSettings', 'xcsp.server.path');
+    } else if (choice === 'Show Log') {
+      this.output.show();
+    }
+  }
+}

@@ -1,0 +1,169 @@
+//! Broken text, and every feature asked about it: no panic, no range outside the text, nothing stale.
+
+use std::sync::Arc;
+
+use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+
+use super::solving::{Depth, Task};
+use super::structure::Structure;
+use super::testing::{FIXTURES, awkward, open, run};
+use super::{Effect, Snapshot, language, rewrite, view};
+use crate::budget::Budget;
+use crate::model::random::seeds;
+use crate::reader::Reading;
+use crate::text::{Source, Span};
+
+const SCRAPS: [&str; 26] = [
+    "<",
+    ">",
+    "</",
+    "/>",
+    "\"",
+    "<!--",
+    "-->",
+    "(",
+    ")",
+    ",",
+    "[",
+    "]",
+    "..",
+    "%0",
+    "%...",
+    "x3",
+    "-1",
+    "0",
+    "7",
+    " ",
+    "\n",
+    "é😀",
+    "&amp;",
+    "&#49;",
+    "<![CDATA[",
+    "|",
+];
+
+fn texts() -> Vec<String> {
+    let cases = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/fixtures/cases"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut cases: Vec<_> = cases.filter(|path| path.extension().is_some_and(|ending| ending == "xml")).collect();
+    cases.sort();
+    FIXTURES.map(awkward).into_iter().chain(cases.iter().map(|path| std::fs::read_to_string(path).unwrap())).collect()
+}
+
+/// The next version must be what a fresh open gives.
+fn follow(earlier: &Snapshot, text: &str) -> Snapshot {
+    let (next, fresh) = (earlier.followed_by(Reading::new(Source::new(text), Some(&earlier.reading))), open(text));
+    let findings = |snapshot: &Snapshot| (snapshot.reading.diagnostics(), snapshot.find_warnings(&Budget::unlimited()));
+    assert_eq!((findings(&next), &next.reading.model), (findings(&fresh), &fresh.reading.model), "{text}");
+    assert!(next.results.is_empty() || fresh.reading.model == earlier.reading.model, "{text}");
+    Snapshot { warnings: next.find_warnings(&Budget::unlimited()), ..next }
+}
+
+fn ask_everything(snapshot: &Snapshot, offset: usize) {
+    let (reading, text) = (&*snapshot.reading, snapshot.reading.source().text());
+    let offset = text.floor_char_boundary(offset);
+    let diagnostics = snapshot.diagnostics();
+    let mut spans: Vec<Span> =
+        diagnostics.iter().flat_map(|one| one.related.iter().map(|related| related.0).chain([one.span])).collect();
+    let mut edits =
+        vec![rewrite::format(reading, "\t"), language::rename(reading, offset, "renamed").unwrap_or_default()];
+    for action in snapshot
+        .actions(reading.source().whole(), &diagnostics)
+        .into_iter()
+        .chain(snapshot.actions(Span::at(offset), &[]))
+    {
+        edits.extend(if let Effect::Edits(fix, _) = action.effect { Some(fix) } else { None });
+    }
+    edits.iter().for_each(|edits| drop(crate::text::Edit::apply_all(edits, text)));
+    spans.extend(language::hover(snapshot, offset).map(|hover| hover.0));
+    spans.extend(language::completions(reading, offset).iter().map(|completion| completion.span));
+    spans.extend(
+        language::definition(reading, offset)
+            .into_iter()
+            .chain(language::references(reading, offset).iter().map(|token| token.extent)),
+    );
+    spans.extend(
+        language::enclosing_spans(reading, offset)
+            .into_iter()
+            .chain(language::linked_names(reading, offset).into_iter().flatten()),
+    );
+    spans.extend(
+        language::folds(reading)
+            .iter()
+            .map(|fold| fold.0)
+            .chain(language::highlights(reading, Span::new(offset, text.len())).iter().map(|one| one.0)),
+    );
+    spans.extend(
+        snapshot
+            .results
+            .hints(reading, reading.source().whole(), &snapshot.settings.hints)
+            .iter()
+            .map(|hint| Span::at(hint.offset)),
+    );
+    for symbol in language::outline(reading).iter().flat_map(|section| section.children.iter().chain([section])) {
+        assert!(symbol.span.contains(symbol.name_span), "{text}");
+    }
+    language::signature(reading, offset);
+    assert!(spans.iter().all(|span| text.get(span.range()).is_some()), "{text}");
+}
+
+#[test]
+fn typing_each_fixture_one_character_at_a_time() {
+    let stride = if seeds(1).end > 1 { 1 } else { 5 };
+    for (number, text) in texts().iter().enumerate() {
+        let mut snapshot = open("");
+        for (end, _) in text.char_indices().skip(number % stride).step_by(stride) {
+            snapshot = follow(&snapshot, &text[..end]);
+            ask_everything(&snapshot, end);
+        }
+    }
+}
+
+#[test]
+fn random_edits_give_what_a_fresh_open_gives() {
+    let (texts, budget) = (texts(), Budget::unlimited());
+    for seed in seeds(150) {
+        let (mut random, original) = (SmallRng::seed_from_u64(seed), &texts[seed as usize % texts.len()]);
+        let (mut text, mut snapshot) = (original.clone(), open(original));
+        for step in 0..12 {
+            if snapshot.is_solvable()
+                && step % 4 == 0
+                && snapshot.reading.model.variables.iter().all(|variable| variable.domain.size() < 1000)
+            {
+                snapshot = run(snapshot, Task::Solve(Depth::Quick));
+            }
+            let start = text.floor_char_boundary(random.random_range(0..=text.len()));
+            let end = text.floor_char_boundary(start + [0, 0, 1, 3, 40].choose(&mut random).unwrap());
+            let line = original.lines().collect::<Vec<_>>().choose(&mut random).unwrap().to_owned();
+            match random.random_range(0..8) {
+                0 | 1 => text.clone_from(original),
+                2 => text.insert_str(text[..start].rfind('\n').map_or(0, |newline| newline + 1), line),
+                3 => text.replace_range(start..end, ""),
+                _ => text.replace_range(start..end, SCRAPS.choose(&mut random).unwrap()),
+            }
+            snapshot = follow(&snapshot, &text);
+            if step % 3 == 0 && snapshot.reading.format.is_some() && snapshot.reading.model.variables.len() < 1000 {
+                let structure = Structure::complete(&snapshot.reading, &snapshot.settings, 1 << 16, &budget);
+                view::data(&snapshot, &structure, "");
+                snapshot.structure = Some(Arc::new(structure));
+            }
+            ask_everything(&snapshot, if step % 2 == 0 { start } else { random.random_range(0..=text.len()) });
+        }
+    }
+}
+
+#[test]
+fn names_from_the_file_stay_text_in_the_page() {
+    let snapshot = open(&FIXTURES[4].replace("Q1", "&lt;/script&gt;&lt;img/src=x&gt;"));
+    let structure = Structure::complete(&snapshot.reading, &snapshot.settings, 1 << 16, &Budget::unlimited());
+    let page = view::page(&view::data(&snapshot, &structure, "</title>"));
+    assert!(
+        !snapshot.reading.has_errors()
+            && page.contains("\\u003cimg")
+            && !page.contains("<img")
+            && page.matches("</script>").count() == 2
+    );
+}

@@ -1,0 +1,191 @@
+//! The commands, their JSON keys and their exit statuses.
+
+use std::io::Write;
+
+use serde_json::{Value, json};
+
+use crate::{hard_instance, read, run};
+
+fn has_severity(report: &Value, severity: &str) -> bool {
+    report["diagnostics"].as_array().unwrap().iter().any(|diagnostic| diagnostic["severity"] == severity)
+}
+
+#[test]
+fn the_cases_that_other_tools_get_wrong() {
+    for row in read("fixtures/cases/expected.tsv").lines().skip(1) {
+        let [file, kind, value, why] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let ask = |command: &str| run(&[command, &format!("fixtures/cases/{file}"), "--json"], "");
+        let check = ask("check");
+        assert_eq!(
+            (check.status == 1, has_severity(&check.json(), "error")),
+            (kind == "error", kind == "error"),
+            "{why}"
+        );
+        assert!(kind != "warning" || has_severity(&check.json(), "warning"), "{why}");
+        match kind {
+            "error" => assert_eq!(ask("solve").status, 1, "{why}"),
+            "unsupported" => assert_eq!(ask("solve").json()["status"], "unsupported", "{why}"),
+            "optimum" => assert_eq!(ask("solve").json()["objective"].to_string(), value, "{why}"),
+            "conflict" => {
+                let lines: Vec<_> = ask("explain").json()["conflict"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|member| member["line"].to_string())
+                    .collect();
+                assert_eq!(lines.join(","), value, "{why}");
+            }
+            _ => assert_eq!(
+                [&ask("count").json()["count"], &ask("count").json()["exact"]],
+                [&json!(value), &json!(true)],
+                "{why}"
+            ),
+        }
+    }
+}
+
+#[test]
+fn a_file_gives_the_same_result_however_it_was_saved() {
+    let text = read("fixtures/knapsack.xml").replace("the forecast", "la météo");
+    let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    gzip.write_all(text.as_bytes()).unwrap();
+    let variants: [Vec<u8>; 8] = [
+        format!("\u{feff}{text}").into(),
+        utf16(&text),
+        text.chars().map(|character| character as u8).collect(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "").into(),
+        text.replace("5 2 3", "5<!-- kilos --> <![CDATA[2]]> &#51;").into(),
+        text.replace("<instance ", "<!DOCTYPE instance SYSTEM \"never-loaded.dtd\"><instance xmlns=\"urn:xcsp\" ")
+            .into(),
+        gzip.finish().unwrap(),
+    ];
+    let result = |bytes: &[u8]| {
+        let answer = run(&["solve", "-", "--json", "--threads", "1"], bytes).json();
+        (
+            answer["status"].clone(),
+            answer["values"].clone(),
+            run(&["check", "-", "--no-structure", "--json"], bytes).json(),
+        )
+    };
+    let expected = result(text.as_bytes());
+    assert_eq!(expected.1["weather"], "wet");
+    variants.iter().for_each(|bytes| assert_eq!(result(bytes), expected));
+}
+
+#[test]
+fn the_exit_status_tells_errors_from_bad_usage() {
+    let status = |arguments: &[&str], input: &str| run(arguments, input).status;
+    assert_eq!(
+        [
+            status(&["solve", "fixtures/timetable.xml"], ""),
+            status(&["solve", "-"], "<project/>"),
+            status(&["count", "no-such.xml"], "")
+        ],
+        [0, 1, 2]
+    );
+    assert_eq!(
+        [
+            status(&["solve", "fixtures/radio.xml", "--set", "a=b"], ""),
+            status(&["explain", "fixtures/radio.xml", "--why", "q=1"], "")
+        ],
+        [2, 2]
+    );
+    assert_eq!(run(&["analyze", "-", "--json"], "<project/>").json()["diagnostics"][0]["code"], "not-xcsp");
+}
+
+#[test]
+fn what_solve_prints_passes_verify_and_a_changed_value_does_not() {
+    let solved = run(&["solve", "fixtures/knapsack.xml"], "").output;
+    assert!(solved.contains("o 21\n") && solved.contains("s OPTIMUM FOUND\nv <instantiation"), "{solved}");
+    assert_eq!(run(&["verify", "fixtures/knapsack.xml", "-", "--json"], &solved).json()["valid"], true);
+    let wrong = run(&["verify", "fixtures/knapsack.xml", "-", "--json"], solved.replace(" wet ", " dry "));
+    assert_eq!((wrong.status, &wrong.json()["violated"][0]["line"]), (1, &json!(13)));
+}
+
+#[test]
+fn generated_instances_repeat_and_the_suite_agrees_on_them() {
+    for class in [
+        &["clustered", "--clusters", "4"][..],
+        &["composed", "--satellites", "1", "--centre", "8"],
+        &["model-b", "--variables", "20", "--constraints", "22"],
+    ] {
+        let generate = || run(&[&["generate"], class, &["--seed", "3"]].concat(), "").output;
+        assert_eq!(generate(), generate());
+        let answer = run(
+            &["solve", "-", "--solver", "all", "--set", "sls.tries=20", "--time-limit", "16", "--json"],
+            generate(),
+        )
+        .json();
+        let runs = answer["runs"].as_array().unwrap();
+        assert!(
+            runs.len() == 8
+                && answer["status"] != "unknown"
+                && runs.iter().all(|one| one["status"] == answer["status"] || one["status"] == "unknown")
+        );
+    }
+}
+
+#[test]
+fn analyze_reads_a_graph_and_writes_its_decomposition() {
+    let folder = tempfile::tempdir().unwrap();
+    let target = folder.path().join("cycle.td");
+    let answer =
+        run(&["analyze", "-", "--json", "--td", target.to_str().unwrap()], "p tw 4 4\n1 2\n2 3\n3 4\n4 1\n").json();
+    assert_eq!(answer["treewidth"], json!({"lower": 2, "upper": 2}));
+    assert!(std::fs::read_to_string(target).unwrap().starts_with("s td 2 3 4\n"));
+}
+
+#[test]
+fn output_never_replaces_the_input() {
+    let folder = tempfile::tempdir().unwrap();
+    let (input, text) = (folder.path().join("a.xml"), read("fixtures/timetable.xml"));
+    std::fs::write(&input, &text).unwrap();
+    let alias = folder.path().join(".").join("a.xml");
+    for flag in [["explain", "--core"], ["explain", "--repaired"], ["analyze", "--html"], ["convert", "--output"]] {
+        assert_eq!(run(&[flag[0], input.to_str().unwrap(), flag[1], alias.to_str().unwrap()], "").status, 2);
+    }
+    assert_eq!(std::fs::read_to_string(input).unwrap(), text);
+}
+
+#[test]
+fn limits_end_a_run_with_no_verdict() {
+    for limit in [["--time-limit", "0.05"], ["--memory-limit", "1"]] {
+        assert_eq!(run(&["solve", "-", "--json", limit[0], limit[1]], hard_instance()).json()["status"], "unknown");
+    }
+    let deep = format!("{}x{}", "neg(".repeat(50_000), ")".repeat(50_000));
+    let text = format!(
+        "<instance format='XCSP3'><variables><var id='x'> 1 </var></variables><constraints><intension>{deep}</intension></constraints></instance>"
+    );
+    assert_eq!(run(&["check", "-", "--json", "--no-structure"], text).json()["diagnostics"][0]["code"], "limit");
+}
+
+#[test]
+fn text_from_the_file_sends_the_terminal_no_commands() {
+    let text = read("fixtures/timetable.xml")
+        .replace("the lab closes", "\u{1b}]0;title\u{7}\u{1b}[2J")
+        .replace("french,3", "french,\u{1b}3");
+    for command in ["check", "explain"] {
+        let printed =
+            run(&[command, "-"], if command == "check" { text.clone() } else { text.replace(",\u{1b}3", ",3") }).output;
+        assert!(printed.contains('\u{fffd}') && !printed.contains(['\u{1b}', '\u{7}']), "{printed}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn another_solvers_solution_is_checked_and_its_verdict_carries_its_name() {
+    let ask = |output: &str| {
+        let external = format!("mine={}", json!(["sh", "-c", "printf '%s\\n' \"$0\"", output]));
+        run(&["solve", "fixtures/queens-xcsp2.xml", "--solver", "mine", "--external", &external, "--json"], "").json()
+    };
+    let solution = |values| {
+        format!("s SATISFIABLE\nv <instantiation><list> Q1 Q2 Q3 Q4 </list><values> {values} </values></instantiation>")
+    };
+    assert_eq!(
+        (&ask(&solution("2 4 1 3"))["values"]["Q2"], &ask("s UNSATISFIABLE")["solver"]),
+        (&json!(4), &json!("mine"))
+    );
+    assert_eq!(ask(&solution("1 2 3 4"))["remarks"], json!(["mine printed a wrong solution, which was discarded."]));
+}

@@ -1,0 +1,221 @@
+//! The server over stdio, with each known trap of tower-lsp.
+
+use serde_json::{Value, json};
+
+use crate::client::{Client, URI};
+use crate::{hard_instance, read};
+
+fn at(line: u64, character: u64) -> Value {
+    json!({"textDocument": {"uri": URI}, "position": {"line": line, "character": character}})
+}
+
+fn with_progress() -> Value {
+    json!({"window": {"workDoneProgress": true}})
+}
+
+/// Starts a run that does not end, and gives its request and the token of its progress.
+fn start_endless_run(client: &mut Client) -> (u64, Value) {
+    let id = client.send_command("xcsp.solve", json!({"solver": "mac"}));
+    let create = client.wait_for(|message| message["method"] == "window/workDoneProgress/create");
+    client.reply(&create, Value::Null);
+    client.wait_for(|message| message["params"]["value"]["kind"] == "begin");
+    (id, create["params"]["token"].clone())
+}
+
+fn wait_for_end_of_progress(client: &mut Client) {
+    client.wait_for(|message| message["params"]["value"]["kind"] == "end");
+}
+
+#[test]
+fn an_action_solves_and_an_edit_of_the_model_clears_the_values() {
+    let mut client = Client::open(&read("fixtures/radio.xml"), json!({}));
+    assert!(
+        ["treewidth", "disconnected-bag", "cluster"].iter().all(|code| client.diagnostic(code)["source"] == "xcsp")
+    );
+    let range = json!({"start": {"line": 1, "character": 2}, "end": {"line": 1, "character": 2}});
+    let actions = client.request(
+        "textDocument/codeAction",
+        json!({"textDocument": {"uri": URI}, "range": range, "context": {"diagnostics": []}}),
+    );
+    let solve = &actions["result"][0];
+    let answer = client
+        .request("workspace/executeCommand", json!({"command": solve["command"], "arguments": solve["arguments"]}));
+    assert_eq!(
+        (&solve["title"], &answer["result"]["status"], &answer["result"]["values"]["harbour[1]"]),
+        (&json!("Solve"), &json!("sat"), &json!(7))
+    );
+    client.edit(2, 0, [5, 5], "Only a comment. ");
+    assert!(client.hints().iter().any(|hint| hint["label"] == "= 7"));
+    client.edit(3, 3, [39, 39], "0");
+    assert_eq!(client.hints(), [] as [Value; 0]);
+}
+
+#[test]
+fn a_burst_of_edits_applies_in_order() {
+    let mut client = Client::open(&read("fixtures/timetable.xml"), json!({}));
+    let name: String = (0..300).map(|position| char::from(b'a' + (position % 26) as u8)).collect();
+    name.char_indices().for_each(|(position, letter)| {
+        client.edit(2 + position as u64, 3, [13 + position as u64; 2], &letter.to_string())
+    });
+    let symbols = client.request("workspace/symbol", json!({"query": "abc"}));
+    assert_eq!(symbols["result"][0]["name"], format!("{}…", &name[..100]));
+    client.wait_for(|message| {
+        message["params"]["version"] == 301 && message["params"]["diagnostics"][0]["code"].is_string()
+    });
+}
+
+#[test]
+fn positions_count_the_negotiated_unit() {
+    let text = "<instance format=\"XCSP3\"><variables><var id=\"x\" note=\"é😀\u{2028}\"> 1 </var></variables><constraints><clause> z </clause></constraints></instance>";
+    let before = &text[..text.find(" z ").unwrap() + 1];
+    for (offered, chosen, column) in [
+        (json!(["utf-16", "utf-8"]), "utf-8", before.len()),
+        (json!(["utf-32"]), "utf-32", before.chars().count()),
+        (json!([]), "utf-16", before.encode_utf16().count()),
+    ] {
+        let (mut client, capabilities) = Client::start(json!({"general": {"positionEncodings": offered}}), Value::Null);
+        client.open_document(text);
+        assert_eq!(
+            (&capabilities["positionEncoding"], &client.diagnostic("undeclared")["range"]["start"]),
+            (&json!(chosen), &json!({"line": 0, "character": column}))
+        );
+        client.edit(2, 0, [column as u64, column as u64 + 1], "x");
+        assert!(
+            client.request("textDocument/hover", at(0, column as u64))["result"]["contents"]["value"]
+                .as_str()
+                .unwrap()
+                .starts_with("x ∈ 1")
+        );
+    }
+}
+
+#[test]
+fn requests_that_wait_for_the_client_block_no_others_and_survive_being_cancelled() {
+    let mut client = Client::open(&read("fixtures/radio.xml"), json!({}));
+    let waiting: Vec<_> = (0..8).map(|_| client.send_command("xcsp.solveWith", json!({}))).collect();
+    let questions: Vec<_> =
+        (0..8).map(|_| client.wait_for(|message| message["method"] == "window/showMessageRequest")).collect();
+    assert!(client.request("textDocument/hover", at(1, 3))["result"].is_object());
+    for &id in &waiting {
+        client.notify("$/cancelRequest", json!({"id": id}));
+        assert_eq!(client.answer_to(id)["error"]["code"], -32800);
+    }
+    questions.iter().for_each(|question| client.reply(question, json!({"title": "mac"})));
+    assert_eq!(client.command("xcsp.count", json!({}))["result"]["exact"], true);
+}
+
+#[test]
+fn every_way_to_cancel_stops_the_solver() {
+    let mut client = Client::open(&hard_instance(), with_progress());
+    let (id, token) = start_endless_run(&mut client);
+    client.notify("window/workDoneProgress/cancel", json!({"token": token}));
+    assert_eq!(client.answer_to(id)["result"]["status"], "unknown");
+    wait_for_end_of_progress(&mut client);
+    let cancellations: [fn(&mut Client, u64); 4] = [
+        |client, id| client.notify("$/cancelRequest", json!({"id": id})),
+        |client, _| drop(client.command("xcsp.stop", json!({}))),
+        |client, _| client.edit(2, 1, [38, 39], "2"),
+        |client, _| client.notify("textDocument/didClose", json!({"textDocument": {"uri": URI}})),
+    ];
+    for cancel in cancellations {
+        let (id, _) = start_endless_run(&mut client);
+        cancel(&mut client, id);
+        wait_for_end_of_progress(&mut client);
+    }
+}
+
+#[test]
+fn exit_ends_the_process_while_its_input_is_open() {
+    let mut client = Client::open(&hard_instance(), with_progress());
+    start_endless_run(&mut client);
+    assert_eq!(client.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+    client.notify("exit", Value::Null);
+    assert_eq!(client.server.wait().unwrap().code(), Some(0));
+}
+
+#[test]
+fn bad_messages_get_errors_and_the_server_goes_on() {
+    let (mut client, _) = Client::start(json!({}), json!({"solver": {"timeLimit": "long"}}));
+    client.wait_for(|message| {
+        message["params"]["message"].as_str().is_some_and(|text| text.contains("xcsp.solver.timeLimit"))
+    });
+    for (body, code) in [("{\"jsonrpc\": ", -32700), ("[1]", -32600), ("{\"id\": 70, \"method\": 3}", -32600)] {
+        client.send_raw(body);
+        client.wait_for(|message| message["error"]["code"] == code);
+    }
+    assert_eq!(client.request("textDocument/hover", at(0, 0))["error"]["code"], -32602);
+    assert_eq!(client.request("no/such", json!({}))["error"]["code"], -32601);
+    client.open_document(&read("fixtures/radio.xml"));
+    client.edit(2, 9999, [7, 3], " ");
+    assert_eq!(client.request("textDocument/hover", at(9999, 9999))["result"], Value::Null);
+    assert!(
+        client.command("xcsp.solve", json!({"solver": "ace"}))["error"]["message"]
+            .as_str()
+            .unwrap()
+            .contains("choose one of")
+    );
+    assert_eq!(client.command("xcsp.solve", json!({}))["result"]["status"], "sat");
+}
+
+#[test]
+fn other_xml_gets_nothing() {
+    let mut client = Client::open("<project>\n<dependencies>\n</project>", json!({}));
+    assert_eq!(
+        client.wait_for(|message| message["method"] == "textDocument/publishDiagnostics")["params"]["diagnostics"],
+        json!([])
+    );
+    assert_eq!(client.request("textDocument/codeLens", json!({"textDocument": {"uri": URI}}))["result"], json!([]));
+    assert_eq!(client.request("textDocument/completion", at(1, 1))["result"], Value::Null);
+}
+
+#[test]
+fn a_repair_is_one_edit_and_the_decomposition_can_be_switched() {
+    let mut client = Client::open(&read("fixtures/radio-crowded.xml"), json!({"workspace": {"applyEdit": true}}));
+    client.diagnostic("disconnected-bag");
+    let id = client.send_command("xcsp.repair", json!({}));
+    let request = client.wait_for(|message| message["method"] == "workspace/applyEdit");
+    assert!(request["params"]["edit"]["changes"][URI][0]["newText"].as_str().unwrap().starts_with("<!-- <args> hill["));
+    client.reply(&request, json!({"applied": true}));
+    assert_eq!(client.answer_to(id)["result"]["applied"], true);
+    client.backlog.clear();
+    client.command("xcsp.useDecomposition", json!({}));
+    let has = |message: &Value, code: &str| {
+        message["params"]["diagnostics"].as_array().is_some_and(|all| all.iter().any(|one| one["code"] == code))
+    };
+    client.wait_for(|message| has(message, "cluster") && !has(message, "disconnected-bag"));
+    assert!(
+        client.command("xcsp.compareDecompositions", json!({}))["result"]["text"]
+            .as_str()
+            .unwrap()
+            .contains("bag-connected-nv4")
+    );
+}
+
+#[test]
+fn a_workspace_cannot_name_a_program_to_run() {
+    let mut client = Client::open(&read("fixtures/radio.xml"), json!({}));
+    client.notify(
+        "workspace/didChangeConfiguration",
+        json!({"settings": {"xcsp": {"externalSolvers": [{"name": "planted", "command": ["false"]}]}}}),
+    );
+    assert!(!client.command("xcsp.listSolvers", json!({}))["result"].to_string().contains("planted"));
+}
+
+#[cfg(unix)]
+#[test]
+fn when_the_editor_dies_the_server_ends_another_solvers_whole_group() {
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("pipe");
+    assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let solver = json!({"name": "slow", "command": ["sh", "-c", "sleep 1000 > \"$0\" & wait", pipe]});
+    let (mut client, _) = Client::start(json!({}), json!({"externalSolvers": [solver], "solver": {"timeLimit": 0}}));
+    client.open_document(&read("fixtures/radio.xml"));
+    client.send_command("xcsp.solve", json!({"solver": "slow"}));
+    // Opening the pipe waits for the grandchild to start, and reading it waits for the grandchild to end.
+    let grandchild = std::fs::File::open(&pipe).unwrap();
+    client.input = None;
+    assert_eq!(
+        (std::io::read_to_string(grandchild).unwrap().as_str(), client.server.wait().unwrap().code()),
+        ("", Some(1))
+    );
+}
