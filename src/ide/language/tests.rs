@@ -69,7 +69,20 @@ fn hover_explains_elements_variables_and_rows() {
         instance("<allEqual> $0x[2..5][] </allEqual>"),
     ];
     let hovers = texts.iter().map(|text| open_at(text)).map(|(snapshot, offset)| hover(&snapshot, offset).unwrap().1);
-    expect![[r#""#]].assert_eq(&hovers.collect_vec().join("\n---\n"));
+    expect![[r#"
+        `allDifferent(x[0][0], x[0][1])`
+
+        Tightness 0.25: it forbids 25% of the combinations of its 2 variables.
+
+        **allDifferent**: No two items are equal. On several lists no two lists are; on a matrix it holds in each row and column.
+        ---
+        `x[1][0] + 1 < y`
+
+        Tightness 0.88: it forbids 88% of the combinations of its 2 variables.
+
+        **args**: The values of `%0`, `%1`… for one constraint of the group.
+        ---
+        `x[2..5][] ∈ 0..3` (8 variables)"#]].assert_eq(&hovers.collect_vec().join("\n---\n"));
 }
 
 #[test]

@@ -25,14 +25,41 @@ fn pin(snapshot: &Snapshot, name: &str, value: i64) -> Pin {
 
 #[test]
 fn values_stand_at_declarations_and_uses() {
-    expect![[r#""#]].assert_eq(&hinted(&run(open(FIXTURES[3]), Task::Solve(Depth::Quick))));
+    expect![[r#"
+        <array id="packed" size="[6]" note="tent, stove, water, book, camera, coat"> 0 1 </array>«= [0 1 1 1 1 1]»
+        <var id="weather" type="symbolic"> dry wet </var>«= wet»
+        <list> packed[]«= 0 1 1 1 1 1» </list>
+        <list> weather«= wet» </list>
+        <intension note="rain calls for a tent or a coat"> imp(eq(weather«= wet»,wet),or(packed[0]«= 0»,packed[5]«= 1»)) </intension>
+        <list> packed[]«= 0 1 1 1 1 1» </list>"#]].assert_eq(&hinted(&run(open(FIXTURES[3]), Task::Solve(Depth::Quick))));
 }
 
 #[test]
 fn a_refutation_puts_nogoods_beside_the_variables() {
     let snapshot = run(open(FIXTURES[0]), Task::Solve(Depth::Quick));
-    expect![[r#""#]].assert_eq(&hinted(&snapshot));
-    expect![[r#""#]].assert_eq(&snapshot.results.explanation.as_ref().unwrap().report(&snapshot.reading));
+    expect![[r#"
+        <var id="maths"> 1..6 </var>«maths ∉ {1, 2}»
+        <var id="physics"> 1..6 </var>«physics ∉ 1..3»
+        <var id="lab"> 1..6 </var>«lab has no value left»
+        <intension note="physics builds on maths"> lt(maths«∉ {1, 2}»,physics«∉ 1..3») </intension>
+        <intension note="the lab follows physics at once"> eq(lab«has no value left»,add(physics«∉ 1..3»,1)) </intension>
+        <intension note="the maths teacher arrives at period 3"> ge(maths«∉ {1, 2}»,3) </intension>
+        <intension note="the lab closes after period 4"> le(lab«has no value left»,4) </intension>"#]].assert_eq(&hinted(&snapshot));
+    expect![[r#"
+        The conflict:
+          line 14: maths < physics  “physics builds on maths”
+          line 15: lab = physics + 1  “the lab follows physics at once”
+          line 19: maths ≥ 3  “the maths teacher arrives at period 3”
+          line 21: lab ≤ 4  “the lab closes after period 4”
+
+        Step by step:
+          maths ∈ 3..6, by maths ≥ 3 (line 19), “the maths teacher arrives at period 3”
+          lab ∈ 1..4, by lab ≤ 4 (line 21), “the lab closes after period 4”
+          As maths ∈ 3..6, physics ∈ 4..6, by maths < physics (line 14), “physics builds on maths”
+          As physics ∈ 4..6, lab cannot be 1..4, so it has no value left, by lab = physics + 1 (line 15), “the lab follows physics at once”
+
+        There is a solution without:
+          line 21: lab ≤ 4  “the lab closes after period 4”"#]].assert_eq(&snapshot.results.explanation.as_ref().unwrap().report(&snapshot.reading));
     let codes = snapshot.diagnostics().iter().map(|diagnostic| diagnostic.code.name()).dedup().join(" ");
     assert_eq!(codes, "unsatisfiable nogood conflict");
 }
@@ -51,7 +78,12 @@ fn why_not_gives_a_solution_the_best_objective_or_a_conflict() {
         answer(0, "sport", 2),
         answer(1, "road[0]", 77),
     ];
-    expect![[r#""#]].assert_eq(&answers.join("\n"));
+    expect![[r#"
+        hill[0] = 10 is possible: there is a solution with it
+        hill[0] = 3 is impossible: 3 constraints and hill[0] = 3 cannot all hold; drop any one constraint, and the others can
+        packed[2] = 0 is possible, and the best objective with it is 17
+        sport = 2 is impossible, like every value: 4 constraints cannot all hold; drop any one constraint, and the others can
+        road[0] = 77 is outside its domain"#]].assert_eq(&answers.join("\n"));
 }
 
 #[test]

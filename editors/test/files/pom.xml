@@ -1,0 +1,4 @@
+<project>
+  <modelVersion>4.0.0</modelVersion>
+  <dependencies>
+</project>

@@ -1,0 +1,115 @@
+// Drives the packaged extension in a real VS Code workbench. `run` starts it.
+import assert from 'node:assert/strict';
+import { join } from 'node:path';
+import { after, test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+
+import { startWorkbench } from './workbench.mjs';
+
+const { page, open, command, quickPick, goTo, line, status, view, stop } = await startWorkbench(process.env.XCSP_WORK);
+after(stop);
+
+let hasFailed = false;
+
+/** Each step builds on the last, so the first failure ends the run, with a screenshot. */
+function step(name, body) {
+  test(name, async (context) => {
+    if (hasFailed) {
+      return context.skip();
+    }
+    await body().catch(async (error) => {
+      hasFailed = true;
+      await page.screenshot({ path: join(fileURLToPath(new URL('.cache', import.meta.url)), 'failure.png') });
+      throw error;
+    });
+  });
+}
+
+const problem = (text) => page.locator('.markers-panel .monaco-list-row', { hasText: text }).first().waitFor();
+
+step('an instance named .xml gets its structure diagnostics', async () => {
+  await open('radio.xml');
+  await status(/XCSP.*treewidth 3/);
+  await command('Focus on Problems View');
+  await Promise.all(['Treewidth 3 over 17', 'Hard cluster of 4'].map(problem));
+  await page.locator('.markers-panel .monaco-list').press('End');
+  await page.getByPlaceholder(/^Filter/).fill('unconnected');
+  await problem('unconnected parts');
+  await page.keyboard.press('Control+j');
+});
+
+step('an error shows as it is typed, and completion mends it', async () => {
+  await open('radio.xml');
+  await goTo(40, 71);
+  await page.keyboard.press('Backspace');
+  await page.locator('.squiggly-error').first().waitFor();
+  await page.keyboard.press('Control+Space');
+  await page.locator('.suggest-widget .monaco-list-row.focused', { hasText: 'harbour' }).waitFor();
+  await page.keyboard.press('Enter');
+  await page.locator('.squiggly-error').waitFor({ state: 'detached' });
+});
+
+step('rename reaches every use', async () => {
+  await page.keyboard.press('F2');
+  await page.locator('.rename-box input').fill('port');
+  await page.keyboard.press('Enter');
+  await line(/port\[3\]\sroad\[0\]/);
+});
+
+step('the lens solves, and values appear as hints', async () => {
+  await goTo(1, 1);
+  await page.locator('.codelens-decoration a', { hasText: 'Solve' }).click();
+  await line(/id="port".*=\s\[\d+\s7\s/);
+});
+
+step('a click in the structure view goes to the source, and the view follows edits', async () => {
+  await command('XCSP: Show the Structure');
+  await view.locator('.node', { hasText: 'hill[1]' }).locator('circle').first().click();
+  await status(/Ln 24, Col 7/);
+  await goTo(7, 21);
+  await page.keyboard.press('F2');
+  await page.locator('.rename-box input').fill('ring');
+  await page.keyboard.press('Enter');
+  await view.locator('.node', { hasText: 'ring[5]' }).first().waitFor();
+  await command('View: Close Editors in Other Groups');
+});
+
+step('a conflict is marked, and the quick fix repairs it', async () => {
+  await open('timetable.xml');
+  await status(/XCSP.*treewidth 5/);
+  await command('XCSP: Solve With');
+  await quickPick('btd', 'btd');
+  await line(/no\svalue\sleft/);
+  await status(/XCSP.*unsat/);
+  await goTo(21, 12);
+  await page.keyboard.press('Control+.');
+  await page.locator('.action-widget .monaco-list-row.focused', { hasText: 'Repair' }).waitFor();
+  await page.keyboard.press('Enter');
+  await line(/<!--\s<intension\snote="the\slab\scloses/);
+  await command('XCSP: Run the Full Solver Suite');
+  await line(/rstar\s+sat/);
+  await command('View: Close Editors in Other Groups');
+});
+
+step('a run can be cancelled', async () => {
+  await open('endless.xml');
+  await status(/XCSP.*treewidth 30/);
+  await command('XCSP: Solve With');
+  await quickPick('fc-ebj', 'fc-ebj');
+  await page.locator('.notification-list-item', { hasText: 'Solving' }).getByRole('button', { name: 'Cancel' }).click();
+  await status(/XCSP.*unknown/);
+});
+
+step('a compressed benchmark opens as text', async () => {
+  await open('packed.xml.lzma');
+  await line(/id="packed"/);
+  await status(/XCSP.*treewidth 5/);
+});
+
+step('other XML is left alone', async () => {
+  await open('pom.xml');
+  await line(/modelVersion/);
+  await page.waitForTimeout(1500);
+  const ours = page.locator('.squiggly-error, .squiggly-info, .codelens-decoration a').or(page.locator('.statusbar-item', { hasText: 'XCSP' }));
+  assert.equal(await ours.filter({ visible: true }).count(), 0);
+});

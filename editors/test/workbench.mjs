@@ -1,0 +1,78 @@
+// A real VS Code workbench with the built extension: code-server on the loopback interface, under Chromium.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { chromium } from 'playwright-core';
+
+const here = fileURLToPath(new URL('.', import.meta.url));
+
+const SETTINGS = {
+  'telemetry.telemetryLevel': 'off',
+  'workbench.startupEditor': 'none',
+  'workbench.enableExperiments': false,
+  'workbench.editor.enablePreview': false,
+  'workbench.welcomePage.walkthroughs.openOnInstall': false,
+  'extensions.autoCheckUpdates': false,
+  'extensions.autoUpdate': false,
+  'editor.minimap.enabled': false,
+  'editor.inlayHints.maximumLength': 0,
+  'files.autoSave': 'off',
+  'xcsp.solver.timeLimit': 600,
+};
+
+/** `work` holds a folder `files`, which is opened. */
+export async function startWorkbench(work, settings = {}) {
+  mkdirSync(join(work, 'data/User'), { recursive: true });
+  writeFileSync(join(work, 'data/User/settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
+  const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_CACHE_HOME: join(work, 'state') };
+  const entry = [join(here, '.cache/code-server/out/node/entry.js'), '--user-data-dir', join(work, 'data'), '--extensions-dir', join(work, 'extensions')];
+  execFileSync('node', [...entry, '--install-extension', join(here, '../vscode/xcsp.vsix')], { env });
+  const quiet = ['telemetry', 'update-check', 'workspace-trust', 'proxy'].map((what) => `--disable-${what}`);
+  const server = spawn('node', [...entry, '--bind-addr', '127.0.0.1:0', '--auth', 'none', ...quiet], { env, detached: true, stdio: ['ignore', 'pipe', 'ignore'] });
+  const stopServer = () => server.killed || (process.kill(-server.pid, 'SIGKILL') && server.kill());
+  process.on('exit', stopServer);
+  let log = '';
+  while (!/listening on (http\S+)/.test(log)) {
+    log += (await once(server.stdout, 'data'))[0];
+  }
+  const offline = ['gpu', 'quic', 'sync', 'background-networking', 'component-update'].map((what) => `--disable-${what}`);
+  const browser = await chromium.launch({
+    executablePath: execFileSync('which', ['chromium'], { encoding: 'utf8' }).trim(),
+    args: [...offline, '--no-first-run', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+  });
+  const page = await browser.newPage({ viewport: { width: 1500, height: 820 } });
+  page.setDefaultTimeout(90_000);
+  await page.goto(`${log.match(/listening on (http\S+)/)[1]}?folder=${join(work, 'files')}`);
+
+  const quickPick = async (typed, shown) => {
+    await page.locator('.quick-input-box input').fill(typed);
+    await page.locator('.quick-input-list .monaco-list-row', { hasText: shown }).first().click();
+  };
+  return {
+    page,
+    quickPick,
+    stop: async () => {
+      await browser.close();
+      stopServer();
+    },
+    open: async (name) => {
+      await page.getByRole('treeitem', { name, exact: true }).dblclick();
+      await page.locator('.tab.active', { hasText: name.replace(/\.lzma$/, '') }).waitFor();
+    },
+    command: async (title) => {
+      await page.keyboard.press('F1');
+      await quickPick(`>${title}`, title);
+    },
+    goTo: async (line, column) => {
+      await page.keyboard.press('Control+g');
+      await page.locator('.quick-input-box input').fill(`:${line}:${column}`);
+      await page.keyboard.press('Enter');
+    },
+    /** Waits for a line of the editor, hints included. */
+    line: (pattern) => page.locator('.view-line', { hasText: pattern }).first().waitFor(),
+    status: (pattern) => page.locator('.statusbar-item', { hasText: pattern }).first().waitFor(),
+    view: page.frameLocator('iframe.webview').frameLocator('#active-frame'),
+  };
+}
