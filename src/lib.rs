@@ -6,6 +6,8 @@ mod budget;
 mod cli;
 mod engine;
 mod explain;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod generate;
 mod ide;
 mod limits;

@@ -66,7 +66,7 @@ step('a click in the structure view goes to the source, and the view follows edi
   await command('XCSP: Show the Structure');
   await view.locator('.node', { hasText: 'hill[1]' }).locator('circle').first().click();
   await status(/Ln 24, Col 7/);
-  await goTo(7, 21);
+  await goTo(7, 18);
   await page.keyboard.press('F2');
   await page.locator('.rename-box input').fill('ring');
   await page.keyboard.press('Enter');
@@ -93,9 +93,10 @@ step('a conflict is marked, and the quick fix repairs it', async () => {
 
 step('a run can be cancelled', async () => {
   await open('endless.xml');
-  await status(/XCSP.*treewidth 30/);
+  await status(/XCSP.*treewidth 49/);
   await command('XCSP: Solve With');
   await quickPick('fc-ebj', 'fc-ebj');
+  await page.locator('.statusbar-item', { hasText: 'Solving' }).click();
   await page.locator('.notification-list-item', { hasText: 'Solving' }).getByRole('button', { name: 'Cancel' }).click();
   await status(/XCSP.*unknown/);
 });

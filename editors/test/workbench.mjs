@@ -43,7 +43,7 @@ export async function startWorkbench(work, settings = {}) {
     args: [...offline, '--no-first-run', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
   });
   const page = await browser.newPage({ viewport: { width: 1500, height: 820 } });
-  page.setDefaultTimeout(90_000);
+  page.setDefaultTimeout(60_000);
   await page.goto(`${log.match(/listening on (http\S+)/)[1]}?folder=${join(work, 'files')}`);
 
   const quickPick = async (typed, shown) => {

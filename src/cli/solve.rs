@@ -195,9 +195,11 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         let details = match (results.shown_explanation(), &results.values) {
             _ if results.notice.is_some() => String::new(),
             (Some(explanation), _) => explanation.report(reading),
-            (None, Some(_)) => {
-                results.dead_values(&reading.model).iter().map(|(name, values)| format!("{name}: {values}")).join("\n")
-            }
+            (None, Some(_)) => results
+                .dead_values(&reading.model)
+                .iter()
+                .map(|(name, values)| format!("{name} is never {values}"))
+                .join("\n"),
             (None, None) => results.value_lines(reading, 2000).join("\n"),
         };
         format!("{}\n\n{details}", results.headline(reading, task)).trim_end().to_owned()

@@ -91,7 +91,8 @@ impl Engine {
                 }
                 let masks = || Rc::new(TupleMasks::new(store, variables, table, *polarity));
                 let masks = shared.masks.entry(key).or_insert_with(masks).clone();
-                Box::new(CompactTable::new(store, variables, masks, *polarity))
+                let small = (*polarity == Polarity::Supports).then(|| small_table(store, variables, &masks)).flatten();
+                small.unwrap_or_else(|| Box::new(CompactTable::new(store, variables, masks, *polarity)))
             }
             Primitive::Member { variable, values } => Box::new(Member::new(*variable, values)),
             Primitive::Linear(linear) => match (linear.as_offset(), linear.comparison) {

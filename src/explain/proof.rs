@@ -155,11 +155,14 @@ impl Prover<'_> {
             scope.iter().filter(is_reduced).map(|&variable| (variable, domains[&variable].clone())).collect_vec();
         let narrowed = match self.propagate(constraint, &scope, domains) {
             Some(narrowed) => narrowed,
-            // When it fails, the variable with the most values left makes the clearest victim.
-            None => vec![(
-                only.or(scope.iter().copied().max_by_key(|variable| domains[variable].size()))?,
-                Domain::default(),
-            )],
+            // When it fails, the variable with the most values left makes the clearest victim. But if several have
+            // lost values the fault lies among them, and an untouched one would be a bystander.
+            None => {
+                let is_suspect =
+                    |variable: &&VariableId| reduced.len() < 2 || reduced.iter().any(|fact| fact.0 == **variable);
+                let victim = scope.iter().filter(is_suspect).max_by_key(|variable| domains[variable].size());
+                vec![(only.or(victim.copied())?, Domain::default())]
+            }
         };
         let removal = |(variable, left): Fact| {
             let values = domains.insert(variable, left.clone()).unwrap_or_default().intersection(&left.complement());

@@ -4,6 +4,8 @@ mod actions;
 mod labels;
 pub mod language;
 pub mod markdown;
+#[cfg(any(test, fuzzing))]
+pub mod probing;
 pub mod rewrite;
 #[cfg(test)]
 mod robustness;

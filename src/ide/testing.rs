@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use super::Snapshot;
+pub use super::probing::open;
 use super::solving::{Runner, Task};
-use super::{Settings, Snapshot};
 use crate::budget::Budget;
-use crate::reader::Reading;
-use crate::text::{Edit, Source};
+use crate::text::Edit;
 
 pub const FIXTURES: [&str; 5] = [
     include_str!("../../fixtures/timetable.xml"),
@@ -15,12 +15,6 @@ pub const FIXTURES: [&str; 5] = [
     include_str!("../../fixtures/knapsack.xml"),
     include_str!("../../fixtures/queens-xcsp2.xml"),
 ];
-
-pub fn open(text: &str) -> Snapshot {
-    let mut settings = Settings::default();
-    settings.solver.threads = 1;
-    Snapshot::new(Reading::new(Source::new(text), None), Arc::new(settings))
-}
 
 /// `$0` marks the cursor.
 pub fn open_at(text: &str) -> (Snapshot, usize) {

@@ -60,11 +60,12 @@ impl Reading {
         })
     }
 
-    /// Where the variables of a written solution are listed.
-    pub(super) fn solution_members(&self, comment: Span) -> Option<Span> {
+    /// The inside of the `<list>` or the `<values>` of a written solution.
+    pub(super) fn solution_part(&self, comment: Span, tag: &str) -> Option<Span> {
         let inside = self.tree.comment_inside(comment);
         let text = Some(self.source().slice(inside)).filter(|text| text.trim_start().starts_with(SOLUTION_MARK))?;
-        Some(Span::new(inside.start() + text.find("<list>")? + "<list>".len(), inside.start() + text.find("</list>")?))
+        let start = text.find(&format!("<{tag}>"))? + tag.len() + 2;
+        Some(Span::new(inside.start() + start, inside.start() + start + text[start..].find(&format!("</{tag}>"))?))
     }
 
     fn assign(&self, mut cells: Vec<Option<VariableId>>, text: &str) -> Result<Assignment, String> {

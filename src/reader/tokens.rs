@@ -147,8 +147,11 @@ impl Reading {
             }
         }
         for &comment in self.tree.comments_in(Span::new(range.start().saturating_sub(1), range.end() + 1)) {
-            if let Some(members) = self.cluster_members(comment).or_else(|| self.solution_members(comment)) {
+            if let Some(members) = self.cluster_members(comment).or_else(|| self.solution_part(comment, "list")) {
                 self.scan(&Content::verbatim(text, members), (Namespace::Variable, false), range, &mut visit);
+            }
+            if let Some(values) = self.solution_part(comment, "values") {
+                self.scan(&Content::verbatim(text, values), (Namespace::Symbol, false), range, &mut visit);
             }
         }
     }

@@ -36,7 +36,7 @@ pub fn entrants(problem: &Problem) -> Vec<Entrant> {
         entrants.push(Entrant {
             share: 2,
             needs_solution: true,
-            ..entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on")])
+            ..entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on"), ("relaxation", "on")])
         });
     }
     entrants

@@ -35,9 +35,6 @@ macro_rules! codes {
         pub enum Code { $($code,)* }
 
         impl Code {
-            #[cfg(test)]
-            pub const ALL: &[Self] = &[$(Self::$code,)*];
-
             pub fn name(self) -> &'static str {
                 match self { $(Self::$code => $name,)* }
             }

@@ -9,6 +9,8 @@ mod span;
 mod wording;
 
 pub use decode::declared_as_utf8;
+#[cfg(fuzzing)]
+pub use decode::decode;
 pub use diagnostic::{Code, Diagnostic, Fix, Severity};
 pub use edit::{Change, Edit};
 pub use load::{LoadError, load};

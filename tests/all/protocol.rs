@@ -29,9 +29,11 @@ fn wait_for_end_of_progress(client: &mut Client) {
 #[test]
 fn an_action_solves_and_an_edit_of_the_model_clears_the_values() {
     let mut client = Client::open(&read("fixtures/radio.xml"), json!({}));
-    assert!(
-        ["treewidth", "disconnected-bag", "cluster"].iter().all(|code| client.diagnostic(code)["source"] == "xcsp")
-    );
+    client.wait_for(|message| {
+        let found = message["params"]["diagnostics"].as_array().into_iter().flatten();
+        let has = |code: &&str| found.clone().any(|one| one["code"] == *code && one["source"] == "xcsp");
+        ["treewidth", "disconnected-bag", "cluster"].iter().all(has)
+    });
     let range = json!({"start": {"line": 1, "character": 2}, "end": {"line": 1, "character": 2}});
     let actions = client.request(
         "textDocument/codeAction",

@@ -25,7 +25,7 @@ use crate::budget::Budget;
 use crate::model::{ConstraintId, Domain, Model, Sense, Value, VariableId};
 use builder::Builder;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Network {
     declared_count: usize,
     /// For each variable, an index into `domains`.
@@ -48,6 +48,7 @@ pub enum Origin {
     Implied(Box<[ConstraintId]>),
 }
 
+#[derive(Clone)]
 struct Entry {
     primitive: Primitive,
     origin: Origin,
@@ -152,6 +153,13 @@ impl Network {
             Sense::Minimize => Literal::at_most(variable, value - 1),
             Sense::Maximize => Literal::at_least(variable, value + 1),
         })
+    }
+
+    /// A copy with one more primitive, which `sources` imply together.
+    pub fn with_implied(&self, primitive: Primitive, sources: impl Iterator<Item = PrimitiveId>) -> Self {
+        let mut copy = self.clone();
+        copy.push(primitive, Origin::Implied(self.constraints_behind(sources).into()), None);
+        copy
     }
 
     fn push(&mut self, primitive: Primitive, origin: Origin, guard: Option<Literal>) {

@@ -1,4 +1,5 @@
-//! The tasks that run at one time never need more than the capacity. Time-tabling; no height is negative.
+//! The tasks that run at one time never need more than the capacity. Time-tabling and overload checking; no
+//! height is negative.
 
 use super::{Cost, Propagated, Propagator, Status, Watches, watch};
 use crate::engine::network::Task;
@@ -14,7 +15,12 @@ pub struct Cumulative {
     steps: Vec<(Value, Value)>,
     /// The sum of the parts where it is positive, in order of time.
     profile: Vec<Block>,
+    /// The latest end, the earliest start and the least area of each task.
+    windows: Vec<(Value, Value, i128)>,
 }
+
+/// With more tasks, only the windows that begin at the very start are checked for overload.
+const MOST_TASKS_FOR_ALL_WINDOWS: usize = 40;
 
 #[derive(Clone, Copy)]
 struct Block {
@@ -32,7 +38,14 @@ impl Block {
 
 impl Cumulative {
     pub fn new(tasks: &[Task], capacity: VariableId) -> Self {
-        Self { tasks: tasks.to_vec(), capacity, parts: Vec::new(), steps: Vec::new(), profile: Vec::new() }
+        Self {
+            tasks: tasks.to_vec(),
+            capacity,
+            parts: Vec::new(),
+            steps: Vec::new(),
+            profile: Vec::new(),
+            windows: Vec::new(),
+        }
     }
 
     fn build_profile(&mut self, store: &Store) {
@@ -54,6 +67,32 @@ impl Cumulative {
                 self.profile.push(Block { start: pair[0].0, end: pair[1].0, height });
             }
         }
+    }
+
+    /// The tasks that must lie within a window fit in its area.
+    fn check_overload(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        let window = |task: &Task| {
+            let ((earliest, latest), length) = (store.bounds(task.origin), store.min(task.length));
+            (latest + length, earliest, i128::from(length) * i128::from(store.min(task.height)))
+        };
+        self.windows.clear();
+        self.windows.extend(self.tasks.iter().map(window).filter(|window| window.2 > 0));
+        self.windows.sort_unstable_by_key(|window| window.0);
+        let (starts, capacity) = (self.windows.iter().map(|window| window.1), i128::from(store.max(self.capacity)));
+        let is_overloaded = |start: Value| {
+            let mut area = 0i128;
+            self.windows.iter().filter(|window| window.1 >= start).any(|&(end, _, own)| {
+                area = area.saturating_add(own);
+                area > capacity * (i128::from(end) - i128::from(start))
+            })
+        };
+        let count = self.windows.len();
+        let (fails, work) = match count <= MOST_TASKS_FOR_ALL_WINDOWS {
+            true => (starts.clone().any(is_overloaded), count * count / 2),
+            false => (starts.min().is_some_and(is_overloaded), 4 * count),
+        };
+        store.spend(work);
+        if fails { Err(Conflict) } else { Ok(()) }
     }
 
     fn filter(&self, store: &mut Store, task: Task, own: Block, capacity: Value) -> Result<(), Conflict> {
@@ -101,6 +140,7 @@ impl Propagator for Cumulative {
         store.spend(6 * self.steps.len());
         let peak = self.profile.iter().map(|block| block.height).max().unwrap_or(0);
         store.set_min(self.capacity, peak)?;
+        self.check_overload(store)?;
         for (&task, &own) in self.tasks.iter().zip(&self.parts) {
             let capacity = store.max(self.capacity);
             if store.min(task.length) <= 0 {

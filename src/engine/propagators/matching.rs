@@ -1,7 +1,7 @@
 //! The strong half of allDifferent: with value elimination, domain consistent (Régin's matching).
 //!
 //! A Hall set of k variables has only domains of at most k values, so only the small domains are matched,
-//! and most runs end after counting the sizes.
+//! and most runs end after counting the sizes. Where it keeps finding nothing, it runs less and less often below the root.
 
 use super::components::Components;
 use super::{Cost, Propagated, Propagator, Status, Watches, watch};
@@ -28,6 +28,9 @@ pub struct Matching {
     queue: Vec<u32>,
     components: Components,
     component_at: Vec<u32>,
+    /// The runs in a row that removed nothing, and how many to leave out before the next.
+    fruitless_runs: u32,
+    rest: u32,
 }
 
 /// Small numbers for the values of the members.
@@ -39,6 +42,8 @@ struct Numbering {
 }
 
 const NONE: u32 = u32::MAX;
+const FRUITLESS_RUNS_PER_REST: u32 = 8;
+const LONGEST_REST: u32 = 30;
 
 impl Numbering {
     fn number(&self, value: Value) -> u32 {
@@ -181,12 +186,19 @@ impl Propagator for Matching {
     }
 
     fn propagate(&mut self, store: &mut Store) -> Propagated {
+        if self.rest > 0 && store.level() > 0 {
+            self.rest -= 1;
+            return Ok(Status::Active);
+        }
         self.select_members(store);
         if !self.members.is_empty() {
+            let (before, fruitless_runs) = (store.narrowings(), std::mem::take(&mut self.fruitless_runs));
             self.build_graph(store);
             store.spend(40 + 3 * self.edges.len());
             self.match_members(store)?;
             self.prune(store)?;
+            self.fruitless_runs = if store.narrowings() == before { fruitless_runs + 1 } else { fruitless_runs / 2 };
+            self.rest = (self.fruitless_runs / FRUITLESS_RUNS_PER_REST).min(LONGEST_REST);
         }
         Ok(Status::Active)
     }

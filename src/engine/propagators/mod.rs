@@ -21,6 +21,7 @@ mod member;
 mod n_values;
 mod precedence;
 mod regular;
+mod small_table;
 mod tuple_masks;
 mod value_elimination;
 
@@ -41,6 +42,7 @@ pub use member::Member;
 pub use n_values::NValues;
 pub use precedence::Precedence;
 pub use regular::{Layers, Regular};
+pub use small_table::small_table;
 pub use tuple_masks::TupleMasks;
 pub use value_elimination::ValueElimination;
 

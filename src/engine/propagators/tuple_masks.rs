@@ -15,6 +15,8 @@ pub struct TupleMasks {
     slots: Vec<Slot>,
     dense: Vec<u64>,
     sparse: Vec<(u32, u64)>,
+    /// For a short table, [`Self::flat_words`] words for each slot, with the column's stars counted in.
+    pub flat: Vec<u64>,
 }
 
 #[derive(Clone)]
@@ -31,6 +33,8 @@ pub enum Mask<'a> {
 }
 
 impl TupleMasks {
+    pub const MOST_FLAT_WORDS: usize = 4;
+
     /// Leaves out the tuples that lie outside the domains, and repeated conflicts, which would be counted twice.
     pub fn new(store: &Store, variables: &[VariableId], table: &Table, polarity: Polarity) -> Self {
         let mut first_slots = vec![0];
@@ -55,13 +59,21 @@ impl TupleMasks {
             }
             tuple_count += 1;
         }
-        let mut masks = Self { tuple_count, first_slots, slots: Vec::new(), dense: Vec::new(), sparse: Vec::new() };
+        let (dense, sparse, flat) = Default::default();
+        let mut masks = Self { tuple_count, first_slots, slots: Vec::new(), dense, sparse, flat };
+        masks.flatten(&words);
         words.into_iter().for_each(|words| masks.add_slot(words));
         masks
     }
 
     pub fn word_count(&self) -> usize {
         self.tuple_count.div_ceil(64)
+    }
+
+    pub fn flat_words(&self) -> Option<usize> {
+        [1, Self::MOST_FLAT_WORDS]
+            .into_iter()
+            .find(|&words| self.word_count() <= words && self.first_slots.last() < Some(&128))
     }
 
     pub fn slot_count(&self) -> usize {
@@ -83,6 +95,17 @@ impl TupleMasks {
         match &self.slots[slot] {
             Slot::Dense(first) => Mask::Dense(&self.dense[*first..][..self.word_count()]),
             Slot::Sparse(range) => Mask::Sparse(&self.sparse[range.clone()]),
+        }
+    }
+
+    fn flatten(&mut self, words: &[Vec<(u32, u64)>]) {
+        let Some(width) = self.flat_words() else { return };
+        self.flat = vec![0; width * words.len()];
+        for column in self.first_slots.windows(2) {
+            for slot in column[0]..column[1] {
+                let tuples = words[slot].iter().chain(&words[column[0]]);
+                tuples.for_each(|&(word, bits)| self.flat[slot * width + word as usize] |= bits);
+            }
         }
     }
 

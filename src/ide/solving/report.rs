@@ -203,8 +203,12 @@ impl Results {
             (super::Task::PossibleValues, _, _, Some(report)) => {
                 let dead = counted(report.dead.iter().map(Domain::size).fold(0, u64::saturating_add), "value");
                 format!(
-                    "No solution uses {dead}{}",
-                    if report.is_complete { "; every other is in one" } else { "; some others were not decided" }
+                    "{dead} in no solution{}",
+                    if report.is_complete {
+                        "; each of the others is in one"
+                    } else {
+                        "; some others were not decided"
+                    }
                 )
             }
             _ => self.verdict(reading),

@@ -18,7 +18,12 @@ pub struct Formula {
     pub size: usize,
     /// [`Self::require`] adds these to each clause, so that one of them can turn a constraint off.
     pub escapes: Vec<Lit>,
+    /// The budget ran out while clauses were written, so some are missing and it answers nothing.
+    pub is_cut_short: bool,
+    budget: Budget,
 }
+
+const LITERALS_BETWEEN_BUDGET_CHECKS: usize = 4096;
 
 struct Stop(Budget);
 
@@ -40,7 +45,7 @@ impl Formula {
         solver.set("lucky", 0);
         solver.connect_terminator(Stop(budget.clone()));
         solver.clause1(TRUE);
-        Self { solver, variable_count: TRUE, size: 0, escapes: Vec::new() }
+        Self { solver, variable_count: TRUE, size: 0, escapes: Vec::new(), is_cut_short: false, budget: budget.clone() }
     }
 
     pub fn fresh(&mut self) -> Lit {
@@ -60,10 +65,11 @@ impl Formula {
 
     fn add(&mut self, clause: &[Lit], escape_count: usize) {
         let literals = clause.iter().chain(&self.escapes[..escape_count]);
-        if !literals.clone().contains(&TRUE) {
+        if !self.is_cut_short && !literals.clone().contains(&TRUE) {
             literals.filter(|&&literal| literal != FALSE).for_each(|&literal| self.solver.add(literal));
             self.solver.add(0);
             self.size += clause.len();
+            self.is_cut_short = self.size % LITERALS_BETWEEN_BUDGET_CHECKS < clause.len() && self.budget.is_spent();
         }
     }
 
@@ -137,6 +143,9 @@ impl Formula {
 
     /// Whether the clauses can hold together with `assumptions`; `None` if it needs more `ticks`.
     pub fn solve(&mut self, assumptions: &[Lit], ticks: u64) -> Option<bool> {
+        if self.is_cut_short {
+            return None;
+        }
         self.solver.resize(self.variable_count);
         assumptions.iter().for_each(|&literal| self.solver.assume(literal));
         self.solver.limit("ticks", i32::try_from(ticks).unwrap_or(-1));

@@ -37,8 +37,8 @@ pub const DESCRIPTION: Description = Description {
 };
 
 /// What a literal of the encoding and a tick of CaDiCaL's clock cost, in the engine's units of work.
-const WORK_PER_LITERAL: u64 = 20;
-const WORK_PER_TICK: u64 = 6;
+const WORK_PER_LITERAL: u64 = 40;
+const WORK_PER_TICK: u64 = 9;
 
 struct Learn<'a> {
     model: &'a Model,
@@ -116,6 +116,9 @@ impl Solver for Learn<'_> {
         let until = encoding.integers.formula.size + (effort / WORK_PER_LITERAL) as usize;
         while !encoding.is_complete() {
             encoding.write_next();
+            if encoding.integers.formula.is_cut_short {
+                return Err(OutOfBudget);
+            }
             if encoding.outgrows(MOST_LITERALS) || (encoding.has_gaps && !self.checks_gaps) {
                 return Ok(Step::GaveUp("The instance is too large to write as clauses.".to_owned()));
             }

@@ -42,7 +42,7 @@ impl Integers {
                 )
             });
         } else {
-            (table.cells.len() <= 4 * MOST_COMBINATIONS).then_some(())?;
+            (table.cells.len() <= MOST_COMBINATIONS).then_some(())?;
             self.selected_tuples(&equal, tuples);
         }
         Some(())

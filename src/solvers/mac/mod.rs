@@ -1,6 +1,9 @@
 //! `mac`: maintained arc consistency with dom/wdeg, restarts and reduced nld-nogoods (Lecoutre et al.).
 
 mod neighbourhoods;
+mod relaxation;
+
+use std::sync::Arc;
 
 use super::registry::{Description, Method};
 use super::search::{
@@ -21,7 +24,7 @@ pub const DESCRIPTION: Description = Description {
         Setting::choice(
             "order",
             &["dom-wdeg", "cacd", "pick", "frba", "dom-deg", "rotate"],
-            "The variable heuristic; `rotate` changes it between runs",
+            "The variable heuristic; `rotate` changes it and the value order between runs",
         ),
         Setting::choice("value", &["min", "max", "random"], "The value to try first, failing the best solution's"),
         Setting::choice("restarts", Restarts::POLICIES, "How the number of backtracks grows from run to run"),
@@ -30,12 +33,19 @@ pub const DESCRIPTION: Description = Description {
         Setting::choice("last-conflict", &["on", "off"], "Stay on a variable whose decision failed at once"),
         Setting::choice("cliques", &["on", "off"], "Recognise cliques of disequalities as allDifferent"),
         Setting::choice("neighbourhoods", &["off", "on"], "Improve a solution by searching around it"),
+        Setting::choice("relaxation", &["off", "on"], "Bound the objective by linear programming, once, at the root"),
     ],
     method: Method::Single(start),
 };
 
-const ROTATION: [Heuristic; 4] =
-    [Heuristic::WeightedDegree, Heuristic::Picks, Heuristic::RefinedWeights, Heuristic::FailureRate];
+/// What `rotate` goes through after its first runs, which use dom/wdeg. The lengths are coprime, so all pairs meet.
+const HEURISTICS: [Heuristic; 4] =
+    [Heuristic::Picks, Heuristic::FailureRate, Heuristic::RefinedWeights, Heuristic::Picks];
+const VALUE_ORDERS: [ValueOrder; 5] =
+    [ValueOrder::Least, ValueOrder::Least, ValueOrder::Greatest, ValueOrder::Least, ValueOrder::Random];
+const RUNS_PER_TURN: usize = 3;
+/// One of its runs in this many asks for the best objective that is left, which either succeeds or tightens the bound.
+const PROBING_PERIOD: usize = 4;
 
 struct Mac {
     engine: Engine,
@@ -48,12 +58,14 @@ struct Mac {
     neighbourhoods: Option<Neighbourhoods>,
     records_nogoods: bool,
     rotates: bool,
+    /// The runs since it began to rotate.
+    rounds: usize,
     /// The next run has not begun: the engine is at the root and has yet to propagate.
     is_between_runs: bool,
     /// The run explores a neighbourhood, so it proves nothing.
     is_confined: bool,
     best: Option<Value>,
-    /// How much better the next run first tries to be. It doubles while runs succeed.
+    /// How much better the next run first tries to be. It doubles while runs succeed; the greatest is a probe.
     ambition: Value,
     nogoods: RestartNogoods,
     statistics: Statistics,
@@ -62,6 +74,13 @@ struct Mac {
 fn start<'a>(context: &Context<'a>) -> Started<'a> {
     let settings = &context.settings;
     let mut engine = context.engine()?;
+    if settings.word("relaxation") == "on" {
+        let network =
+            engine.propagate(&mut ()).ok().and_then(|()| relaxation::strengthened(&engine.network, &engine.store));
+        if let Some(network) = network {
+            engine = Engine::new(&Arc::new(network), &context.budget)?;
+        }
+    }
     let network = engine.network.clone();
     let dependencies = Dependencies::new(&network);
     let is_branchable = |&variable: &_| network.is_declared(variable) || network.domain(variable).size() == 2;
@@ -77,6 +96,7 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
         neighbourhoods: (settings.word("neighbourhoods") == "on").then(|| Neighbourhoods::new(dependencies)),
         records_nogoods: settings.word("nogoods") == "on",
         rotates: settings.word("order") == "rotate",
+        rounds: 0,
         is_between_runs: true,
         is_confined: false,
         best: None,
@@ -121,8 +141,14 @@ impl Mac {
         }
         self.ambition = 0;
         if self.rotates && self.restarts.runs >= 12 {
-            self.ordering.heuristic = ROTATION[self.restarts.runs as usize / 3 % ROTATION.len()];
+            self.rounds += 1;
+            let turn = self.rounds / RUNS_PER_TURN;
+            self.ordering.heuristic = HEURISTICS[turn % HEURISTICS.len()];
+            self.values.order = VALUE_ORDERS[turn % VALUE_ORDERS.len()];
             self.ordering.decay(0.9);
+            if self.rounds.is_multiple_of(PROBING_PERIOD) {
+                self.ambition = Value::MAX;
+            }
         }
         self.end_run();
     }
@@ -130,7 +156,7 @@ impl Mac {
     fn ambitious_bound(&self) -> Option<Literal> {
         let (objective, sense) = self.engine.network.objective?;
         let (min, max) = self.engine.store.bounds(objective);
-        let stride = self.ambition.min((max - min + 1) / 2);
+        let stride = if self.ambition == Value::MAX { max - min } else { self.ambition.min((max - min + 1) / 2) };
         (stride > 1).then(|| match sense {
             Sense::Minimize => Literal::at_most(objective, max - stride),
             Sense::Maximize => Literal::at_least(objective, min + stride),
@@ -152,7 +178,7 @@ impl Solver for Mac {
                 let store = &mut self.engine.store;
                 let Some(variable) = self.stages.iter_mut().find_map(|stage| stage.select(store, &mut self.ordering))
                 else {
-                    self.ambition = self.ambition.saturating_mul(2).max(1);
+                    self.ambition = self.ambition.saturating_mul(2).clamp(1, Value::MAX - 1);
                     return Ok(Step::Found(self.engine.assignment()));
                 };
                 let literal = self.values.decision(store, variable);

@@ -109,7 +109,7 @@ impl Search<'_> {
         self.add(seed, effort);
         loop {
             while (self.grow(effort) || self.swap(effort)) && effort.is_left() {}
-            let found = Cluster::measure(self.graph, &self.members);
+            let found = self.trimmed();
             effort.spend(
                 10 * found.variables.iter().map(|&vertex| self.graph.edges[vertex as usize].len()).sum::<usize>(),
             );
@@ -125,6 +125,26 @@ impl Search<'_> {
             let shaken = kept.choose_multiple(&mut self.random, kept.len() - neighbourhood).copied().collect_vec();
             shaken.into_iter().for_each(|member| self.add(member, effort));
         }
+    }
+
+    /// The members, less those that loose edges alone tie to the rest, if that raises the score.
+    fn trimmed(&self) -> Cluster {
+        let mut best = Cluster::measure(self.graph, &self.members);
+        let mut left = best.variables.clone();
+        while left.len() > 3 {
+            let tie = |&vertex: &Vertex| left.iter().filter_map(|&other| self.graph.tightness(vertex, other)).sum();
+            let ties: Vec<f32> = left.iter().map(tie).collect();
+            let mean = ties.iter().sum::<f32>() / ties.len() as f32;
+            let loosest = ties.iter().position_min_by(|a, b| a.total_cmp(b));
+            let Some(loosest) = loosest.filter(|&position| ties[position] < 0.6 * mean) else { break };
+            left.remove(loosest);
+            let smaller = Cluster::measure(self.graph, &left);
+            let missing = (1.0 - smaller.density) * (left.len() * (left.len() - 1) / 2) as f64;
+            if smaller.score() > best.score() && missing.round() as usize <= (left.len() - 1) / 2 {
+                best = smaller;
+            }
+        }
+        best
     }
 
     /// Whether the members stay a near clique with a vertex that has `links` neighbours among them. The least

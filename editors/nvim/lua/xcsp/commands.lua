@@ -12,7 +12,8 @@ local M = {}
 local function assignment(words)
   local variable, value = table.concat(words, ' '):match('^([^=%s]*)%s*=?%s*(.*)$')
   if variable == '' then
-    variable = vim.fn.expand('<cWORD>'):match('[%a_][%w_]*[%[%]%d]*')
+    local word = vim.fn.expand('<cWORD>') --[[@as string]]
+    variable = word:match('[%a_][%w_]*[%[%]%d]*')
   end
   return { variable = variable, value = value ~= '' and value or nil }
 end

@@ -1,7 +1,8 @@
 local M = {}
 
 local function check_server()
-  local command = vim.lsp.config.xcsp.cmd
+  local configurations = vim.lsp.config --[[@as table<string, vim.lsp.Config>]]
+  local command = configurations.xcsp.cmd
   local program = type(command) == 'table' and command[1] or require('xcsp').server_path()
   if vim.fn.executable(program) == 0 then
     return vim.health.error(program .. ' was not found', 'Run `cargo install --locked --path .` in the checkout')

@@ -7,7 +7,7 @@ local HEAD_BYTES = 16384
 ---@return string
 function M.server_path()
   local name = vim.fn.has('win32') == 1 and 'xcsp-ls.exe' or 'xcsp-ls'
-  local here = vim.uv.fs_realpath(debug.getinfo(1, 'S').source:sub(2)) or ''
+  local here = vim.fn.resolve(vim.api.nvim_get_runtime_file('lua/xcsp/init.lua', false)[1] or '')
   local built = vim.fs.normalize(vim.fs.joinpath(vim.fs.dirname(here), '../../../../target/release', name))
   if vim.fn.executable(name) == 0 and vim.fn.executable(built) == 1 then
     return built
@@ -27,9 +27,12 @@ function M.is_instance(buffer)
   if root ~= 'instance' and not vim.endswith(root, ':instance') then
     return false
   end
-  return vim.iter({ 'XCSP', 'presentation', 'domains', 'variables' }):any(function(word)
-    return head:find(word, 1, true) ~= nil
-  end)
+  for _, word in ipairs({ 'XCSP', 'presentation', 'domains', 'variables' }) do
+    if head:find(word, 1, true) then
+      return true
+    end
+  end
+  return false
 end
 
 ---@param buffer integer

@@ -24,7 +24,7 @@ function M.on_report(_, report)
     local target = vim.fn.bufwinid(source)
     if line and target ~= -1 then
       vim.api.nvim_set_current_win(target)
-      vim.api.nvim_win_set_cursor(target, { math.min(line, vim.api.nvim_buf_line_count(source)), 0 })
+      vim.api.nvim_win_set_cursor(target, { math.min(math.floor(line), vim.api.nvim_buf_line_count(source)), 0 })
     end
   end, { buffer = buffer })
 end
