@@ -120,7 +120,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=experiments, default=list(experiments))
     parser.add_argument("--runs", type=int, default=20, help="random instances for each figure")
     parser.add_argument("--seconds", type=float, default=2, help="for each run; a tenth of it for local search")
-    parser.add_argument("--link-tightness", type=float, nargs="+", default=[0.1, 0.15, 0.2])
+    parser.add_argument("--link-tightness", type=float, nargs="+", default=[0.45, 0.5])
     options = parser.parse_args()
     for name in options.only:
         experiments[name](options)

@@ -66,7 +66,10 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
         drop(sender.send(None));
     });
     let ((requests, mut answers), to_client) = (socket.split(), outbox.clone());
-    tokio::spawn(requests.for_each(move |request| std::future::ready(to_client.send(&request))));
+    tokio::spawn(requests.for_each(move |request| {
+        to_client.send(&request);
+        std::future::ready(())
+    }));
     let mut was_shut_down = false;
     while let Some(Some(message)) = incoming.recv().await {
         let request = match classify(message) {

@@ -198,7 +198,8 @@ pub struct WeightedSum {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct IndexedList {
-    pub items: List,
+    /// Shared, since the list of an `element` may be as long as a table.
+    pub items: Arc<List>,
     /// The index of the first item.
     pub start: Value,
 }

@@ -290,7 +290,7 @@ impl Generator {
     }
 
     fn indexed(&mut self, items: List) -> IndexedList {
-        IndexedList { items, start: self.pick(&[0, 0, 1]) }
+        IndexedList { items: items.into(), start: self.pick(&[0, 0, 1]) }
     }
 
     fn expression(&mut self, depth: usize) -> Expression {

@@ -12,6 +12,12 @@ fn scope_of(walk: impl FnOnce(Visit)) -> Vec<VariableId> {
     scope
 }
 
+impl Expression {
+    fn node_count(&self) -> usize {
+        1 + if let Self::Call(_, operands) = self { operands.iter().map(Self::node_count).sum() } else { 0 }
+    }
+}
+
 impl Constraint {
     /// Its distinct variables, in increasing order.
     pub fn scope(&self) -> Vec<VariableId> {
@@ -56,7 +62,7 @@ impl Constraint {
             ElementMatrix { rows, index, condition, .. } => {
                 rows.iter().flatten().chain(index).chain(condition.operand()).for_each(visit)
             }
-            Channel { first, second } => first.items.iter().chain(&second.items).for_each(visit),
+            Channel { first, second } => first.items.iter().chain(&*second.items).for_each(visit),
             ChannelValue { list, value } => list.items.iter().chain([value]).for_each(visit),
             NoOverlap { origins, lengths, .. } => origins.iter().chain(lengths).flatten().for_each(visit),
             Cumulative { origins, lengths, ends, heights, condition } => {
@@ -75,6 +81,20 @@ impl Constraint {
             }
             Soft(cost) => cost.for_each_term(visit),
         }
+    }
+
+    /// About how many steps [`Self::is_satisfied`] takes.
+    pub fn checking_cost(&self) -> usize {
+        let mut terms = 0;
+        self.for_each_term(&mut |term| terms += 20 * term.node_count());
+        terms
+            + match self {
+                Self::Extension { table, .. } => table.tuples().len(),
+                Self::Regular { list, automaton } => list.len() * automaton.transitions.len(),
+                Self::NoOverlap { origins: items, .. } => items.len().pow(2),
+                Self::Cumulative { origins: items, .. } => items.len().pow(2),
+                _ => 0,
+            }
     }
 
     /// The constraints that a logical combination combines.

@@ -214,6 +214,14 @@ impl<'a> Assembly<'a> {
         self.check_total(self.terms, limits::EXPANDED_TERMS, span, "list item")
     }
 
+    /// Accounts for one item, if there is room for it.
+    #[inline]
+    pub fn take_term(&mut self) -> bool {
+        let has_room = self.terms < limits::EXPANDED_TERMS;
+        self.terms += usize::from(has_room);
+        has_room
+    }
+
     pub fn spend_cells(&mut self, count: usize, span: Span) -> Read<()> {
         self.cells += count;
         self.check_total(self.cells, limits::TABLE_CELLS, span, "table cell")

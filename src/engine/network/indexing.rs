@@ -40,7 +40,7 @@ impl Builder {
         if rank == Rank::Any {
             return;
         }
-        for (position, item) in list.indexes().zip(&list.items) {
+        for (position, item) in list.indexes().zip(&*list.items) {
             let meets = self.meets(item, condition);
             let bound = if rank == Rank::First { Literal::at_most } else { Literal::at_least };
             let misses = !self.literal(&meets);

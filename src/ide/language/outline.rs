@@ -29,14 +29,10 @@ const MOST_FOLDS: usize = 5000;
 
 pub fn outline(reading: &Reading) -> Vec<Symbol> {
     let mut room = 10 * MOST_SYMBOLS;
-    reading
-        .tree
-        .root()
-        .filter(|_| reading.format.is_some())
-        .map_or(Vec::new(), |root| symbols(reading, root, &mut room))
+    reading.tree.root().filter(|_| reading.format.is_some()).map_or(Vec::new(), |root| symbols(root, &mut room))
 }
 
-fn symbols(reading: &Reading, parent: Element, room: &mut usize) -> Vec<Symbol> {
+fn symbols(parent: Element, room: &mut usize) -> Vec<Symbol> {
     let symbol = |element: Element| {
         *room = room.checked_sub(1)?;
         let id = element.attribute("id").or(element.attribute("name")).filter(|id| !id.value().is_empty());
@@ -61,7 +57,7 @@ fn symbols(reading: &Reading, parent: Element, room: &mut usize) -> Vec<Symbol> 
                 .unwrap_or("")
                 .to_owned(),
         };
-        let children = if kind == SymbolKind::Section { symbols(reading, element, room) } else { Vec::new() };
+        let children = if kind == SymbolKind::Section { symbols(element, room) } else { Vec::new() };
         let (name, name_span) = id.map_or((element.name(), element.name_span()), |id| (id.value(), id.value_span));
         Some(Some(Symbol {
             name: shortened(name, 100),

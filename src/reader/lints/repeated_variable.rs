@@ -16,7 +16,7 @@ pub fn check(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
             | Constraint::Ordered { list, .. }
             | Constraint::Instantiation { list, .. }
             | Constraint::Clause { literals: list } => (list, ""),
-            Constraint::Circuit { list, .. } => (&list.items, ""),
+            Constraint::Circuit { list, .. } => (&*list.items, ""),
             _ => continue,
         };
         let repeated = list.iter().find_map(|term| match term {

@@ -49,7 +49,7 @@ pub fn build((name, usage): (&str, &str), span: Span, parameters: &[Parameter], 
             Constraint::Sum(WeightedSum { list, coefficients, condition: compared(relation.relation()?, limit)? })
         }
         ("element", [index, table, value]) if !table.members()?.is_empty() => Constraint::Element {
-            list: IndexedList { items: table.terms()?, start: 1 },
+            list: IndexedList { items: table.terms()?.into(), start: 1 },
             index: Some(index.term()?),
             rank: Rank::Any,
             condition: compared(Relation::Equal, value)?,

@@ -12,8 +12,10 @@ use crate::text::Code;
 impl<'a> Reader<'a, '_> {
     pub(super) fn extremum(&mut self, element: Element<'a>, extreme: Extreme) -> Read<Constraint> {
         let part = self.part(element, "list")?;
-        let list =
-            IndexedList { items: self.numbers(part)?, start: integer_attribute(part, "startIndex")?.unwrap_or(0) };
+        let list = IndexedList {
+            items: self.numbers(part)?.into(),
+            start: integer_attribute(part, "startIndex")?.unwrap_or(0),
+        };
         self.check_filled(part, &list.items)?;
         if element.name().ends_with("Arg") {
             return Ok(Constraint::ExtremumIndex {
@@ -24,9 +26,13 @@ impl<'a> Reader<'a, '_> {
             });
         }
         let Some(index) = element.child("index") else {
-            return Ok(Constraint::Extremum { extreme, list: list.items, condition: self.condition(element)? });
+            return Ok(Constraint::Extremum {
+                extreme,
+                list: list.items.to_vec(),
+                condition: self.condition(element)?,
+            });
         };
-        let (items, condition) = (list.items.clone(), Condition::equal_to(self.single(index)?));
+        let (items, condition) = (list.items.to_vec(), Condition::equal_to(self.single(index)?));
         let position = Constraint::ExtremumIndex { extreme, list, rank: rank(index)?, condition };
         let Some(condition) = element.child("condition") else { return Ok(position) };
         let value = Constraint::Extremum { extreme, list: items, condition: self.one_condition(condition)? };

@@ -39,6 +39,15 @@ impl Reader<'_, '_> {
         let mut items = Vec::new();
         while scanner.peek().is_some() {
             let start = scanner.position;
+            // Long lists are nearly always plain numbers.
+            if let Some(value) = scanner.integer()?
+                && scanner.here().is_none_or(|next| next.is_ascii_whitespace())
+                && self.out.take_term()
+            {
+                items.push(Item::Term(value.into()));
+                continue;
+            }
+            scanner.position = start;
             self.item(&mut scanner, &mut items)?;
             scanner.expect_gap(start)?;
         }

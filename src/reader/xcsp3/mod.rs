@@ -19,12 +19,12 @@ mod variables;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembly::Assembly;
 use super::declarations::{Declarations, duplicate};
 use super::failure::{missing, unsupported};
-use crate::model::{Automaton, Expression};
+use crate::model::{Automaton, Expression, List};
 use crate::syntax::Element;
 use crate::text::{Code, Diagnostic, Edit, Span};
 use items::Item;
@@ -43,6 +43,7 @@ struct Reader<'a, 'r> {
     /// Read once for all the rows of a group, by the span of their element.
     automata: FxHashMap<Span, Arc<Automaton>>,
     hybrid_tables: FxHashMap<(Span, usize), Arc<Expression>>,
+    long_lists: FxHashSet<Arc<List>>,
 }
 
 struct Arguments {
@@ -65,6 +66,7 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
         has_bad_name: false,
         automata: FxHashMap::default(),
         hybrid_tables: FxHashMap::default(),
+        long_lists: FxHashSet::default(),
     };
     reader.collect_ids(root);
     reader.instance(root);

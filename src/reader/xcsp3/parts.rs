@@ -1,5 +1,7 @@
 //! The children that many constraints share: lists, matrices, conditions and operators.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::Reader;
@@ -10,6 +12,9 @@ use crate::reader::failure::{Failure, REPORTED, Read, fail, failure, missing};
 use crate::reader::scanner::Scanner;
 use crate::syntax::Element;
 use crate::text::{Code, Span, counted, listed};
+
+/// From this length on, equal lists are stored once.
+const LONG_LIST: usize = 500;
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn part(&mut self, constraint: Element<'a>, name: &str) -> Read<Element<'a>> {
@@ -128,7 +133,12 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn indexed(&mut self, part: Element<'a>) -> Read<IndexedList> {
-        Ok(IndexedList { items: self.list(part)?, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
+        let mut items = Arc::new(self.list(part)?);
+        if items.len() >= LONG_LIST {
+            items = self.long_lists.get(&items).cloned().unwrap_or(items);
+            self.long_lists.insert(items.clone());
+        }
+        Ok(IndexedList { items, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
     }
 
     pub(super) fn check_filled<T>(&self, part: Element, list: &[T]) -> Read<()> {

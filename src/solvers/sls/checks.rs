@@ -1,10 +1,12 @@
 //! Whether constraints hold on the current values, remembered where the scope is small.
 
+use crate::budget::Budget;
 use crate::engine::Store;
 use crate::model::{Constraint, Model, Value, VariableId};
 
 /// Of a larger domain, only so many values are tried, spread evenly.
 const MOST_VALUES: u64 = 256;
+const WORK_BETWEEN_BUDGET_CHECKS: u64 = 1 << 16;
 const LARGEST_MEMO: usize = 1 << 16;
 const MOST_MEMO_BYTES: usize = 100 << 20;
 
@@ -20,6 +22,9 @@ pub struct Checks<'a> {
     pub by_variable: Vec<Vec<usize>>,
     to_beat: Option<Value>,
     pub work: u64,
+    budget: Budget,
+    /// Once the budget is spent nothing new is checked, and nothing holds.
+    pub is_spent: bool,
 }
 
 pub struct Check {
@@ -30,7 +35,7 @@ pub struct Check {
 }
 
 impl<'a> Checks<'a> {
-    pub fn new(model: &'a Model, store: &Store) -> Self {
+    pub fn new(model: &'a Model, store: &Store, budget: &Budget) -> Self {
         let candidates = |variable| {
             let domain = store.domain(variable).intersection(&model.variable(variable).domain);
             (0..domain.size())
@@ -52,12 +57,7 @@ impl<'a> Checks<'a> {
             });
             let size = size.filter(|_| bytes < MOST_MEMO_BYTES).unwrap_or(0);
             bytes += size;
-            let cost = 20 * scope.len()
-                + if let Some(Constraint::Extension { table, .. }) = model.constraints.get(index) {
-                    table.tuples().len()
-                } else {
-                    0
-                };
+            let cost = model.constraints.get(index).map_or(20 * scope.len(), Constraint::checking_cost);
             checks.push(Check { scope, memo: vec![None; size], cost: cost as u64 });
         }
         let values = candidates.iter().map(|values| values.first().copied().unwrap_or(0)).collect();
@@ -70,6 +70,8 @@ impl<'a> Checks<'a> {
             by_variable,
             to_beat: None,
             work: 0,
+            budget: budget.clone(),
+            is_spent: false,
         }
     }
 
@@ -96,6 +98,10 @@ impl<'a> Checks<'a> {
             return known;
         }
         self.work += check.cost;
+        self.is_spent |= self.work % WORK_BETWEEN_BUDGET_CHECKS < check.cost && self.budget.is_spent();
+        if self.is_spent {
+            return false;
+        }
         let holds = match (self.model.constraints.get(index), &self.model.objective) {
             (Some(constraint), _) => constraint.is_satisfied(&self.values),
             (None, objective) => objective.iter().all(|objective| {

@@ -94,7 +94,7 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
     };
     let set = IndependentSet::new(graph, vertices);
     let set = if settings.word("dangles") == "on" { set.with_dangling_trees(graph) } else { set };
-    let mut checks = Checks::new(context.problem.model, &engine.store);
+    let mut checks = Checks::new(context.problem.model, &engine.store, &context.budget);
     let factors = factors(&set, &checks);
     let mut factors_of = vec![Vec::new(); set.roles.len()];
     factors
@@ -181,7 +181,7 @@ impl Sls<'_> {
                 self.totals[variable][rank] = self.totals[variable][rank] + cost - old;
             }
             self.checks.set(variable, current);
-            if work >> 16 != self.checks.work >> 16 && self.budget.is_spent() {
+            if self.checks.is_spent || (work >> 16 != self.checks.work >> 16 && self.budget.is_spent()) {
                 return Err(OutOfBudget);
             }
         }
@@ -251,6 +251,9 @@ impl Solver for Sls<'_> {
     fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
         let until = self.work().saturating_add(effort);
         while self.work() < until {
+            if self.checks.is_spent {
+                return Err(OutOfBudget);
+            }
             if !self.is_descending {
                 if self.tries_left == 0 || self.trees.viable.iter().any(Vec::is_empty) {
                     return Ok(Step::GaveUp("Local search found nothing more, which proves nothing.".to_owned()));
@@ -269,7 +272,7 @@ impl Solver for Sls<'_> {
                     .try_for_each(|factor| self.update(factor, Some(variable)))?;
             } else {
                 self.is_descending = false;
-                if self.complete() {
+                if self.complete() && !self.checks.is_spent {
                     return Ok(Step::Found(self.checks.values().to_vec()));
                 }
                 self.statistics.backtracks += 1;

@@ -84,13 +84,7 @@ impl<'a> TightnessMeter<'a> {
 
     fn by_trials(&mut self, constraint: &Constraint, scope: &[VariableId]) -> Tightness {
         let domains = scope.iter().map(|&variable| &self.model.variable(variable).domain).collect_vec();
-        let cost = 40 * scope.len()
-            + match constraint {
-                Constraint::Extension { table, .. } => table.tuples().len(),
-                Constraint::Regular { automaton, .. } => scope.len() * automaton.transitions.len(),
-                Constraint::NoOverlap { .. } => scope.len().pow(2),
-                _ => 0,
-            };
+        let cost = 20 * scope.len() + constraint.checking_cost();
         let allowed = (self.trials * 400 / cost.max(400) as u64).max(2);
         let count = domains
             .iter()

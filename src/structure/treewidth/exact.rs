@@ -219,8 +219,8 @@ impl<const W: usize> Search<W> {
         }
         if outlet.is_empty() {
             self.root = Some(clique);
-        } else if !self.feasible.contains_key(&inside) {
-            self.feasible.insert(inside, clique);
+        } else if let std::collections::hash_map::Entry::Vacant(entry) = self.feasible.entry(inside) {
+            entry.insert(clique);
             self.queue.push((inside.len(), self.listed.len()));
             self.listed.push(Part { vertices: inside, neighbours: outlet });
         }
