@@ -59,7 +59,7 @@ const MOST_PAIRS: f64 = 5e7;
 impl Default for Clustered {
     fn default() -> Self {
         let cluster = Part { variables: 10, density: 0.9, tightness: 0.25 };
-        Self { clusters: 10, cluster, values: 10, extra_links: 5, link_density: 0.1, link_tightness: 0.3 }
+        Self { clusters: 10, cluster, values: 10, extra_links: 5, link_density: 0.1, link_tightness: 0.5 }
     }
 }
 

@@ -19,7 +19,7 @@ mod variables;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::assembly::Assembly;
 use super::declarations::{Declarations, duplicate};
@@ -43,7 +43,8 @@ struct Reader<'a, 'r> {
     /// Read once for all the rows of a group, by the span of their element.
     automata: FxHashMap<Span, Arc<Automaton>>,
     hybrid_tables: FxHashMap<(Span, usize), Arc<Expression>>,
-    long_lists: FxHashSet<Arc<List>>,
+    /// By their first items.
+    long_lists: FxHashMap<List, Arc<List>>,
 }
 
 struct Arguments {
@@ -66,7 +67,7 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
         has_bad_name: false,
         automata: FxHashMap::default(),
         hybrid_tables: FxHashMap::default(),
-        long_lists: FxHashSet::default(),
+        long_lists: FxHashMap::default(),
     };
     reader.collect_ids(root);
     reader.instance(root);

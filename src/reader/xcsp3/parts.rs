@@ -134,9 +134,11 @@ impl<'a> Reader<'a, '_> {
 
     pub(super) fn indexed(&mut self, part: Element<'a>) -> Read<IndexedList> {
         let mut items = Arc::new(self.list(part)?);
-        if items.len() >= LONG_LIST {
-            items = self.long_lists.get(&items).cloned().unwrap_or(items);
-            self.long_lists.insert(items.clone());
+        if let Some(beginning) = items.get(..LONG_LIST) {
+            let known = self.long_lists.entry(beginning.to_vec()).or_insert_with(|| items.clone());
+            if *known == items {
+                items = known.clone();
+            }
         }
         Ok(IndexedList { items, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
     }

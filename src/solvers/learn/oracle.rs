@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::encoding::Encoding;
 use crate::budget::Budget;
 use crate::engine::Network;
+use crate::engine::network::Primitive;
 use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
 
 pub struct Oracle<'a> {
@@ -23,6 +24,8 @@ pub enum Answer {
 }
 
 const MOST_LITERALS: usize = 4_000_000;
+/// Larger tables are quicker to propagate many times than to encode once.
+const MOST_TABLE_CELLS: usize = 100_000;
 
 impl<'a> Oracle<'a> {
     /// `None` if the model does not turn into clauses well, or its objective rules out assignments.
@@ -31,6 +34,11 @@ impl<'a> Oracle<'a> {
             return None;
         }
         let network = Arc::new(Network::new(&model, budget).ok()?);
+        let wide_cells = |id| match network.primitive(id) {
+            Primitive::Table { table, .. } if table.arity > 2 => table.cells.len(),
+            _ => 0,
+        };
+        (network.primitive_ids().map(wide_cells).sum::<usize>() <= MOST_TABLE_CELLS).then_some(())?;
         let mut encoding = Encoding::new(
             network.clone(),
             network.variables().map(|variable| network.domain(variable).clone()),
