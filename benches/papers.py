@@ -83,7 +83,7 @@ def epstein(options: argparse.Namespace) -> None:
 
     def rows(name: str) -> Iterator[list[object]]:
         yield row(name, f"{options.runs} generated", lambda: generated(options.runs, classes[name]))
-        if files := family(options, f"composed-{name}-"):
+        if files := family(options, f"composed-{name}-", "composed-" + "".join(f"{part:0>2}-" for part in name.split("-"))):
             yield row(name, f"{len(files)} files", lambda: iter(files))
 
     print_table(["Mean nodes", "instances", "focus", "dom/wdeg"], (one for name in classes for one in rows(name)))

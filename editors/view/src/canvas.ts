@@ -28,7 +28,7 @@ export class Canvas {
     this.zoom.on('zoom', (event: D3ZoomEvent<SVGSVGElement, unknown>) => {
       this.layer.attr('transform', event.transform.toString());
       // Labels come in once there is room to read them.
-      this.svg.classed('far', event.transform.k < 0.75);
+      this.svg.classed('far', event.transform.k < 0.75).classed('very-far', event.transform.k < 0.4);
       this.wasMoved ||= event.sourceEvent !== null;
     });
     this.svg.call(this.zoom);

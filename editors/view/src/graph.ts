@@ -54,9 +54,11 @@ export function drawGraph(layer: Layer, graph: Graph): Mark[] {
     path.attr('opacity', 0.06 + 0.2 * (cluster.tightness / tightest));
     path.append('title').text(`Cluster of ${cluster.nodes.length}: ${figures}`);
   }
+  // Thousands of edges would merge into a blot.
+  const fading = Math.min(1, Math.sqrt(600 / graph.edges.length));
   for (const [a, b, tightness, isConflict] of graph.edges) {
     const edge = layer.append('path').attr('class', isConflict ? 'edge conflict' : 'edge').attr('d', `M${at(a)}L${at(b)}`);
-    edge.attr('stroke-opacity', isConflict ? 1 : 0.1 + 0.85 * tightness);
+    edge.attr('stroke-opacity', isConflict ? 1 : fading * (0.1 + 0.85 * tightness));
   }
   return graph.nodes.map((node, index) => {
     const [x, y] = at(index);

@@ -74,6 +74,13 @@ impl Results {
                     let all = pins.chain(briefs).join("; ");
                     if all.is_empty() { (!members.is_empty()).then(|| "in the conflict".to_owned())? } else { all }
                 }
+                // Inside a formula it would read as part of it, and a plain variable has it at its declaration.
+                (None, _)
+                    if token.extent == token.span
+                        && reading.source().text()[..token.span.start()].ends_with(['(', ',']) =>
+                {
+                    return None;
+                }
                 (None, [variable]) if is_in_conflict(&token) => {
                     brief(variable)?.strip_prefix(model.variable(*variable).name.as_str())?.trim_start().to_owned()
                 }

@@ -40,11 +40,8 @@ fn a_refutation_puts_nogoods_beside_the_variables() {
     expect![[r#"
         <var id="maths"> 1..6 </var>«maths ∉ {1, 2}»
         <var id="physics"> 1..6 </var>«physics ∉ 1..3»
-        <var id="lab"> 1..6 </var>«lab has no value left»
-        <intension note="physics builds on maths"> lt(maths«∉ {1, 2}»,physics«∉ 1..3») </intension>
-        <intension note="the lab follows physics at once"> eq(lab«has no value left»,add(physics«∉ 1..3»,1)) </intension>
-        <intension note="the maths teacher arrives at period 3"> ge(maths«∉ {1, 2}»,3) </intension>
-        <intension note="the lab closes after period 4"> le(lab«has no value left»,4) </intension>"#]].assert_eq(&hinted(&snapshot));
+        <var id="lab"> 1..6 </var>«lab has no value left»"#]]
+    .assert_eq(&hinted(&snapshot));
     expect![[r#"
         The conflict:
           line 14: maths < physics  “physics builds on maths”

@@ -104,7 +104,7 @@ impl Structure {
         } else if standout.is_some() {
             ("focus", "its clusters are much tighter than the rest".into())
         } else {
-            ("auto", "no structure stands out".into())
+            ("auto", "neither small separators nor tight clusters stand out".into())
         })
     }
 

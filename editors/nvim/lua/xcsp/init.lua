@@ -2,6 +2,7 @@ local M = {}
 
 local HEAD_LINES = 200
 local HEAD_BYTES = 16384
+local VERDICTS = { 'treewidth', 'solution', 'unsatisfiable', 'undecided' }
 
 ---Where this plugin's checkout has built the server, unless one is on the PATH.
 ---@return string
@@ -41,11 +42,27 @@ function M.client(buffer)
   return vim.lsp.get_clients({ bufnr = buffer, name = 'xcsp' })[1]
 end
 
+---Neovim shows no diagnostic text by default. Unless the user has chosen a way, the verdicts on the head get one.
+---@param client vim.lsp.Client
+local function show_verdicts(client)
+  local chosen = vim.diagnostic.config() or {}
+  if chosen.virtual_text or chosen.virtual_lines then
+    return
+  end
+  ---@param diagnostic vim.Diagnostic
+  ---@return string?
+  local function format(diagnostic)
+    return vim.list_contains(VERDICTS, diagnostic.code) and diagnostic.message or nil
+  end
+  vim.diagnostic.config({ virtual_text = { format = format } }, vim.lsp.diagnostic.get_namespace(client.id))
+end
+
 ---Values are inlay hints, which Neovim hides by default.
 ---@param client vim.lsp.Client
 ---@param buffer integer
 function M.on_attach(client, buffer)
   vim.lsp.inlay_hint.enable(true, { bufnr = buffer })
+  show_verdicts(client)
   -- Conflicts reach the quickfix list however the solver was started.
   local group = vim.api.nvim_create_augroup('xcsp-' .. buffer, { clear = true })
   vim.api.nvim_create_autocmd('DiagnosticChanged', {
