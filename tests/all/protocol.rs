@@ -48,7 +48,7 @@ fn an_action_solves_and_an_edit_of_the_model_clears_the_values() {
     );
     client.edit(2, 0, [5, 5], "Only a comment. ");
     assert!(client.hints().iter().any(|hint| hint["label"] == "= 7"));
-    client.edit(3, 3, [39, 39], "0");
+    client.edit(3, 3, [41, 41], "0");
     assert_eq!(client.hints(), [] as [Value; 0]);
 }
 
