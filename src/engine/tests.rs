@@ -11,7 +11,7 @@ use super::*;
 use crate::budget::Budget;
 use crate::model::random::seeds;
 use crate::model::random::{self, FORM_COUNT, Generator};
-use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, Value};
+use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, STAR, Table, Value};
 
 fn engine_for(model: &Model) -> Engine {
     let budget = Budget::unlimited();
@@ -151,4 +151,21 @@ fn a_clique_of_disequalities_is_refuted_without_search() {
     let mut engine = engine_for(&model);
     assert!(engine.propagate(&mut ()).is_err());
     assert_eq!(engine.used_constraints(), (0..6).map(ConstraintId).collect_vec());
+}
+
+/// Their sizes call for one word of tuples, for a few, and for compact-table.
+#[test]
+fn tables_of_every_size_have_the_solutions_of_their_definition() {
+    for seed in seeds(30) {
+        let (mut random, mut model) = (SmallRng::seed_from_u64(seed), Generator::new(seed, 4).model);
+        model.variables.iter_mut().for_each(|variable| variable.domain = Domain::range(-1, 4));
+        for arity in [3, 4] {
+            let cell = |random: &mut SmallRng| if random.random_bool(0.02) { STAR } else { random.random_range(-1..5) };
+            let cells = (0..arity * [40, 200, 400][seed as usize % 3]).map(|_| cell(&mut random)).collect();
+            let list = model.variable_ids().skip(4 - arity).map(Expression::from).collect();
+            let table = Arc::new(Table { arity, cells });
+            model.constraints.push(Constraint::Extension { list, table, polarity: Polarity::Supports });
+        }
+        check(&model, &model, seed);
+    }
 }

@@ -11,6 +11,7 @@ mod effort;
 mod elimination;
 mod graph;
 mod independent;
+mod layers;
 mod method;
 pub mod pace;
 mod sparse_elimination;

@@ -63,6 +63,7 @@ fn brute_force_treewidth(graph: &PrimalGraph) -> usize {
 fn every_method_gives_a_valid_decomposition_whatever_its_effort() {
     for seed in seeds(150) {
         let graph = random_graph(seed, 40);
+        assert_valid(&graph, &layers::decompose(&graph));
         for (method, effort) in Method::all().cartesian_product([0, 3000, u64::MAX]) {
             let (_, decomposition) = method.decompose(&graph, effort, &Budget::unlimited());
             assert_valid(&graph, &decomposition);
@@ -190,6 +191,18 @@ fn foretell_finds_a_cluster_in_each_satellite_and_they_grow_into_a_partition() {
         let partition =
             Partition::grow(&PrimalGraph::of(&model), clusters.into_iter().map(|cluster| cluster.variables));
         assert_eq!(partition.clusters.concat().into_iter().sorted().collect_vec(), (0..105).collect_vec());
+    }
+}
+
+#[test]
+fn many_loose_links_do_not_pull_the_centre_into_a_satellite() {
+    let mut class = generate::Composed { satellites: 1, links: 80, ..Default::default() };
+    class.satellite.tightness = 0.65;
+    for seed in 0..6 {
+        let (model, budget) = (class.generate(seed).unwrap(), Budget::unlimited());
+        let mut effort = Effort::new(u64::MAX, &budget);
+        let clusters = foretell(&WeightedGraph::new(&model, &mut effort), Limits::default(), &mut effort);
+        assert!(clusters[0].variables.iter().all(|&vertex| vertex >= 25), "seed {seed}");
     }
 }
 

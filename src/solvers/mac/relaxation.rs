@@ -106,3 +106,53 @@ fn added_up(rows: &[(&Row, i128)]) -> Option<Linear> {
     let terms = factors.into_iter().map(|(variable, factor)| ((factor / divisor) as Value, variable)).collect();
     Some(Linear { terms, comparison: Comparison::AtMost, constant: constant.div_euclid(divisor), truth: None })
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+    use crate::budget::Budget;
+    use crate::engine::Engine;
+    use crate::model::random::{self, seeds};
+    use crate::model::{Objective, ObjectiveForm};
+
+    #[test]
+    fn the_sum_bounds_the_objective_more_tightly_and_never_past_the_optimum() {
+        let (budget, mut tightened) = (Budget::unlimited(), 0);
+        let root = |network: Network| {
+            let mut engine = Engine::new(&network.into(), &budget).unwrap();
+            engine.propagate(&mut ()).map(|()| engine)
+        };
+        for seed in seeds(150) {
+            let mut random = SmallRng::seed_from_u64(seed);
+            let mut sum = |relation| {
+                let factors = (0..4).map(|_| random.random_range(-3..6)).join(" ");
+                let limit = random.random_range(2..14);
+                format!(
+                    "<sum><list> x[] </list><coeffs> {factors} </coeffs><condition> ({relation},{limit}) </condition></sum>"
+                )
+            };
+            let others = ["", "<allDifferent> x[] </allDifferent>"][seed as usize % 2];
+            let constraints = [sum("le"), sum("ge"), sum(["le", "eq"][usize::from(seed % 5 == 0)])].concat() + others;
+            let reading = crate::reader::tests::xcsp3("<array id='x' size='[4]'> -1..4 </array>", &constraints);
+            let mut model = (*reading.model).clone();
+            let form = ObjectiveForm::List {
+                aggregate: crate::model::Aggregate::Sum,
+                list: model.variable_ids().map(Into::into).collect(),
+                coefficients: Vec::new(),
+            };
+            model.objective =
+                Some(Objective { sense: [Sense::Minimize, Sense::Maximize][seed as usize / 2 % 2], form });
+            let Some(optimum) = random::optimum(&model) else { continue };
+            let plain = root(Network::new(&model, &budget).unwrap()).unwrap();
+            let Some(network) = strengthened(&plain.network, &plain.store) else { continue };
+            let (objective, _) = network.objective.unwrap();
+            let (low, high) = root(network).unwrap().store.bounds(objective);
+            assert!((low..=high).contains(&optimum), "seed {seed}");
+            tightened += usize::from((low, high) != plain.store.bounds(objective));
+        }
+        assert!(tightened > 20);
+    }
+}

@@ -9,7 +9,7 @@ mod sieve;
 
 use super::bits::Matrix;
 use super::elimination::{self, Rule};
-use super::{Decomposition, Effort, Method, PrimalGraph, Vertex};
+use super::{Decomposition, Effort, Method, PrimalGraph, Vertex, layers};
 use crate::budget::Budget;
 
 #[derive(Clone, Debug, Default)]
@@ -42,6 +42,9 @@ impl Treewidth {
         let decomposition = elimination::decompose(graph, Rule::MinDegree, &mut effort);
         let mut first = Self { decomposition, ..Self::default() };
         first.raise(graph.widest_scope().len().saturating_sub(1), || Reason::Scope(graph.widest_scope().to_vec()));
+        if !first.is_exact() && !effort.is_left() {
+            first.offer(layers::decompose(graph));
+        }
         first
     }
 
