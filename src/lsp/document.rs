@@ -3,7 +3,6 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use ropey::Rope;
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::lock;
@@ -13,7 +12,7 @@ use crate::ide::structure::Shape;
 use crate::ide::{Settings, Snapshot};
 use crate::reader::Reading;
 use crate::structure::Method;
-use crate::text::{ColumnUnit, Source, offset_in};
+use crate::text::{Buffer, ColumnUnit, Flattener};
 
 pub struct Document {
     pub uri: Url,
@@ -21,7 +20,7 @@ pub struct Document {
     pub lifetime: Budget,
     text: Mutex<Text>,
     /// Held while the text is read, so that it is read once.
-    reader: Mutex<()>,
+    reader: Mutex<Flattener>,
     pub state: Mutex<State>,
     /// Held while diagnostics are worked out and sent, so that they leave in order.
     pub publisher: Mutex<()>,
@@ -29,7 +28,7 @@ pub struct Document {
 }
 
 struct Text {
-    rope: Rope,
+    buffer: Buffer,
     stamp: Stamp,
     /// That of the analysis of this text.
     analysis: Budget,
@@ -56,7 +55,7 @@ pub struct State {
 
 impl Document {
     pub fn new(uri: Url, text: &str, version: i32, lifetime: Budget) -> Self {
-        let text = Text { rope: Rope::from_str(text), stamp: Stamp { version, edits: 0 }, analysis: lifetime.child() };
+        let text = Text { buffer: Buffer::new(text), stamp: Stamp { version, edits: 0 }, analysis: lifetime.child() };
         Self {
             uri,
             lifetime,
@@ -73,16 +72,12 @@ impl Document {
     }
 
     pub fn edit(&self, changes: Vec<TextDocumentContentChangeEvent>, version: i32, unit: ColumnUnit) {
-        let Text { rope, stamp, .. } = &mut *lock(&self.text);
+        let Text { buffer, stamp, .. } = &mut *lock(&self.text);
         for change in changes {
-            let Some(range) = change.range else {
-                *rope = Rope::from_str(&change.text);
-                continue;
-            };
-            let [start, end] = [range.start, range.end]
-                .map(|position| rope.byte_to_char(offset_in(rope, position_of(position), unit)));
-            rope.remove(start.min(end)..start.max(end));
-            rope.insert(start.min(end), &change.text);
+            match change.range {
+                Some(range) => buffer.replace(position_of(range.start)..position_of(range.end), unit, &change.text),
+                None => *buffer = Buffer::new(&change.text),
+            }
         }
         *stamp = Stamp { version, edits: stamp.edits + 1 };
     }
@@ -100,16 +95,16 @@ impl Document {
 
     /// Of the present text, which it reads if nobody has. It blocks.
     pub fn snapshot(&self, settings: &Arc<Settings>) -> (Stamp, Snapshot) {
-        let _reading = lock(&self.reader);
-        let (rope, stamp) = {
-            let text = lock(&self.text);
-            (text.rope.clone(), text.stamp)
-        };
+        let mut flattener = lock(&self.reader);
         let earlier = self.latest();
-        if let Some(current) = earlier.clone().filter(|(own, _)| *own == stamp) {
-            return current;
-        }
-        let reading = Reading::new(Source::from_rope(rope), earlier.as_ref().map(|(_, snapshot)| &*snapshot.reading));
+        let (version, stamp) = {
+            let mut text = lock(&self.text);
+            if let Some(current) = earlier.clone().filter(|(own, _)| *own == text.stamp) {
+                return current;
+            }
+            (text.buffer.take_version(), text.stamp)
+        };
+        let reading = Reading::new(flattener.source(version), earlier.as_ref().map(|(_, snapshot)| &*snapshot.reading));
         let mut state = lock(&self.state);
         let snapshot = match &state.latest {
             Some((_, earlier)) => earlier.followed_by(reading),

@@ -1,5 +1,7 @@
 //! Bounds on the values of expressions. They tell, before any solver runs, whether arithmetic could overflow.
 
+use std::iter::once;
+
 use super::{Aggregate, WeightedSum};
 use super::{Constraint, Cost, Expression, List, Model, Objective, ObjectiveForm, Operator, Value};
 
@@ -116,16 +118,23 @@ impl Model {
                 constraint.parts().into_iter().try_fold(0, |_, part| self.check_magnitudes(part))
             }
             _ => {
-                let mut terms = Vec::new();
-                constraint.for_each_term(&mut |term| terms.push(self.bounds(term).map(magnitude)));
+                let mut terms = Some(0);
+                constraint.for_each_term(&mut |term| {
+                    let bounds = if let Expression::Constant(value) = *term {
+                        within_limit(value, value)
+                    } else {
+                        self.bounds(term)
+                    };
+                    terms = terms.zip(bounds).map(|(all, bounds): (Value, _)| all.saturating_add(magnitude(bounds)));
+                });
                 match constraint {
-                    Constraint::Flow { cost: Some(cost), .. } => total(terms.into_iter()).and(sum(cost)),
-                    Constraint::BinPacking { sizes, .. } => total(sizes.iter().map(|s| s.checked_abs()).chain(terms)),
+                    Constraint::Flow { cost: Some(cost), .. } => total(once(terms)).and(sum(cost)),
+                    Constraint::BinPacking { sizes, .. } => total(sizes.iter().map(|s| s.checked_abs()).chain([terms])),
                     Constraint::Flow { .. }
                     | Constraint::Ordered { .. }
                     | Constraint::NoOverlap { .. }
-                    | Constraint::Cumulative { .. } => total(terms.into_iter()),
-                    _ => terms.into_iter().try_fold(0, |_, term| term),
+                    | Constraint::Cumulative { .. } => total(once(terms)),
+                    _ => terms,
                 }
             }
         }

@@ -9,7 +9,7 @@ use super::declarations::Declarations;
 use super::failure::{Failure, Read, fail, past_limit};
 use super::source_map::ConstraintSource;
 use crate::limits;
-use crate::model::{Constraint, CostTable, Expression, Model, Objective, Sense, Table, Value};
+use crate::model::{Constraint, CostTable, Expression, List, Model, Objective, Sense, Table, Value};
 use crate::syntax::{Element, Tree};
 use crate::text::{Change, Code, Diagnostic, Span};
 
@@ -23,6 +23,8 @@ pub struct Assembly<'a> {
     earlier: Option<(&'a Reading, Change)>,
     /// Whether unchanged constraints still mean what they did.
     can_reuse: bool,
+    /// Their arithmetic must then be checked again.
+    has_new_domains: bool,
     /// Where the search for the next earlier constraint starts.
     earlier_position: usize,
     terms: usize,
@@ -34,6 +36,8 @@ pub struct Assembly<'a> {
 pub struct Memory {
     /// By the span of their element.
     pub tables: FxHashMap<Span, StoredTable>,
+    /// Long lists that have no parameter, with the number of items that reading each spends.
+    lists: FxHashMap<Span, (Arc<List>, usize)>,
     /// What the costs in soft tables were read under: the sense, and the maximal cost.
     pub cost_rules: Option<(Sense, Option<Value>)>,
     /// Where the declarations end, if they gave no finding.
@@ -56,8 +60,7 @@ pub struct Mark {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(tree: &'a Tree, earlier: Option<&'a Reading>) -> Self {
-        let earlier = earlier.filter(|earlier| !earlier.memory.is_cut);
+    pub fn new(tree: &'a Tree, earlier: Option<(&'a Reading, Change)>) -> Self {
         Self {
             tree,
             model: Model::default(),
@@ -65,8 +68,9 @@ impl<'a> Assembly<'a> {
             sources: Vec::new(),
             findings: Vec::new(),
             memory: Memory::default(),
-            earlier: earlier.map(|earlier| (earlier, Change::between(earlier.source().text(), tree.source.text()))),
+            earlier: earlier.filter(|(earlier, _)| !earlier.memory.is_cut),
             can_reuse: false,
+            has_new_domains: false,
             earlier_position: 0,
             terms: 0,
             cells: 0,
@@ -101,19 +105,26 @@ impl<'a> Assembly<'a> {
             }
             _ => {
                 self.declarations = Arc::new(read(self));
-                self.can_reuse = self.earlier.is_some_and(|(old, _)| {
-                    (&old.model.variables, &old.model.symbols) == (&self.model.variables, &self.model.symbols)
-                        && old.declarations.has_shape_of(&self.declarations)
-                });
+                if let Some((old, _)) = self.earlier {
+                    let pairs = || old.model.variables.iter().zip(&self.model.variables);
+                    self.can_reuse = old.declarations.has_shape_of(&self.declarations)
+                        && old.model.symbols == self.model.symbols
+                        && pairs().all(|(before, now)| before.kind == now.kind);
+                    self.has_new_domains = pairs().any(|(before, now)| before.domain.bounds() != now.domain.bounds());
+                }
             }
         }
         let is_clean = self.findings.len() == findings && !self.model.has_unread_parts && self.tree.errors.is_empty();
         self.memory.clean_declarations_end = is_clean.then_some(end);
+        if let Some((old, change)) = self.earlier.filter(|_| self.can_reuse) {
+            let lists = old.memory.lists.iter();
+            self.memory.lists = lists.filter_map(|(span, list)| Some((change.later(*span)?, list.clone()))).collect();
+        }
         // What a table of symbols means depends on more than its own text.
         if let Some((old, change)) =
             self.earlier.filter(|(old, _)| old.model.symbols.is_empty() && self.model.symbols.is_empty())
         {
-            let kept = |(span, table): (&Span, &StoredTable)| Some((change.reversed().earlier(*span)?, table.clone()));
+            let kept = |(span, table): (&Span, &StoredTable)| Some((change.later(*span)?, table.clone()));
             self.memory.tables = old.memory.tables.iter().filter_map(kept).collect();
             self.cells = self.memory.tables.values().map(|stored| stored.tuples().cells.len()).sum();
         }
@@ -148,11 +159,31 @@ impl<'a> Assembly<'a> {
             return false;
         }
         let count = same.count();
+        let constraints = &old.model.constraints[first..first + count];
+        if self.has_new_domains && constraints.iter().any(|one| self.model.may_overflow(one)) {
+            return false;
+        }
         self.terms += terms as usize;
-        self.model.constraints.extend_from_slice(&old.model.constraints[first..first + count]);
+        self.model.constraints.extend_from_slice(constraints);
         let source = ConstraintSource { span: element.span(), template: template.span(), reusable_terms: Some(terms) };
         self.sources.extend(std::iter::repeat_n(source, count));
         true
+    }
+
+    /// The list that `part` gave for another row, or in the earlier reading.
+    pub fn stored_list(&mut self, part: Element) -> Option<Arc<List>> {
+        let (list, terms) = self.memory.lists.get(&part.span())?;
+        (self.terms + terms <= limits::EXPANDED_TERMS).then(|| {
+            self.terms += terms;
+            list.clone()
+        })
+    }
+
+    /// `part` was read since `mark`, from its own text alone.
+    pub fn store_list(&mut self, part: Element, mark: Mark, list: Arc<List>) {
+        if !self.has_findings_since(mark) {
+            self.memory.lists.insert(part.span(), (list, self.terms - mark.terms));
+        }
     }
 
     pub fn mark(&self) -> Mark {

@@ -58,10 +58,14 @@ pub enum Format {
 impl Reading {
     /// What `earlier` made of the elements that have not changed is reused; the result is the same without it.
     pub fn new(source: Source, earlier: Option<&Self>) -> Self {
-        let tree = Tree::parse(source);
+        let earlier = earlier.map(|earlier| (earlier, source.change_since(earlier.source())));
+        let tree = match earlier {
+            Some((earlier, change)) => earlier.tree.reparse(source, change),
+            None => Tree::parse(source),
+        };
         let root = tree.root().and_then(|root| Some((root, Format::of(root)?)));
         let format = root.map(|(_, format)| format);
-        let mut assembly = Assembly::new(&tree, earlier.filter(|earlier| earlier.format == format));
+        let mut assembly = Assembly::new(&tree, earlier.filter(|(earlier, _)| earlier.format == format));
         match root {
             Some((root, Format::Xcsp3)) => xcsp3::read(root, &mut assembly),
             Some((root, Format::Xcsp2)) => xcsp2::read(root, &mut assembly),

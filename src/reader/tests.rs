@@ -1,10 +1,13 @@
 //! Reading, from text to findings and to meaning.
 
+use std::sync::Arc;
+
 use expect_test::{Expect, expect};
 use itertools::Itertools;
 
 use super::Reading;
 use crate::budget::Budget;
+use crate::model::Constraint::{Extension, Intension};
 use crate::model::random;
 use crate::text::{Edit, Source};
 
@@ -366,7 +369,6 @@ fn an_edit_reads_again_only_what_it_touches() {
     let table = "<extension><list> x[0..1] </list><supports> (0,1) </supports></extension>";
     let before = xcsp3(XYZ, &format!("<intension> eq(x[0],1) </intension>{table}<intension> ne(x[1],1) </intension>"));
     let after = Reading::new(Source::new(before.source().text().replace("eq(x[0],1)", "eq(x[0],12)")), Some(&before));
-    use crate::model::Constraint::{Extension, Intension};
     let (
         [_, Extension { table: old, .. }, Intension(old_last)],
         [_, Extension { table: new, .. }, Intension(new_last)],
@@ -374,5 +376,29 @@ fn an_edit_reads_again_only_what_it_touches() {
     else {
         panic!("{:?}", after.model)
     };
-    assert!(std::sync::Arc::ptr_eq(old, new) && std::sync::Arc::ptr_eq(&old_last.body, &new_last.body));
+    assert!(Arc::ptr_eq(old, new) && Arc::ptr_eq(&old_last.body, &new_last.body));
+}
+
+#[test]
+fn a_new_domain_keeps_the_constraints_that_do_not_depend_on_it() {
+    let long = "1 2 3 ".repeat(1000);
+    let before = xcsp3(
+        XYZ,
+        &format!(
+            "<intension> eq(x[0],1) </intension> <intension> lt(pow(speed,20),x[1]) </intension>
+             <precedence> x[] </precedence> <group> <element> <list> {long} </list> <index> %0 </index>
+             <value> 2 </value> </element> <args> x[0] </args> <args> x[1] </args> </group>"
+        ),
+    );
+    let edits = [("0..2 </array", "0..3 </array"), ("0..2 </var", "0..99 </var"), ("> 2 <", "> 3 <"), ("3  <", "y <")];
+    for (old, new) in edits {
+        let text = before.source().text().replace(old, new);
+        let (after, fresh) = (Reading::new(Source::new(&text), Some(&before)), read(&text));
+        assert_ne!(after.model, before.model);
+        assert_eq!((&after.model, after.diagnostics()), (&fresh.model, fresh.diagnostics()));
+        let [Intension(kept), Intension(first)] = [&after, &before].map(|reading| &reading.model.constraints[0]) else {
+            panic!("{:?}", after.model.constraints[0])
+        };
+        assert!(Arc::ptr_eq(&kept.body, &first.body));
+    }
 }

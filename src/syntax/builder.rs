@@ -1,5 +1,8 @@
 //! Builds the tree, and recovers so that one mistake gives one error.
 
+use std::iter::Peekable;
+use std::vec;
+
 use quick_xml::Reader;
 
 use super::Tree;
@@ -9,6 +12,9 @@ use super::tree::Node;
 use crate::limits;
 use crate::text::{Code, Diagnostic, Edit, Source, Span, closest, shortened};
 
+/// A stretch of text is remembered from this length on.
+const LONG_TEXT: usize = 4096;
+
 struct Builder<'a> {
     source: &'a Source,
     text: &'a str,
@@ -17,12 +23,14 @@ struct Builder<'a> {
     open: Vec<usize>,
     comments: Vec<Span>,
     errors: Vec<Diagnostic>,
+    plain: Vec<Span>,
+    known_plain: Peekable<vec::IntoIter<Span>>,
     /// Searching the rest of the text for an end marker may fail only so often, or it takes quadratic time.
     unterminated: usize,
     is_stopped: bool,
 }
 
-pub(super) fn build(source: Source) -> Tree {
+pub(super) fn build(source: Source, known_plain: Vec<Span>) -> Tree {
     let document = Node { span: source.whole(), inside: source.whole(), ..Node::default() };
     let mut builder = Builder {
         source: &source,
@@ -31,11 +39,13 @@ pub(super) fn build(source: Source) -> Tree {
         open: vec![0],
         comments: Vec::new(),
         errors: Vec::new(),
+        plain: Vec::new(),
+        known_plain: known_plain.into_iter().peekable(),
         unterminated: 0,
         is_stopped: false,
     };
     builder.run();
-    let Builder { mut nodes, comments, mut errors, .. } = builder;
+    let Builder { mut nodes, comments, mut errors, plain, .. } = builder;
     nodes[0].next = nodes.len() as u32;
     for index in (1..nodes.len()).rev() {
         let Node { parent, is_broken, holds_broken, .. } = nodes[index];
@@ -43,7 +53,7 @@ pub(super) fn build(source: Source) -> Tree {
     }
     errors.sort_by_key(|error| error.span);
     nodes.shrink_to_fit();
-    Tree { source, nodes, comments, errors }
+    Tree { source, nodes, comments, errors, plain }
 }
 
 impl Builder<'_> {
@@ -54,7 +64,7 @@ impl Builder<'_> {
             self.stop(Span::at(0), format!("The text is larger than the limit of {} MiB", limits::TEXT_BYTES >> 20));
         }
         while !self.is_stopped {
-            let next = memchr::memchr2(b'<', b'&', &bytes[position..]).map(|length| position + length);
+            let next = self.next_markup(position);
             if self.open.len() == 1 {
                 self.check_outside_root(Span::new(position, next.unwrap_or(bytes.len())));
             }
@@ -70,6 +80,18 @@ impl Builder<'_> {
             }
         }
         self.abandon_open(1, if self.is_stopped { position } else { bytes.len() });
+    }
+
+    fn next_markup(&mut self, position: usize) -> Option<usize> {
+        let mut from = position;
+        while let Some(known) = self.known_plain.next_if(|known| known.start() <= from) {
+            from = from.max(known.end());
+        }
+        let found = from + memchr::memchr2(b'<', b'&', &self.text.as_bytes()[from..])?;
+        if found - position >= LONG_TEXT {
+            self.plain.push(Span::new(position, found));
+        }
+        Some(found)
     }
 
     fn stop(&mut self, span: Span, message: String) {

@@ -3,7 +3,7 @@
 use super::builder::build;
 use super::tag::{TagScanner, name_end};
 use super::{Attribute, Content, Piece};
-use crate::text::{Diagnostic, Source, Span};
+use crate::text::{Change, Diagnostic, Source, Span};
 
 #[derive(Debug)]
 pub struct Tree {
@@ -12,6 +12,8 @@ pub struct Tree {
     pub(super) nodes: Vec<Node>,
     pub comments: Vec<Span>,
     pub errors: Vec<Diagnostic>,
+    /// Long stretches with no markup, which the next version need not scan again.
+    pub(super) plain: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,7 +38,12 @@ pub struct Element<'a> {
 
 impl Tree {
     pub fn parse(source: Source) -> Self {
-        build(source)
+        build(source, Vec::new())
+    }
+
+    /// The tree of `source`, which `change` made of this one's text.
+    pub fn reparse(&self, source: Source, change: Change) -> Self {
+        build(source, self.plain.iter().filter_map(|&span| change.later(span)).collect())
     }
 
     /// The nameless parent of the root.

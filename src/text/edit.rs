@@ -15,6 +15,13 @@ pub struct Change {
     pub new: Span,
 }
 
+/// How many bytes at each end two texts are known to share.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Margins {
+    pub start: usize,
+    pub end: usize,
+}
+
 impl Edit {
     pub fn replace(span: Span, text: impl Into<String>) -> Self {
         Self { span, text: text.into() }
@@ -41,10 +48,26 @@ impl Edit {
     }
 }
 
+impl Margins {
+    pub const WHOLE: Self = Self { start: usize::MAX, end: usize::MAX };
+
+    pub fn narrowed_to(self, other: Self) -> Self {
+        Self { start: self.start.min(other.start), end: self.end.min(other.end) }
+    }
+
+    /// What lies between them, in texts of these lengths.
+    pub fn change(self, old: usize, new: usize) -> Change {
+        let start = self.start.min(old.min(new));
+        let end = self.end.min(old.min(new) - start);
+        Change { old: Span::new(start, old - end), new: Span::new(start, new - end) }
+    }
+}
+
 impl Change {
-    pub fn between(old: &str, new: &str) -> Self {
+    pub(super) fn between(old: &str, new: &str, known: Margins) -> Self {
         const BLOCK: usize = 4096;
-        let (old, new) = (old.as_bytes(), new.as_bytes());
+        let wide = known.change(old.len(), new.len());
+        let (old, new) = (&old.as_bytes()[wide.old.range()], &new.as_bytes()[wide.new.range()]);
         let mut prefix =
             old.chunks_exact(BLOCK).zip(new.chunks_exact(BLOCK)).take_while(|(a, b)| a == b).count() * BLOCK;
         prefix += old[prefix..].iter().zip(&new[prefix..]).take_while(|(a, b)| a == b).count();
@@ -58,11 +81,13 @@ impl Change {
             .zip(new_rest.iter().rev().skip(suffix))
             .take_while(|(a, b)| a == b)
             .count();
-        Self { old: Span::new(prefix, old.len() - suffix), new: Span::new(prefix, new.len() - suffix) }
+        let narrow = |span: Span| Span::new(span.start() + prefix, span.end() - suffix);
+        Self { old: narrow(wide.old), new: narrow(wide.new) }
     }
 
-    pub fn reversed(self) -> Self {
-        Self { old: self.new, new: self.old }
+    /// Where a span of the old text stands in the new one, if the change left it alone.
+    pub fn later(self, span: Span) -> Option<Span> {
+        Self { old: self.new, new: self.old }.earlier(span)
     }
 
     /// Where a span of the new text stood in the old one, if the change left it alone.
@@ -82,7 +107,8 @@ mod tests {
     #[test]
     fn spans_outside_a_change_map_back_and_those_across_it_do_not() {
         let padding = "p".repeat(5000);
-        let change = Change::between(&format!("{padding}ab{padding}"), &format!("{padding}aXYb{padding}"));
+        let change =
+            Change::between(&format!("{padding}ab{padding}"), &format!("{padding}aXYb{padding}"), Margins::default());
         assert_eq!(change, Change { old: Span::at(5001), new: Span::new(5001, 5003) });
         assert_eq!(change.earlier(Span::new(0, 5001)), Some(Span::new(0, 5001)));
         assert_eq!(change.earlier(Span::new(5003, 5005)), Some(Span::new(5001, 5003)));

@@ -1,16 +1,19 @@
 //! A text, and the way between its byte offsets and its lines and columns.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock, Weak};
 
 use ropey::Rope;
 
-use super::Span;
+use super::edit::Margins;
+use super::{Change, Span};
 
 #[derive(Debug, Default)]
 pub struct Source {
-    text: String,
+    text: Arc<String>,
     /// Built on first use: a file with no diagnostics never needs a position.
     rope: OnceLock<Rope>,
+    /// The version that it was edited from, and what the two share.
+    origin: (Weak<String>, Margins),
 }
 
 /// Both start at 0.
@@ -31,13 +34,16 @@ pub enum ColumnUnit {
 
 impl Source {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), rope: OnceLock::new() }
+        Self { text: Arc::new(text.into()), ..Self::default() }
     }
 
-    pub fn from_rope(rope: Rope) -> Self {
-        let mut text = String::with_capacity(rope.len_bytes());
-        text.extend(rope.chunks());
-        Self { text, rope: rope.into() }
+    pub(super) fn following(origin: &Arc<String>, margins: Margins, text: Arc<String>, rope: Rope) -> Self {
+        Self { text, rope: rope.into(), origin: (Arc::downgrade(origin), margins) }
+    }
+
+    pub fn change_since(&self, earlier: &Self) -> Change {
+        let is_origin = self.origin.0.as_ptr() == Arc::as_ptr(&earlier.text);
+        Change::between(&earlier.text, &self.text, if is_origin { self.origin.1 } else { Margins::default() })
     }
 
     pub fn text(&self) -> &str {
@@ -110,7 +116,7 @@ impl Source {
 }
 
 /// A position past the end of its line, or of the text, means that end.
-pub fn offset_in(rope: &Rope, position: Position, unit: ColumnUnit) -> usize {
+pub(super) fn offset_in(rope: &Rope, position: Position, unit: ColumnUnit) -> usize {
     let Some(line) = rope.get_line(position.line) else { return rope.len_bytes() };
     let line_break = line.chars_at(line.len_chars()).reversed().take_while(|c| matches!(c, '\n' | '\r')).count();
     let line = line.slice(..line.len_chars() - line_break);

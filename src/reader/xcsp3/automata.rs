@@ -18,7 +18,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn regular(&mut self, element: Element<'a>) -> Read<Constraint> {
         let list = self.list_named(element, "list")?;
         if let Some(automaton) = self.automata.get(&element.span()) {
-            self.is_borrowing |= element.children().any(|part| part.attribute("as").is_some());
+            self.looks_elsewhere |= element.children().any(|part| part.attribute("as").is_some());
             return Ok(Constraint::Regular { list, automaton: automaton.clone() });
         }
         let part = self.part(element, "transitions")?;

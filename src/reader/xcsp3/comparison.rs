@@ -77,6 +77,7 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn precedence(&mut self, element: Element<'a>) -> Read<Constraint> {
         let list = self.list(main_list(element)?)?;
         let Some(part) = element.child("values") else {
+            self.looks_elsewhere = true;
             let mut intervals = Vec::new();
             let model = &self.out.model;
             list.iter().for_each(|term| {

@@ -48,7 +48,7 @@ impl<'a> Reader<'a, '_> {
         let result = if element.is_damaged() || template.is_damaged() { Err(REPORTED) } else { read(self) };
         let is_read = self.out.add(element, template, mark, result);
         (self.arguments, self.has_bad_name) = (None, false);
-        if std::mem::take(&mut self.is_borrowing) {
+        if std::mem::take(&mut self.looks_elsewhere) {
             self.out.forbid_reuse_from(first);
         }
         is_read

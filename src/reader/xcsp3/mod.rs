@@ -36,8 +36,8 @@ struct Reader<'a, 'r> {
     identified: FxHashMap<&'a str, Element<'a>>,
     /// What `%0` and the like stand for, while a template is read.
     arguments: Option<Arguments>,
-    /// The current constraint borrows the text of another element, through `as`.
-    is_borrowing: bool,
+    /// The current constraint depends on a domain, or through `as` on the text of another element.
+    looks_elsewhere: bool,
     /// A name in the current list was reported, and reading went on to find the other mistakes.
     has_bad_name: bool,
     /// Read once for all the rows of a group, by the span of their element.
@@ -63,7 +63,7 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
         out,
         identified: FxHashMap::default(),
         arguments: None,
-        is_borrowing: false,
+        looks_elsewhere: false,
         has_bad_name: false,
         automata: FxHashMap::default(),
         hybrid_tables: FxHashMap::default(),

@@ -24,7 +24,7 @@ impl<'a> Reader<'a, '_> {
     /// The element that holds the text of `part`: itself, or the one that its `as` names.
     pub(super) fn holder(&mut self, part: Element<'a>) -> Read<Element<'a>> {
         let Some(other) = part.attribute("as") else { return Ok(part) };
-        self.is_borrowing = true;
+        self.looks_elsewhere = true;
         match self.identified.get(other.value()) {
             Some(holder) if holder.is_damaged() => Err(REPORTED),
             Some(holder) if holder.attribute("as").is_none() && !holder.has_children() => Ok(*holder),
@@ -133,14 +133,23 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn indexed(&mut self, part: Element<'a>) -> Read<IndexedList> {
+        let items = self.out.stored_list(part).map_or_else(|| self.shared_list(part), Ok)?;
+        Ok(IndexedList { items, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
+    }
+
+    fn shared_list(&mut self, part: Element<'a>) -> Read<Arc<List>> {
+        let mark = self.out.mark();
         let mut items = Arc::new(self.list(part)?);
         if let Some(beginning) = items.get(..LONG_LIST) {
             let known = self.long_lists.entry(beginning.to_vec()).or_insert_with(|| items.clone());
             if *known == items {
                 items = known.clone();
             }
+            if part.attribute("as").is_none() && !part.content().text().contains('%') {
+                self.out.store_list(part, mark, items.clone());
+            }
         }
-        Ok(IndexedList { items, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
+        Ok(items)
     }
 
     pub(super) fn check_filled<T>(&self, part: Element, list: &[T]) -> Read<()> {

@@ -31,8 +31,10 @@ pub struct Combination<'a> {
     budget: &'a Budget,
     pub work: usize,
     next_check: usize,
-    valid: Vec<u64>,
-    union: Vec<u64>,
+    /// The tuples of one relation that fit the domains: the words that are not empty, with their places.
+    valid: Vec<(usize, u64)>,
+    /// Scratch: the masks of the values of one variable.
+    masks: Vec<&'a [u64]>,
 }
 
 /// The values left to all local variables, as bits.
@@ -76,7 +78,7 @@ impl<'a> Combination<'a> {
                 work,
                 next_check: 0,
                 valid: Vec::new(),
-                union: Vec::new(),
+                masks: Vec::new(),
             },
             domains,
         )
@@ -181,20 +183,25 @@ impl<'a> Combination<'a> {
 
     /// Puts the live tuples of a relation that fit the domains into `valid`.
     fn find_valid(&mut self, domains: &Domains, index: usize) {
-        let (mut valid, mut union) = (std::mem::take(&mut self.valid), std::mem::take(&mut self.union));
-        valid.clone_from(&self.live[index]);
-        for (column, &variable) in self.scopes[index].iter().enumerate() {
-            union.clear();
-            union.resize(valid.len(), 0);
-            let mut count = 0;
-            for rank in self.ranks(domains, variable) {
-                union.iter_mut().zip(self.relations[index].mask(column, rank)).for_each(|(word, mask)| *word |= mask);
-                count += 1;
-            }
-            self.work += 4 + count * (2 + valid.len());
-            valid.iter_mut().zip(&union).for_each(|(word, allowed)| *word &= allowed);
+        let (mut valid, mut masks) = (std::mem::take(&mut self.valid), std::mem::take(&mut self.masks));
+        let relation = self.relations[index];
+        valid.clear();
+        valid.extend(self.live[index].iter().copied().enumerate());
+        // In a long table the fixed variables go first, since they leave few words for the others.
+        let is_early = |variable| relation.words <= 4 || self.ranks(domains, variable).nth(1).is_none();
+        let columns = self.scopes[index].iter().copied().enumerate();
+        let mut work = 0;
+        for (column, variable) in columns.clone().filter(|c| is_early(c.1)).chain(columns.filter(|c| !is_early(c.1))) {
+            masks.clear();
+            masks.extend(self.ranks(domains, variable).map(|rank| relation.mask(column, rank)));
+            work += 4 + masks.len() * (2 + valid.len());
+            valid.retain_mut(|(word, bits)| {
+                *bits &= masks.iter().fold(0, |union, mask| union | mask[*word]);
+                *bits != 0
+            });
         }
-        (self.valid, self.union) = (valid, union);
+        (self.valid, self.masks) = (valid, masks);
+        self.work += work;
     }
 
     fn propagate(&mut self, domains: &mut Domains, pending: Vec<usize>) -> Result<bool, OutOfBudget> {
@@ -210,17 +217,14 @@ impl<'a> Combination<'a> {
                 }
             }
             self.find_valid(domains, index);
-            if self.valid.iter().all(|&word| word == 0) {
+            if self.valid.is_empty() {
                 self.weights[index] += 1;
                 return Ok(false);
             }
             for (column, &variable) in self.scopes[index].iter().enumerate() {
                 let is_lost = |&rank: &usize| {
-                    self.relations[index]
-                        .mask(column, rank)
-                        .iter()
-                        .zip(&self.valid)
-                        .all(|(mask, valid)| mask & valid == 0)
+                    let mask = self.relations[index].mask(column, rank);
+                    self.valid.iter().all(|&(word, bits)| mask[word] & bits == 0)
                 };
                 let lost = self.ranks(domains, variable).filter(is_lost).collect_vec();
                 lost.iter().for_each(|rank| domains[self.starts[variable] + rank / 64] &= !(1 << (rank % 64)));
@@ -237,14 +241,14 @@ impl<'a> Combination<'a> {
     fn mark(&mut self, solution: &Domains) {
         for index in 0..self.relations.len() {
             self.find_valid(solution, index);
-            self.supported[index].iter_mut().zip(&self.valid).for_each(|(word, valid)| *word |= valid);
+            self.valid.iter().for_each(|&(word, bits)| self.supported[index][word] |= bits);
         }
     }
 
     fn has_unsupported(&mut self, domains: &Domains) -> bool {
         (0..self.relations.len()).any(|index| {
             self.find_valid(domains, index);
-            self.valid.iter().zip(&self.supported[index]).any(|(valid, supported)| valid & !supported != 0)
+            self.valid.iter().any(|&(word, bits)| bits & !self.supported[index][word] != 0)
         })
     }
 }

@@ -1,0 +1,103 @@
+//! A text under edit, which gives a [`Source`] for each version without copying or comparing all of it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ropey::Rope;
+
+use super::edit::Margins;
+use super::source::offset_in;
+use super::{ColumnUnit, Position, Source};
+
+/// Cheap to change and to clone.
+#[derive(Clone)]
+pub struct Buffer {
+    rope: Rope,
+    /// What it shares with the version that was last taken.
+    margins: Margins,
+}
+
+/// Turns the versions of one buffer, in order, into sources. Two strings take turns, and each is patched in place
+/// once its source is gone.
+#[derive(Default)]
+pub struct Flattener {
+    last: Arc<String>,
+    /// The string before `last`, and what the two share.
+    spare: (Arc<String>, Margins),
+}
+
+impl Buffer {
+    pub fn new(text: &str) -> Self {
+        Self { rope: Rope::from_str(text), margins: Margins::default() }
+    }
+
+    pub fn replace(&mut self, range: Range<Position>, unit: ColumnUnit, text: &str) {
+        let [one, other] = [range.start, range.end].map(|position| offset_in(&self.rope, position, unit));
+        let (start, end) = (one.min(other), one.max(other));
+        self.margins = self.margins.narrowed_to(Margins { start, end: self.rope.len_bytes() - end });
+        let characters = self.rope.byte_to_char(start)..self.rope.byte_to_char(end);
+        self.rope.remove(characters.clone());
+        self.rope.insert(characters.start, text);
+    }
+
+    /// Each version that is taken must go to the flattener.
+    pub fn take_version(&mut self) -> Self {
+        Self { rope: self.rope.clone(), margins: std::mem::replace(&mut self.margins, Margins::WHOLE) }
+    }
+}
+
+impl Flattener {
+    pub fn source(&mut self, Buffer { rope, margins }: Buffer) -> Source {
+        let (spare, spare_margins) = std::mem::take(&mut self.spare);
+        let (mut text, kept) =
+            Arc::try_unwrap(spare).map(|text| (text, margins.narrowed_to(spare_margins))).unwrap_or_default();
+        let change = kept.change(text.len(), rope.len_bytes());
+        let middle = String::from(rope.byte_slice(change.new.range()));
+        if change.old.len() == text.len() {
+            text = middle;
+        } else {
+            text.replace_range(change.old.range(), &middle);
+        }
+        let text = Arc::new(text);
+        let source = Source::following(&self.last, margins, text.clone(), rope);
+        self.spare = (std::mem::replace(&mut self.last, text), margins);
+        source
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::SmallRng;
+    use rand::seq::IndexedRandom;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn each_source_has_the_edited_text_and_knows_what_changed() {
+        for seed in 0..200 {
+            let (mut random, mut expected) = (SmallRng::seed_from_u64(seed), "aaé😀aabab".to_owned());
+            let (mut buffer, mut flattener, mut held) = (Buffer::new(&expected), Flattener::default(), Vec::new());
+            for _ in 0..20 {
+                for _ in 0..random.random_range(0..3) {
+                    let start = expected.floor_char_boundary(random.random_range(0..=expected.len()));
+                    let end = expected.floor_char_boundary(start + random.random_range(0..4));
+                    let typed = ["", "a", "b", "é😀"].choose(&mut random).unwrap();
+                    expected.replace_range(start..end, typed);
+                    let [start, end] = [start, end].map(|column| Position { line: 0, column });
+                    buffer.replace(start..end, ColumnUnit::Byte, typed);
+                }
+                let source = flattener.source(buffer.take_version());
+                assert_eq!(source.text(), expected);
+                for earlier in &held {
+                    let change = source.change_since(earlier);
+                    let (old, new) = (earlier.text().as_bytes(), expected.as_bytes());
+                    assert_eq!(old[..change.old.start()], new[..change.new.start()]);
+                    assert_eq!(old[change.old.end()..], new[change.new.end()..]);
+                }
+                held.retain(|_| random.random_bool(0.2));
+                held.push(source);
+            }
+        }
+    }
+}
