@@ -36,11 +36,11 @@ def cp_sat(path: str) -> None:
         print("\ns SATISFIABLE" if is_solved else "\ns UNSATISFIABLE", flush=True)
 
 
-def commands(original: Path, converted: Path, seconds: float) -> dict[str, list[object]]:
+def commands(original: Path, converted: Path, options: argparse.Namespace) -> dict[str, list[object]]:
     package = importlib.util.find_spec("pycsp3")
     jar = next(Path(str(package and package.origin)).parent.rglob("ACE-*.jar"))
     return {
-        OURS: [BINARY, "solve", original, "--threads", 1, "--time-limit", seconds],
+        OURS: [BINARY, "solve", original, "--threads", options.threads, "--time-limit", options.seconds],
         "ACE": ["java", "-jar", jar, converted],
         "cosoco": ["cosoco", converted],
         "CP-SAT": [sys.executable, __file__, "--cp-sat", converted],
@@ -55,15 +55,15 @@ def understood(output: str, seconds: float, is_optimisation: bool) -> Result:
     return {"verdict": verdict, "objective": int(objectives[-1]) if objectives else None, "seconds": seconds if is_finished else None}
 
 
-def measure(path: Path, options: argparse.Namespace, core: int) -> dict[str, Result]:
+def measure(path: Path, options: argparse.Namespace, core: int, logged: dict[str, Result]) -> dict[str, Result]:
     with TemporaryDirectory() as folder:
         converted = Path(folder, "instance.xml")
         run([BINARY, "convert", path, "--output", converted])
         text = converted.read_text() if converted.exists() else ""
-        results = {}
-        for name, command in commands(path, converted, options.seconds).items():
-            if name == OURS or name in options.peers:
-                done = run(command, options.seconds + (0.5 if name == OURS else 0), core)
+        results = dict(logged)
+        for name, command in commands(path, converted, options).items():
+            if name == OURS or (name in options.peers and name not in logged):
+                done = run(command, options.seconds + (0.5 if name == OURS else 0), core if options.threads == 1 else None)
                 results[name] = understood(done.output, done.seconds, "<objectives" in text)
                 if done.seconds > options.seconds:
                     results[name]["seconds"] = None
@@ -109,6 +109,8 @@ def main() -> None:
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
     parser.add_argument("--cores", type=int, nargs="+", default=[0], help="each takes whole files")
     parser.add_argument("--log", type=Path, default=Path("solving.jsonl"), help="a stopped run goes on from it")
+    parser.add_argument("--again", action="store_true", help="run xcsp-ls again, beside the peers' logged results")
+    parser.add_argument("--threads", type=int, default=1, help="for xcsp-ls; with several, no core is pinned")
     parser.add_argument("--plot", type=Path, default=Path("cactus.png"))
     parser.add_argument("--cp-sat", help=argparse.SUPPRESS)
     options = parser.parse_args()
@@ -120,9 +122,9 @@ def main() -> None:
         cores.put(core)
 
     def result(path: Path) -> dict[str, Result]:
-        if str(path) not in known:
+        if options.again or str(path) not in known:
             core = cores.get()
-            known[str(path)] = measure(path, options, core)
+            known[str(path)] = measure(path, options, core, known.get(str(path), {}))
             cores.put(core)
             with options.log.open("a") as log:
                 print(json.dumps([str(path), known[str(path)]]), file=log)

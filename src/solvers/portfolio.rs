@@ -38,6 +38,12 @@ pub fn entrants(problem: &Problem) -> Vec<Entrant> {
             needs_solution: true,
             ..entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on"), ("relaxation", "on")])
         });
+        entrants.push(Entrant {
+            share: 2,
+            delay: 5_000_000,
+            applies: Some(|problem| problem.network().is_ok_and(|network| learn::Sum::of(&network).is_some())),
+            ..entrant(&learn::DESCRIPTION, &[("gaps", "stop"), ("objective", "cores")])
+        });
     }
     entrants
 }

@@ -1,6 +1,8 @@
 //! Every solver and variant against brute force.
 
 use itertools::Itertools;
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
 
 use super::registry::Description;
 use super::*;
@@ -267,4 +269,28 @@ fn a_panic_in_one_solver_spares_the_others() {
         &|_| {},
     );
     assert!(outcome.status == Status::Sat && outcome.remarks[0].starts_with("broken crashed"));
+}
+
+/// Disequalities on a random graph, under this objective.
+fn colouring(seed: u64, objective: &str) -> Model {
+    let mut random = SmallRng::seed_from_u64(seed);
+    let edges = (0..6).array_combinations().filter(|_| random.random_bool(0.5));
+    let edges = edges.map(|[a, b]| format!("<intension> ne(x[{a}],x[{b}]) </intension>")).join("");
+    let factors = (0..6).map(|_| random.random_range(-4..9)).join(" ");
+    let text = format!(
+        "<instance format='XCSP3' type='COP'><variables><array id='x' size='[6]'> -1 0 2 3 </array></variables>
+         <constraints>{edges}</constraints><objectives>{}</objectives></instance>",
+        objective.replace("FACTORS", &factors)
+    );
+    Model::clone(&crate::reader::Reading::new(crate::text::Source::new(text), None).model)
+}
+
+#[test]
+fn cores_and_cliques_bound_an_objective_no_further_than_its_optimum() {
+    let sum = "<minimize type='sum'><list> x[] </list><coeffs> FACTORS </coeffs></minimize>";
+    let objectives = [sum, &sum.replace("minimize", "maximize"), "<minimize type='nValues'> x[1..5] </minimize>"];
+    for seed in seeds(45) {
+        let model = colouring(seed, objectives[seed as usize % 3]);
+        check(&model, &random::solutions(&model), &learn::DESCRIPTION, &[("objective", "cores")], seed);
+    }
 }

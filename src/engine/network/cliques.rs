@@ -1,4 +1,5 @@
-//! Finds the allDifferent constraints that a model spells out as pairs, and adds them as redundant primitives.
+//! Finds the allDifferent constraints that a model spells out as pairs, and adds what follows from them as
+//! redundant primitives.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -7,7 +8,8 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Comparison, Network, Origin, Primitive, PrimitiveId};
-use crate::model::{ConstraintId, Domain, Polarity, STAR, Table, VariableId};
+use crate::engine::Literal;
+use crate::model::{ConstraintId, Domain, Polarity, STAR, Table, Value, VariableId};
 
 type Pair = (VariableId, VariableId);
 
@@ -28,6 +30,9 @@ impl Network {
         for &(a, b) in reasons.keys().sorted() {
             neighbours[a.index()].push(b);
             neighbours[b.index()].push(a);
+        }
+        for id in self.primitive_ids() {
+            self.bound_distinct_values(id, &reasons, &neighbours);
         }
         let (mut covered, mut work) = (FxHashSet::default(), 0);
         for &(a, b) in reasons.keys().sorted_by_key(|&&(a, b)| (Reverse(neighbours[a.index()].len()), a, b)) {
@@ -54,6 +59,38 @@ impl Network {
             }
         }
         self
+    }
+
+    /// A list has at least as many distinct values as a clique within it has members.
+    fn bound_distinct_values(
+        &mut self,
+        id: PrimitiveId,
+        reasons: &FxHashMap<Pair, ConstraintId>,
+        neighbours: &[Vec<VariableId>],
+    ) {
+        let Primitive::NValues { list, except, result } = self.primitive(id) else { return };
+        let members: FxHashSet<_> = list.iter().filter(|_| except.is_empty()).collect();
+        let (mut largest, mut work) = (Vec::new(), 0);
+        let most_work = WORK_LIMIT.min(10_000 * list.len());
+        for &first in list.iter().sorted_by_key(|member| Reverse(neighbours[member.index()].len())) {
+            let around = neighbours[first.index()].iter().copied().filter(|other| members.contains(other));
+            let (mut clique, mut candidates) = (vec![first], around.collect_vec());
+            while clique.len() + candidates.len() > largest.len() && work < most_work {
+                work += candidates.len() + candidates.len().min(60).pow(2);
+                let ties = |&one: &VariableId| {
+                    candidates.iter().take(60).filter(|&&other| reasons.contains_key(&pair(one, other))).count()
+                };
+                let Some(next) = candidates.iter().copied().take(60).max_by_key(ties) else { break };
+                candidates.retain(|&other| reasons.contains_key(&pair(next, other)));
+                clique.push(next);
+            }
+            largest = std::cmp::max_by_key(clique, largest, Vec::len);
+        }
+        if largest.len() > 1 {
+            let origin = largest.iter().array_combinations().map(|[&a, &b]| reasons[&pair(a, b)]).collect();
+            let bound = Primitive::Clause(vec![Literal::at_least(*result, largest.len() as Value)]);
+            self.push(bound, Origin::Implied(origin), None);
+        }
     }
 
     /// For each two declared variables that a binary constraint keeps apart, one such constraint.
