@@ -16,7 +16,7 @@ impl Reading {
         if self.format.is_none() {
             return Vec::new();
         }
-        let mut shown = grouped(self.tree.errors.iter().chain(&self.findings).cloned());
+        let mut shown = grouped(self.tree.errors.iter().chain(&self.tree.warnings).chain(&self.findings).cloned());
         for error in shown.iter_mut().filter(|error| error.code == Code::Undeclared && error.related.is_empty()) {
             if let Some(TokenKind::Name(namespace)) = self.token_at(error.span.start()).map(|token| token.kind) {
                 let names = self.names_in(namespace);

@@ -50,22 +50,18 @@ impl Reading {
 
     /// The comments that hold a solution: one that was written here, or any that was pasted.
     pub fn solution_comments(&self) -> impl Iterator<Item = Span> {
-        self.tree.comments.iter().copied().filter(|&comment| {
-            let text = self.source().slice(self.tree.comment_inside(comment)).trim_start();
-            let is_output = || text.lines().any(|line| line.trim_start().starts_with("v "));
-            let is_solution = || {
-                text.starts_with("<instantiation") && (text.contains("\"solution\"") || text.contains("\"optimum\""))
-            };
-            text.starts_with(SOLUTION_MARK) || is_output() && text.contains("<instantiation") || is_solution()
-        })
+        let holds_one = |&comment: &Span| is_solution(self.source().slice(self.tree.comment_inside(comment)));
+        self.tree.comments.iter().copied().filter(holds_one)
     }
 
-    /// The inside of the `<list>` or the `<values>` of a written solution.
-    pub(super) fn solution_part(&self, comment: Span, tag: &str) -> Option<Span> {
+    /// The inside of the `<list>` or the `<values>` of the solution in a comment, unless a solver's `v` breaks it up.
+    pub fn solution_part(&self, comment: Span, tag: &str) -> Option<Span> {
         let inside = self.tree.comment_inside(comment);
-        let text = Some(self.source().slice(inside)).filter(|text| text.trim_start().starts_with(SOLUTION_MARK))?;
-        let start = text.find(&format!("<{tag}>"))? + tag.len() + 2;
-        Some(Span::new(inside.start() + start, inside.start() + start + text[start..].find(&format!("</{tag}>"))?))
+        let text = Some(self.source().slice(inside)).filter(|text| is_solution(text))?;
+        let start = text.rfind(&format!("<{tag}>"))? + tag.len() + 2;
+        let part = &text[start..start + text[start..].find(&format!("</{tag}>"))?];
+        let is_whole = !part.lines().skip(1).any(is_value_line);
+        is_whole.then(|| Span::new(inside.start() + start, inside.start() + start + part.len()))
     }
 
     fn assign(&self, mut cells: Vec<Option<VariableId>>, text: &str) -> Result<Assignment, String> {
@@ -119,4 +115,15 @@ impl Reading {
             }
         }
     }
+}
+
+fn is_value_line(line: &str) -> bool {
+    line.trim_start().starts_with("v ")
+}
+
+fn is_solution(comment: &str) -> bool {
+    let text = comment.trim_start();
+    text.starts_with(SOLUTION_MARK)
+        || text.contains("<instantiation") && text.lines().any(is_value_line)
+        || text.starts_with("<instantiation") && (text.contains("\"solution\"") || text.contains("\"optimum\""))
 }

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::Reading;
 use crate::budget::Budget;
 use crate::model::Constraint::{Extension, Intension};
-use crate::model::random;
+use crate::model::{Constraint, random};
 use crate::text::{Edit, Source};
 
 pub fn xcsp3(variables: &str, constraints: &str) -> Reading {
@@ -401,4 +401,47 @@ fn a_new_domain_keeps_the_constraints_that_do_not_depend_on_it() {
         };
         assert!(Arc::ptr_eq(&kept.body, &first.body));
     }
+}
+
+#[test]
+fn an_unknown_attribute_on_a_block_leaves_its_constraints_unread() {
+    let reading = xcsp3(XYZ, "<block reifiedBy='speed'><intension> eq(x[0],1) </intension></block>");
+    assert!(matches!(reading.model.constraints[..], [Constraint::Unread { .. }]));
+    assert_eq!(reading.diagnostics()[0].code.name(), "unsupported");
+}
+
+#[test]
+fn symbols_are_compared_only_with_symbols() {
+    let is_refused = |constraint: &str| {
+        xcsp3("<array id='s' size='[2]' type='symbolic'> a b </array><var id='i'> 0 1 </var>", constraint).has_errors()
+    };
+    let forms = [
+        ("<allDifferent> s[] @ </allDifferent>", "a", "i"),
+        ("<extension><list> s[0] </list><supports> @ </supports></extension>", "b", "1"),
+        ("<instantiation><list> i s[0] </list><values> 0 @ </values></instantiation>", "b", "1"),
+        ("<count><list> s[] </list><values> @ </values><condition> (eq,i) </condition></count>", "b", "1"),
+        ("<nValues><list> s[] </list><condition> (eq,@) </condition></nValues>", "1", "b"),
+        ("<element><list> s[] </list><index> i </index><condition> (ne,@) </condition></element>", "b", "1"),
+        ("<element><list> s[] </list><index> @ </index><value> a </value></element>", "i", "s[0]"),
+        ("<mdd><list> s[0] </list><transitions> (r,@,t) </transitions></mdd>", "b", "1"),
+        ("<circuit> @ </circuit>", "i i", "s[]"),
+    ];
+    for (form, right, wrong) in forms {
+        assert_eq!([right, wrong].map(|item| is_refused(&form.replace('@', item))), [false, true], "{form}");
+    }
+}
+
+#[test]
+fn a_task_with_no_duration_cannot_end_before_it_starts() {
+    let task = "<constraint name='c' scope='A B' reference='global:cumulative'>
+                <parameters> [{A <nil/> B 2}] 1 </parameters></constraint>";
+    let solutions = random::solutions(&xcsp2("", task).model);
+    assert!(solutions.len() == 9 && solutions.iter().all(|values| values[0] == values[1]));
+}
+
+#[test]
+fn a_long_template_counts_for_each_of_its_uses() {
+    let body = format!("eq(%0,{}%1)", " ".repeat(1 << 20));
+    let slide = format!("<slide><list> x[] </list><intension> {body} </intension></slide>");
+    assert_eq!(xcsp3("<array id='x' size='[2000]'> 0 1 </array>", &slide).diagnostics()[0].code.name(), "limit");
 }

@@ -5,10 +5,10 @@ use std::vec;
 
 use quick_xml::Reader;
 
-use super::Tree;
 use super::content::reference;
 use super::tag::{Ending, TagScanner, name_end, skip_blanks};
 use super::tree::Node;
+use super::{Tree, slips};
 use crate::limits;
 use crate::text::{Code, Diagnostic, Edit, Source, Span, closest, shortened};
 
@@ -23,6 +23,7 @@ struct Builder<'a> {
     open: Vec<usize>,
     comments: Vec<Span>,
     errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
     plain: Vec<Span>,
     known_plain: Peekable<vec::IntoIter<Span>>,
     /// Searching the rest of the text for an end marker may fail only so often, or it takes quadratic time.
@@ -39,13 +40,14 @@ pub(super) fn build(source: Source, known_plain: Vec<Span>) -> Tree {
         open: vec![0],
         comments: Vec::new(),
         errors: Vec::new(),
+        warnings: Vec::new(),
         plain: Vec::new(),
         known_plain: known_plain.into_iter().peekable(),
         unterminated: 0,
         is_stopped: false,
     };
     builder.run();
-    let Builder { mut nodes, comments, mut errors, plain, .. } = builder;
+    let Builder { mut nodes, comments, mut errors, warnings, plain, .. } = builder;
     nodes[0].next = nodes.len() as u32;
     for index in (1..nodes.len()).rev() {
         let Node { parent, is_broken, holds_broken, .. } = nodes[index];
@@ -53,7 +55,7 @@ pub(super) fn build(source: Source, known_plain: Vec<Span>) -> Tree {
     }
     errors.sort_by_key(|error| error.span);
     nodes.shrink_to_fit();
-    Tree { source, nodes, comments, errors, plain }
+    Tree { source, nodes, comments, errors, warnings, plain }
 }
 
 impl Builder<'_> {
@@ -113,6 +115,10 @@ impl Builder<'_> {
         self.errors.push(error);
     }
 
+    fn warn(&mut self, slip: Option<Diagnostic>) {
+        self.warnings.extend(slip.filter(|_| self.warnings.len() < limits::FINDINGS));
+    }
+
     fn fault_here(&mut self, span: Span, message: impl Into<String>) {
         self.fault(self.current(), Diagnostic::new(Code::Syntax, span, message));
     }
@@ -152,6 +158,7 @@ impl Builder<'_> {
             if rest.starts_with("<!--") {
                 self.comments.push(Span::new(start, end));
             }
+            self.warn(slips::in_markup(self.text, Span::new(start, end)));
             return end;
         }
         self.unterminated += 1;
@@ -198,13 +205,14 @@ impl Builder<'_> {
         scanner.position
     }
 
-    fn attribute_fault(&self, scanner: &mut TagScanner) -> Option<(Span, &'static str)> {
+    fn attribute_fault(&mut self, scanner: &mut TagScanner) -> Option<(Span, &'static str)> {
         let (mut names, mut fault) = ([""; 12], None);
         for (position, attribute) in scanner.enumerate() {
             if names[..position.min(names.len())].contains(&attribute.name()) {
                 fault = Some((attribute.name_span, "This attribute is given twice"));
             }
             names[position % 12] = attribute.name();
+            self.warn(slips::in_attribute(self.text, attribute));
         }
         fault
     }

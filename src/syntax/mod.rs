@@ -2,6 +2,7 @@
 
 mod builder;
 mod content;
+mod slips;
 mod tag;
 #[cfg(test)]
 mod tests;

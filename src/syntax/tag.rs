@@ -60,6 +60,16 @@ pub fn skip_blanks(text: &str, start: usize) -> usize {
     start + text.as_bytes()[start..].iter().take_while(|byte| byte.is_ascii_whitespace()).count()
 }
 
+/// `stop` is the first quote or `<` after the opening quote. A `<` starts a tag, unless the quote closes on the same
+/// line and before any `>`.
+fn closing_quote(bytes: &[u8], opening: usize, stop: usize) -> Option<usize> {
+    if bytes[stop] != b'<' {
+        return Some(stop);
+    }
+    let end = opening + 1 + memchr::memchr3(bytes[opening], b'\n', b'>', &bytes[opening + 1..])?;
+    (bytes[end] == bytes[opening] && bytes[end - 1] != b'=').then_some(end)
+}
+
 impl<'a> TagScanner<'a> {
     /// `position` is just after the element's name.
     pub fn new(text: &'a str, position: usize) -> Self {
@@ -77,13 +87,16 @@ impl<'a> TagScanner<'a> {
         let is_quoted = matches!(bytes.get(start), Some(b'"' | b'\''));
         if is_quoted
             && let Some(length) = memchr::memchr2(bytes[start], b'<', &bytes[start + 1..])
-            && let end = start + 1 + length
-            && bytes[end] != b'<'
+            && let stop = start + 1 + length
+            && let Some(end) = closing_quote(bytes, start, stop)
         {
             // In `id="x size="[3]"` the quote that seems to close the value opens the next one.
             let opens_next = bytes[end - 1] == b'='
                 && bytes.get(end + 1).is_some_and(|next| !next.is_ascii_whitespace() && !b"/>".contains(next));
             if !opens_next {
+                if stop != end {
+                    self.fault.get_or_insert((Span::new(stop, stop + 1), "Write `&lt;` for a less-than sign"));
+                }
                 return (Span::new(start + 1, end), end + 1);
             }
         }

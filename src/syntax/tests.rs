@@ -72,3 +72,17 @@ fn nesting_past_the_limit_is_one_error() {
     let tree = Tree::parse(Source::new("<a>".repeat(100_000)));
     assert_eq!(tree.errors.iter().map(|error| error.code.name()).collect_vec(), ["limit"]);
 }
+
+#[test]
+fn a_less_than_sign_in_an_attribute_is_one_error() {
+    check("<r><a note='x < y, y<z'> 1 </a><b/></r>", "r(a b)", &["<"]);
+    check("<r><a id='x <b k=''/></r>", "r(a b)", &["'x"]);
+}
+
+#[test]
+fn what_only_other_parsers_refuse_is_a_warning() {
+    let tree =
+        Tree::parse(Source::new(" <?xml version='1.0'?><r a='&lt; & b'c='1'><!-- a -- b --><!-- - --><!----></r>"));
+    let marked = tree.warnings.iter().map(|warning| tree.source.slice(warning.span)).collect_vec();
+    assert_eq!((marked, tree.errors.len()), (vec!["<?xml version='1.0'?>", "&", "c", "--"], 0));
+}

@@ -12,6 +12,8 @@ pub struct Tree {
     pub(super) nodes: Vec<Node>,
     pub comments: Vec<Span>,
     pub errors: Vec<Diagnostic>,
+    /// What XML forbids, though its meaning is clear.
+    pub warnings: Vec<Diagnostic>,
     /// Long stretches with no markup, which the next version need not scan again.
     pub(super) plain: Vec<Span>,
 }

@@ -61,6 +61,7 @@ codes! {
     BadValue "bad-value" Error,
     Limit "limit" Error,
     Unsupported "unsupported" Warning,
+    IllFormed "ill-formed" Warning,
     UnknownAttribute "unknown-attribute" Warning,
     IgnoredAnnotation "ignored-annotation" Hint,
     DuplicateName "duplicate-name" Warning,

@@ -93,6 +93,10 @@ fn write_constraints(terms: Terms, labels: &[Option<String>], out: &mut String) 
     };
     for (index, constraint) in constraints.iter().enumerate() {
         match (constraint, &sharing[&table_of(index)][..]) {
+            // Few solvers take `<and>`.
+            (Constraint::And(parts), _) if !parts.is_empty() => {
+                labelled(branch("block", parts.iter().map(|part| node(terms, part))), index).write(2, out)
+            }
             (Constraint::Extension { table, .. }, members @ [first, _, ..]) if *first == index => {
                 let mut template = node(terms, constraint);
                 template.children[0].text = (0..table.arity).map(|position| format!("%{position}")).join(" ");

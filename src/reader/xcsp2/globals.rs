@@ -99,12 +99,17 @@ pub fn build((name, usage): (&str, &str), span: Span, parameters: &[Parameter], 
 fn cumulative(tasks: &Parameter, condition: Condition) -> Read<Constraint> {
     let (mut origins, mut lengths, mut ends, mut heights, mut needs_ends) = (vec![], vec![], vec![], vec![], false);
     let minus = |end: &Expression, other: &Expression| Expression::call(Operator::Sub, [end.clone(), other.clone()]);
+    let mut parts = Vec::new();
     for task in tasks.members()? {
         let [origin, length, end, height] = task.entries(["origin", "duration", "end", "height"])?;
         needs_ends |= origin.is_some() && length.is_some() && end.is_some();
         let (origin, length, height) = match (origin, length, &end, height) {
             (Some(origin), Some(length), _, Some(height)) => (origin, length, height),
-            (Some(origin), None, Some(end), Some(height)) => (origin.clone(), minus(end, &origin), height),
+            (Some(origin), None, Some(end), Some(height)) => {
+                let is_in_order = Operator::Compare(Relation::LessOrEqual);
+                parts.push(Constraint::Intension(Expression::call(is_in_order, [origin.clone(), end.clone()]).into()));
+                (origin.clone(), minus(end, &origin), height)
+            }
             (None, Some(length), Some(end), Some(height)) => (minus(end, &length), length, height),
             _ => {
                 return fail(
@@ -119,11 +124,7 @@ fn cumulative(tasks: &Parameter, condition: Condition) -> Read<Constraint> {
         lengths.push(length);
         heights.push(height);
     }
-    Ok(Constraint::Cumulative {
-        origins,
-        lengths,
-        ends: if needs_ends { ends } else { Vec::new() },
-        heights,
-        condition,
-    })
+    let ends = if needs_ends { ends } else { Vec::new() };
+    parts.push(Constraint::Cumulative { origins, lengths, ends, heights, condition });
+    Ok(if parts.len() == 1 { parts.remove(0) } else { Constraint::And(parts) })
 }

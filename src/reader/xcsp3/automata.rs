@@ -32,7 +32,7 @@ impl<'a> Reader<'a, '_> {
             }
         };
         let automaton = Arc::new(Automaton { state_count: states.len(), start, finals, transitions });
-        if !part.content().text().contains('%') {
+        if self.out.model.symbols.is_empty() && !part.content().text().contains('%') {
             self.automata.insert(element.span(), automaton.clone());
         }
         Ok(Constraint::Regular { list, automaton })
@@ -53,6 +53,7 @@ impl<'a> Reader<'a, '_> {
             let (start, mut label) = (scanner.start(), Vec::new());
             self.item(&mut scanner, &mut label)?;
             self.check_names()?;
+            self.note_sorts(&label, part);
             let span = scanner.span_from(start);
             let values = label.iter().exactly_one().ok().and_then(|item| item.values());
             let values = values.ok_or_else(|| failure(Code::BadValue, span, "A transition is (state,value,state)"))?;

@@ -6,6 +6,7 @@ use super::Reader;
 use super::items::Item;
 use super::parts::main_list;
 use super::schema;
+use super::sorts::Sorts;
 use crate::model::{Constraint, Expression, Extreme, Operator};
 use crate::reader::declarations::undeclared;
 use crate::reader::failure::{Read, fail, missing};
@@ -17,6 +18,7 @@ use crate::text::{Code, counted};
 impl<'a> Reader<'a, '_> {
     /// The element has passed [`schema::check_constraint`].
     pub(super) fn constraint(&mut self, element: Element<'a>) -> Read<Constraint> {
+        self.sorts = Sorts::default();
         let constraint = match element.name() {
             "intension" => Constraint::Intension(self.function(element)?.into()),
             "extension" => self.extension(element)?,
@@ -46,6 +48,7 @@ impl<'a> Reader<'a, '_> {
             "and" | "or" | "not" | "ifThen" | "ifThenElse" => self.combination(element)?,
             _ => return Err(schema::unknown_child(element)),
         };
+        self.check_sorts(element)?;
         self.reified(element, constraint)
     }
 
@@ -121,9 +124,14 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn instantiation(&mut self, element: Element<'a>) -> Read<Constraint> {
-        let (list, part) = (self.list_named(element, "list")?, self.part(element, "values")?);
-        let mut cells = Vec::new();
-        for item in self.part_items(part)? {
+        let (list_part, part) = (self.part(element, "list")?, self.part(element, "values")?);
+        let (listed, given) = (self.part_items(list_part)?, self.part_items(part)?);
+        for (variable, value) in listed.iter().zip(&given) {
+            [variable, value].into_iter().for_each(|item| self.note_sorts(std::slice::from_ref(item), part));
+            self.check_sorts(element)?;
+        }
+        let (list, mut cells) = (self.terms(listed, list_part)?, Vec::new());
+        for item in given {
             match item {
                 Item::Star => cells.push(None),
                 item => {
@@ -132,6 +140,7 @@ impl<'a> Reader<'a, '_> {
                 }
             }
         }
+        self.sorts = Sorts::default();
         self.check_length(part, cells.len(), list.len())?;
         let (list, values) = list.into_iter().zip(cells).filter_map(|(term, cell)| Some((term, cell?))).unzip();
         Ok(Constraint::Instantiation { list, values })

@@ -10,6 +10,9 @@ use crate::reader::failure::{REPORTED, Read, fail, missing, unsupported};
 use crate::syntax::Element;
 use crate::text::{Code, Diagnostic, Span, counted};
 
+/// A body that all rows share takes no room, but each row is checked through it.
+const SHARED_BYTES_PER_ITEM: usize = 64;
+
 /// A constraint with parameters.
 struct Template<'a> {
     element: Element<'a>,
@@ -25,7 +28,10 @@ impl<'a> Reader<'a, '_> {
         schema::check_container(container, self.out);
         for element in container.children() {
             match element.name() {
-                "block" => self.container(element),
+                "block" => match schema::check_attributes(element) {
+                    Err(failure) if !element.is_broken() => _ = self.unit::<[_; 0]>(element, element, |_| Err(failure)),
+                    _ => self.container(element),
+                },
                 "group" => self.group(element),
                 _ if self.out.reuse(element, element) => {}
                 "slide" => _ = self.unit(element, element, |reader| reader.slide(element)),
@@ -110,6 +116,7 @@ impl<'a> Reader<'a, '_> {
             template.body = Some(Arc::new(self.function(element)?));
         }
         if let Some(body) = template.body.clone().filter(|_| can_share) {
+            self.out.spend_terms(element.span().len() / SHARED_BYTES_PER_ITEM, row)?;
             return Ok(Constraint::Intension(Predicate { body, arguments: self.terms(items, element)? }));
         }
         self.arguments = Some(Arguments { items, rest: template.numbered, row });

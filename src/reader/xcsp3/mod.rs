@@ -13,6 +13,7 @@ mod objectives;
 mod packing;
 mod parts;
 pub mod schema;
+mod sorts;
 mod tables;
 mod variables;
 
@@ -28,6 +29,7 @@ use crate::model::{Automaton, Expression, List};
 use crate::syntax::Element;
 use crate::text::{Code, Diagnostic, Edit, Span};
 use items::Item;
+use sorts::Sorts;
 
 struct Reader<'a, 'r> {
     out: &'r mut Assembly<'a>,
@@ -40,6 +42,7 @@ struct Reader<'a, 'r> {
     looks_elsewhere: bool,
     /// A name in the current list was reported, and reading went on to find the other mistakes.
     has_bad_name: bool,
+    sorts: Sorts,
     /// Read once for all the rows of a group, by the span of their element.
     automata: FxHashMap<Span, Arc<Automaton>>,
     hybrid_tables: FxHashMap<(Span, usize), Arc<Expression>>,
@@ -65,6 +68,7 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
         arguments: None,
         looks_elsewhere: false,
         has_bad_name: false,
+        sorts: Sorts::default(),
         automata: FxHashMap::default(),
         hybrid_tables: FxHashMap::default(),
         long_lists: FxHashMap::default(),
@@ -78,6 +82,10 @@ impl<'a> Reader<'a, '_> {
         schema::check_container(root, self.out);
         if root.child("variables").is_none() {
             self.out.leave_out(missing(root, "a `<variables>` element"));
+        }
+        if let Some(format) = root.attribute("format").filter(|format| format.value() != "XCSP3" && !root.is_broken()) {
+            let warning = Diagnostic::new(Code::UnknownAttribute, format.value_span, "Solvers need `XCSP3` here");
+            self.out.report(warning.with_fix("Change to `XCSP3`", [Edit::replace(format.value_span, "XCSP3")]));
         }
         if root.attribute("format").is_none() && !root.is_broken() {
             let warning =

@@ -89,6 +89,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn terms(&mut self, items: Vec<Item>, part: Element) -> Read<List> {
+        self.note_sorts(&items, part);
         let mut terms = Vec::with_capacity(items.len());
         for item in items {
             match item {
@@ -145,7 +146,10 @@ impl<'a> Reader<'a, '_> {
             if *known == items {
                 items = known.clone();
             }
-            if part.attribute("as").is_none() && !part.content().text().contains('%') {
+            if self.out.model.symbols.is_empty()
+                && part.attribute("as").is_none()
+                && !part.content().text().contains('%')
+            {
                 self.out.store_list(part, mark, items.clone());
             }
         }
@@ -241,6 +245,7 @@ impl<'a> Reader<'a, '_> {
             let start = scanner.start();
             self.item(&mut scanner, &mut operand)?;
             self.check_names()?;
+            self.note_sorts(&operand, part);
             conditions.push(condition_of(name, operand, scanner.span_from(start))?);
             scanner.expect(b')')?;
         }

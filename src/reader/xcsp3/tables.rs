@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Reader;
+use super::sorts::Sorts;
 use crate::model::{Constraint, Domain, Expression, Polarity, Predicate, STAR, Table, Value, VariableKind};
 use crate::reader::assembly::StoredTable;
 use crate::reader::declarations::undeclared;
@@ -16,6 +17,10 @@ impl<'a> Reader<'a, '_> {
         let list_part = self.part(element, "list")?;
         let mut list = self.list(list_part)?;
         self.check_filled(list_part, &list)?;
+        if list.len() > 1 {
+            // Each column has its own.
+            self.sorts = Sorts::default();
+        }
         let (part, polarity) = match (element.child("supports"), element.child("conflicts")) {
             (Some(part), None) => (part, Polarity::Supports),
             (None, Some(part)) => (part, Polarity::Conflicts),
@@ -60,7 +65,9 @@ impl<'a> Reader<'a, '_> {
 
     fn unary_values(&mut self, part: Element<'a>) -> Read<Domain> {
         let mut intervals = Vec::new();
-        for item in self.part_items(part)? {
+        let items = self.part_items(part)?;
+        self.note_sorts(&items, part);
+        for item in items {
             let values = item
                 .values()
                 .ok_or_else(|| self.mistake(Code::BadValue, part, "A table holds values, not variables"))?;
