@@ -25,9 +25,11 @@ impl Budget {
         self
     }
 
-    /// Ends once the resident size of the whole process is above `bytes`.
-    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
-        self.memory_limit = Some((bytes, Arc::default()));
+    /// Ends once the resident size of the whole process is above `bytes`, or nears what the system allows.
+    pub fn with_memory_limit(mut self, bytes: Option<usize>) -> Self {
+        // An allocation that the system refuses ends the process, and a growing list doubles.
+        let safe = address_space().map(|allowed| allowed / 2);
+        self.memory_limit = bytes.into_iter().chain(safe).min().map(|bytes| (bytes, Arc::default()));
         self
     }
 
@@ -69,6 +71,17 @@ impl Budget {
     }
 }
 
+#[cfg(unix)]
+fn address_space() -> Option<usize> {
+    use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
+    getrlimit(Resource::RLIMIT_AS).ok().filter(|limits| limits.0 != RLIM_INFINITY)?.0.try_into().ok()
+}
+
+#[cfg(not(unix))]
+fn address_space() -> Option<usize> {
+    None
+}
+
 /// Asking the system costs microseconds, so the answer is reused for a few milliseconds.
 fn resident_bytes() -> usize {
     static START: LazyLock<Instant> = LazyLock::new(Instant::now);
@@ -103,7 +116,7 @@ mod tests {
 
     #[test]
     fn a_memory_limit_below_the_resident_size_is_spent() {
-        assert!(Budget::unlimited().with_memory_limit(1).is_spent());
-        assert!(!Budget::unlimited().with_memory_limit(usize::MAX).is_spent());
+        assert!(Budget::unlimited().with_memory_limit(Some(1)).is_spent());
+        assert!(!Budget::unlimited().with_memory_limit(Some(usize::MAX)).is_spent());
     }
 }

@@ -135,8 +135,7 @@ impl ModelB {
         let mut builder = Builder::new(self.variables, self.values, 0.0, self.constraints as f64, seed)?;
         if self.constraints > pair_count(self.variables) {
             return Err(BadClass(format!(
-                "{} variables have only {} pairs",
-                self.variables,
+                "there can be at most {} constraints, one for each pair of variables",
                 pair_count(self.variables)
             )));
         }

@@ -33,10 +33,7 @@ impl Context {
     pub fn budget(&self) -> Budget {
         let budget =
             self.interrupt.child().with_time_limit(self.options.time_limit.unwrap_or(std::time::Duration::MAX));
-        self.options
-            .memory_limit
-            .iter()
-            .fold(budget, |budget, mebibytes| budget.with_memory_limit(mebibytes.saturating_mul(1 << 20)))
+        budget.with_memory_limit(self.options.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20)))
     }
 
     /// From now on Ctrl-C ends the work and lets its best result be printed. A second one ends the process.

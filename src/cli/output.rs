@@ -33,11 +33,23 @@ pub fn print_json(path: &Path, fields: Value) {
     let all = [("file".to_owned(), json!(path.to_string_lossy()))]
         .into_iter()
         .chain(serde_json::from_value::<serde_json::Map<_, _>>(fields).unwrap_or_default());
-    print_raw(&format!("{}\n", Value::Object(all.collect())));
+    // JSON may hold the upper control characters as they are, but a terminal obeys them.
+    let mut line = String::new();
+    for character in Value::Object(all.collect()).to_string().chars() {
+        match character.is_control() {
+            true => line += &format!("\\u{:04x}", u32::from(character)),
+            false => line.push(character),
+        }
+    }
+    print_raw(&(line + "\n"));
+}
+
+pub fn remark(text: impl Display) {
+    drop(writeln!(std::io::stderr(), "{}", printable(&text.to_string())));
 }
 
 pub fn refuse(reason: impl Display) -> Exit {
-    drop(writeln!(std::io::stderr(), "error: {}", printable(&reason.to_string())));
+    remark(format!("error: {reason}"));
     Exit::Unusable
 }
 
@@ -60,8 +72,9 @@ pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), E
         builder.permissions(
             existing.map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |target| target.permissions()),
         );
-        let mut draft =
-            builder.tempfile_in(path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new(".")))?;
+        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+        // Its own error names the draft.
+        let mut draft = builder.tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?;
         draft.write_all(text.as_bytes())?;
         draft.persist(path).map(drop).map_err(|failure| failure.error)
     };
@@ -70,8 +83,9 @@ pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), E
 
 /// Asked before long work too, so that it is not lost.
 pub fn check_target(path: &Path, input: Option<&Path>) -> Result<(), Exit> {
+    let input = input.map(|input| if input == Path::new("-") { Path::new("/dev/stdin") } else { input });
     match input.and_then(|input| input.canonicalize().ok()) {
-        Some(input) if path.canonicalize().is_ok_and(|path| path == input) => {
+        Some(input) if input.is_file() && path.canonicalize().is_ok_and(|path| path == input) => {
             Err(refuse(format!("{} is the input, which is never written over", path.display())))
         }
         _ => Ok(()),

@@ -16,7 +16,7 @@ use crate::ide::solving::{Depth, Pin, Results, Runner, Task, instantiation, solv
 use crate::ide::{Snapshot, rewrite};
 use crate::reader::Reading;
 use crate::solvers::{Request, Status, descriptions};
-use crate::text::Edit;
+use crate::text::{Edit, declared_as_utf8};
 
 /// With a spinner on standard error, if that is a terminal.
 pub fn run(
@@ -107,7 +107,10 @@ fn print_competition_lines(reading: &Reading, all: &[Results]) {
     let counts = outcome.statistics;
     let mut comments = vec![format!(
         "{}: {} nodes, {} backtracks, {:.3} s",
-        outcome.solver, counts.nodes, counts.backtracks, counts.seconds
+        if outcome.runs.is_empty() { &outcome.solver } else { "all" },
+        counts.nodes,
+        counts.backtracks,
+        counts.seconds
     )];
     comments.extend((!outcome.runs.is_empty()).then(|| suite_table(outcome)));
     comments.extend(outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique().cloned());
@@ -123,7 +126,9 @@ fn print_competition_lines(reading: &Reading, all: &[Results]) {
         Status::Unknown => "s UNKNOWN",
         Status::Unsupported => "s UNSUPPORTED",
     });
-    for outcome in all.iter().filter_map(|results| results.outcome.as_ref()) {
+    // Tools take the last solution for the best.
+    let outcomes = all.iter().filter_map(|results| results.outcome.as_ref());
+    for outcome in outcomes.sorted_by_key(|other| std::ptr::eq(*other, outcome) && reading.model.objective.is_some()) {
         outcome
             .solution
             .iter()
@@ -152,6 +157,9 @@ pub fn count(context: &Context, path: &Path) -> Finished {
 pub fn explain(context: &Context, command: &Explain) -> Finished {
     let (budget, input) = (context.budget(), Some(command.file.as_path()));
     command.core.iter().chain(&command.repaired).try_for_each(|path| output::check_target(path, input))?;
+    if command.core.is_some() && command.core == command.repaired {
+        return Err(refuse("--core and --repaired need different files"));
+    }
     let snapshot = context.open(&command.file)?;
     let reading = &*snapshot.reading;
     let task = match &command.why {
@@ -167,14 +175,22 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         all.push(step(Task::AnotherConflict, last.clone())?);
     }
     let (results, explanation) = (&all[0], all[0].shown_explanation());
-    if let Some((path, explanation)) = command.core.as_ref().zip(explanation) {
-        output::write_file(path, &rewrite::conflict_instance(reading, explanation), input)?;
+    let write = |path: &Path, what: &str, text: Option<String>| match text {
+        Some(text) => output::write_file(path, &text, input),
+        None => {
+            output::remark(format!("{} was not written: no {what} was found", path.display()));
+            Ok(())
+        }
+    };
+    if let Some(path) = &command.core {
+        write(path, "conflict", explanation.map(|explanation| rewrite::conflict_instance(reading, explanation)))?;
     }
-    if let Some((path, repair)) =
-        command.repaired.as_ref().zip(explanation.and_then(|explanation| explanation.repair.as_ref()))
-    {
-        let text = Edit::apply_all(&rewrite::comment_out(reading, &repair.constraints), reading.source().text());
-        output::write_file(path, &crate::text::declared_as_utf8(&text), input)?;
+    if let Some(path) = &command.repaired {
+        let repaired = explanation.and_then(|explanation| explanation.repair.as_ref()).map(|repair| {
+            let text = Edit::apply_all(&rewrite::comment_out(reading, &repair.constraints), reading.source().text());
+            declared_as_utf8(&text).to_string()
+        });
+        write(path, "repair", repaired)?;
     }
     if context.options.json {
         let mut fields = results.explain_json(reading);

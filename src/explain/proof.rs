@@ -38,6 +38,8 @@ pub enum Ending {
     False(ConstraintId),
     /// The cases cover what is left to the variable.
     Split(VariableId, Vec<(Domain, Proof)>),
+    /// Each variable has one value and no constraint objects, so the objective does.
+    Objective,
     /// The rest takes more search than is worth reading.
     Search,
 }
@@ -182,9 +184,11 @@ impl Prover<'_> {
         let priority = |(variable, domain): &(&VariableId, &Domain)| {
             (1000 * domain.size().min(1 << 40) / self.holders[variable].len() as u64, **variable)
         };
-        let can_go_on = depth < MOST_DEPTH && self.work < MOST_WORK && self.constraints.len() > 1;
-        let Some((&variable, domain)) = open.min_by_key(priority).filter(|_| can_go_on) else {
-            return (Ending::Search, domains.keys().copied().collect());
+        let (chosen, is_propagated) = (open.min_by_key(priority), self.work < MOST_WORK && !self.budget.is_spent());
+        let can_go_on = depth < MOST_DEPTH && is_propagated && self.constraints.len() > 1;
+        let Some((&variable, domain)) = chosen.filter(|_| can_go_on) else {
+            let is_objective = chosen.is_none() && is_propagated && self.model.objective.is_some();
+            return (if is_objective { Ending::Objective } else { Ending::Search }, domains.keys().copied().collect());
         };
         let (mut cases, mut needed) = (Vec::new(), BTreeSet::from([variable]));
         let step = if domain.size() <= 2 * MOST_CASES { 1 } else { domain.size().div_ceil(MOST_CASES) };

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Ending, Fact, Proof};
 use crate::model::{ConstraintId, Domain, VariableId};
 
-/// Under `constraints` and the proof's facts, the variable takes none of `values` when the conditions hold.
+/// Under `constraints`, the variable takes none of `values` when the conditions hold.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reason {
     pub variable: VariableId,
@@ -29,12 +29,27 @@ struct Walk<'a> {
     reasons: Vec<Reason>,
 }
 
-/// The simplest first. Values that fail for the same reason come together.
-pub fn reasons(proof: &Proof, conflict: &[ConstraintId]) -> Vec<Reason> {
+/// The simplest first. Values that fail for the same reason come together. The `facts` that the proof assumes become
+/// conditions.
+pub fn reasons(proof: &Proof, conflict: &[ConstraintId], facts: &[Fact]) -> Vec<Reason> {
     let mut walk = Walk { conflict, cases: Vec::new(), reasons: Vec::new() };
     walk.visit(proof, BTreeMap::new());
+    for reason in &mut walk.reasons {
+        facts.iter().for_each(|fact| reason.assume(fact));
+    }
+    walk.reasons.retain(|reason| !reason.values.is_empty());
     walk.reasons.sort_by_key(|reason| reason.conditions.len());
     walk.reasons
+}
+
+impl Reason {
+    fn assume(&mut self, (variable, values): &Fact) {
+        match self.conditions.iter_mut().find(|known| known.0 == *variable) {
+            Some((_, known)) => *known = known.intersection(values),
+            None if self.variable == *variable => self.values = self.values.intersection(values),
+            None => self.conditions.push((*variable, values.clone())),
+        }
+    }
 }
 
 impl Support {
@@ -59,7 +74,7 @@ impl Walk<'_> {
         match &proof.ending {
             Ending::Wipeout => last,
             Ending::False(constraint) => Support { constraints: [*constraint].into(), cases: BTreeSet::new() },
-            Ending::Search => {
+            Ending::Search | Ending::Objective => {
                 Support { constraints: self.conflict.iter().copied().collect(), cases: (0..self.cases.len()).collect() }
             }
             Ending::Split(variable, cases) => {

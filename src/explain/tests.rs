@@ -77,7 +77,9 @@ fn each_reason_follows_from_the_constraints_that_it_names() {
     let (budget, mut checked) = (Budget::unlimited(), 0);
     for model in unsatisfiable_models().filter(|model| model.objective.is_none()) {
         let conflict = first_conflict(&mut Prover::new(&model, &Request::default(), &budget)).constraints;
-        for reason in reasons(&prove(&model, &conflict, &[], &budget), &conflict).into_iter().take(30) {
+        let first_value = |id| Some((id, model.variable(id).domain.nth(0).map(|value| Domain::range(value, value))?));
+        let facts: Vec<_> = model.variable_ids().take(checked % 3).filter_map(first_value).collect();
+        for reason in reasons(&prove(&model, &conflict, &facts, &budget), &conflict, &facts).into_iter().take(30) {
             let mut part = model.restricted_to(reason.constraints.iter().copied());
             for (variable, values) in reason.conditions.iter().chain([&(reason.variable, reason.values.clone())]) {
                 let domain = &mut part.variables[variable.index()].domain;

@@ -173,10 +173,10 @@ impl Snapshot {
             return vec![Action::run("Stop the solver", Command::Stop)];
         }
         let (explanation, has_solution) = (results.shown_explanation(), results.solution().is_some());
-        let is_unfinished = results
-            .explanation
-            .as_ref()
-            .is_some_and(|own| !own.conflict.is_minimal || (own.repair.is_none() && own.pins.is_empty()));
+        let is_unfinished = results.explanation.as_ref().is_some_and(|own| {
+            self.reading.model.is_fully_read()
+                && (!own.conflict.is_minimal || (own.repair.is_none() && own.pins.is_empty()))
+        });
         let has_dead_values = results.pins.is_empty()
             && results.values.as_ref().is_some_and(|report| report.dead.iter().any(|dead| !dead.is_empty()));
         let offers = [

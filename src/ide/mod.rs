@@ -19,7 +19,7 @@ pub mod view;
 use std::sync::Arc;
 
 pub use actions::{Action, ActionKind, Command, Effect};
-pub use settings::Settings;
+pub use settings::{LOG_LEVELS, Settings};
 
 use crate::budget::Budget;
 use crate::reader::Reading;

@@ -8,8 +8,10 @@ use serde_json::{Value, json};
 
 use crate::budget::Budget;
 use crate::reader::Reading;
-use crate::solvers::{External, Request};
+use crate::solvers::{self, External, Request};
 use crate::structure::Method;
+
+pub const LOG_LEVELS: [&str; 5] = ["error", "warn", "info", "debug", "trace"];
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -25,7 +27,7 @@ pub struct Settings {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct SolverSettings {
     pub default: String,
     /// In seconds; 0 for none.
@@ -38,7 +40,7 @@ pub struct SolverSettings {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct StructureSettings {
     pub enabled: bool,
     /// Seconds of tightening the treewidth in the background.
@@ -53,13 +55,13 @@ pub struct StructureSettings {
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Switch {
     pub enabled: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, rename_all = "camelCase")]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct HintSettings {
     /// Values at each use of a variable too, and not only at its declaration.
     pub uses: bool,
@@ -106,40 +108,48 @@ impl Settings {
     /// Also gives a complaint for each value that had to be left at its default.
     pub fn from_json(value: &Value) -> (Self, Vec<String>) {
         let (mut accepted, mut complaints) = (json!({}), Vec::new());
-        for (section, content) in value.get("xcsp").unwrap_or(value).as_object().into_iter().flatten() {
-            let entries: Vec<_> = match content.as_object() {
-                Some(entries) => entries.iter().map(|(key, value)| (Some(key), value)).collect(),
-                None => vec![(None, content)],
-            };
-            // Lua has one empty table for both lists and maps.
-            for (key, value) in entries.into_iter().filter(|(_, value)| !value.is_null() && **value != json!([])) {
-                let mut trial = accepted.clone();
-                *key.iter().fold(&mut trial[section], |place, &key| &mut place[key]) = value.clone();
-                match Self::deserialize(&trial) {
-                    Ok(_) => accepted = trial,
-                    Err(error) => complaints.push(format!(
-                        "`xcsp.{section}{}` is ignored: {error}",
-                        key.map_or(String::new(), |key| format!(".{key}"))
-                    )),
-                }
+        let mut entries = Vec::new();
+        collect_leaves(value.get("xcsp").unwrap_or(value), &mut Vec::new(), &mut entries);
+        // The default solver may be one of these.
+        entries.sort_by_key(|(path, _)| path[..] != ["externalSolvers"]);
+        for (path, value) in entries.into_iter().filter(|(path, _)| !path.is_empty()) {
+            let mut trial = accepted.clone();
+            *path.iter().fold(&mut trial, |place, &key| &mut place[key]) = value.clone();
+            match Self::deserialize(&trial).map_err(|error| in_plain_words(&error)).and_then(|trial| trial.check()) {
+                Ok(()) => accepted = trial,
+                Err(fault) => complaints.push(format!("`xcsp.{}` is ignored: {fault}", path.join("."))),
             }
         }
         (Self::deserialize(&accepted).unwrap_or_default(), complaints)
     }
 
+    fn check(&self) -> Result<(), String> {
+        if self.solver.time_limit.min(self.structure.time_limit) < 0.0 {
+            return Err("it cannot be negative".into());
+        }
+        if !(0.0..=1.0).contains(&self.structure.cluster_coverage) {
+            return Err("it is a share, from 0 to 1".into());
+        }
+        if self.log.as_deref().is_some_and(|level| level != "off" && !LOG_LEVELS.contains(&level)) {
+            return Err(format!("it is one of off, {}", LOG_LEVELS.join(", ")));
+        }
+        if !self.external_solvers.iter().any(|external| external.name == self.solver.default) {
+            solvers::check(&self.solver.default, &[]).map_err(|refusal| refusal.0)?;
+        }
+        self.solvers.iter().try_for_each(|(solver, keys)| {
+            let pairs: Vec<_> = keys.iter().map(|(key, value)| (key.as_str(), text(value))).collect();
+            solvers::check(solver, &pairs).map_err(|refusal| refusal.0)
+        })
+    }
+
     /// For one run of a solver.
     pub fn budget(&self, parent: &Budget) -> Budget {
-        let budget = parent.child().with_time_limit(seconds(self.solver.time_limit));
-        if self.solver.memory_limit == 0 {
-            budget
-        } else {
-            budget.with_memory_limit(self.solver.memory_limit.saturating_mul(1 << 20))
-        }
+        let bytes = Some(self.solver.memory_limit.saturating_mul(1 << 20)).filter(|&bytes| bytes > 0);
+        parent.child().with_time_limit(seconds(self.solver.time_limit)).with_memory_limit(bytes)
     }
 
     pub fn request(&self, solver: Option<&str>, reading: &Reading) -> Request {
         let solver = solver.unwrap_or(&self.solver.default);
-        let text = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         let chosen = (self.structure.method != Method::Best)
             .then(|| ("btd", "decomposition", self.structure.method.name().to_owned()));
         let given = self
@@ -163,6 +173,34 @@ impl Settings {
     }
 }
 
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
+}
+
+fn collect_leaves<'a>(value: &'a Value, path: &mut Vec<&'a str>, leaves: &mut Vec<(Vec<&'a str>, &'a Value)>) {
+    match value {
+        Value::Null => {}
+        // Lua has one empty table for both lists and maps.
+        Value::Array(items) if items.is_empty() => {}
+        Value::Object(fields) => fields.iter().for_each(|(key, value)| {
+            path.push(key);
+            collect_leaves(value, path, leaves);
+            path.pop();
+        }),
+        _ => leaves.push((path.clone(), value)),
+    }
+}
+
+fn in_plain_words(error: &serde_json::Error) -> String {
+    let message = error.to_string();
+    match message.rsplit_once(", expected ") {
+        Some((_, "f64")) => "it takes a number".into(),
+        Some((_, "usize" | "u64")) => "it takes a whole number, from 0".into(),
+        Some((_, kind)) if kind.starts_with("struct ") => "it takes an object".into(),
+        _ => message,
+    }
+}
+
 /// 0, and whatever is no duration, mean no limit.
 fn seconds(count: f64) -> Duration {
     Duration::try_from_secs_f64(count).ok().filter(|time| !time.is_zero()).unwrap_or(Duration::MAX)
@@ -181,5 +219,22 @@ mod tests {
             complaints.len() == 2 && complaints[0].starts_with("`xcsp.solver.timeLimit` is ignored"),
             "{complaints:?}"
         );
+    }
+
+    #[test]
+    fn a_value_of_the_right_type_can_be_bad_too() {
+        let (settings, complaints) = Settings::from_json(&json!({
+            "solver": {"timeLimit": -1, "timelimit": 1, "default": "mine"},
+            "solvers": {"zz": {"a": 1}, "mac": {"restarts": "bad", "cutoff": 5}},
+            "structure": {"clusterCoverage": 7},
+            "log": "loud",
+            "externalSolvers": [{"name": "mine", "command": ["mine"]}],
+        }));
+        let (expected, none) = Settings::from_json(&json!({
+            "solver": {"default": "mine"},
+            "solvers": {"mac": {"cutoff": 5}},
+            "externalSolvers": [{"name": "mine", "command": ["mine"]}],
+        }));
+        assert_eq!((settings, complaints.len(), none.len()), (expected, 6, 0));
     }
 }

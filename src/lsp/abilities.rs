@@ -12,6 +12,7 @@ pub struct Abilities {
     pub unit: ColumnUnit,
     pub markdown: bool,
     pub snippets: bool,
+    pub label_offsets: bool,
     pub diagnostic_tags: bool,
     pub action_literals: bool,
     pub symbol_trees: bool,
@@ -42,6 +43,9 @@ impl Abilities {
                 .map_or(ColumnUnit::Utf16, |(_, unit)| unit),
             markdown: lists("/textDocument/hover/contentFormat", "markdown"),
             snippets: has("/textDocument/completion/completionItem/snippetSupport"),
+            label_offsets: has(
+                "/textDocument/signatureHelp/signatureInformation/parameterInformation/labelOffsetSupport",
+            ),
             diagnostic_tags: has("/textDocument/publishDiagnostics/tagSupport"),
             action_literals: has("/textDocument/codeAction/codeActionLiteralSupport"),
             symbol_trees: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),

@@ -162,7 +162,10 @@ impl Call {
                     found => found,
                 };
                 let found = found.ok_or_else(|| {
-                    Error::invalid_params("No repair was found: the instance may have a solution, or time ran out")
+                    Error::invalid_params(match reading.model.is_fully_read() {
+                        true => "No repair was found: the instance may have a solution, or time ran out",
+                        false => "No repair can be proved while part of the instance is unsupported",
+                    })
                 })?;
                 self.apply("Repair", &rewrite::comment_out(&reading, &found.constraints)).await
             }
@@ -179,11 +182,12 @@ impl Call {
             Command::TightenDomains => {
                 let report = known.values.filter(|_| known.pins.is_empty());
                 let report = report.ok_or_else(|| Error::invalid_params("Show the dead values first, with no pins"))?;
-                self.apply(
-                    "Tighten the domains",
-                    &on_worker(move || rewrite::tighten_domains(&reading, &report)).await?,
-                )
-                .await
+                let edits = on_worker(move || rewrite::tighten_domains(&reading, &report)).await?;
+                if edits.is_empty() {
+                    let message = "No domain was changed. Those that are shared, symbolic or hold a comment stay";
+                    self.workspace.show_message(MessageType::INFO, message);
+                }
+                self.apply("Tighten the domains", &edits).await
             }
             Command::Convert => {
                 let text = on_worker(move || rewrite::convert(&reading)).await?.map_err(Error::invalid_params)?;

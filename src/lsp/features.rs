@@ -61,10 +61,11 @@ impl Features<'_> {
         let mut start = signature.label.find('(').unwrap_or(0) as u32 + 1;
         let parameter = |name: &String| {
             let end = start + name.encode_utf16().count() as u32;
-            ParameterInformation {
-                label: ParameterLabel::LabelOffsets([std::mem::replace(&mut start, end + 2), end]),
-                documentation: None,
-            }
+            let label = match self.translator.abilities.label_offsets {
+                true => ParameterLabel::LabelOffsets([std::mem::replace(&mut start, end + 2), end]),
+                false => ParameterLabel::Simple(name.clone()),
+            };
+            ParameterInformation { label, documentation: None }
         };
         let information = SignatureInformation {
             parameters: Some(signature.parameters.iter().map(parameter).collect()),

@@ -78,6 +78,9 @@ impl Call {
         }
         let edit = self.workspace.translator(&self.document, &self.snapshot, self.stamp.version).workspace_edit(edits);
         let params = json!({"label": label, "edit": edit});
+        if !self.workspace.abilities().applies_edits {
+            self.workspace.show_message(MessageType::WARNING, "This editor does not let the server edit the file");
+        }
         let can_apply = self.workspace.abilities().applies_edits && !edits.is_empty();
         let applied = can_apply
             && self.workspace.ask::<request::ApplyWorkspaceEdit>(params).await.is_some_and(|answer| answer.applied);

@@ -1,11 +1,11 @@
 //! Between `ide`'s plain data and the protocol's types.
 
-use serde_json::{Value, json};
+use serde_json::json;
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::abilities::Abilities;
 use crate::ide::language::Highlight;
-use crate::ide::{Action, ActionKind, Effect};
+use crate::ide::{Action, ActionKind, Command, Effect};
 use crate::text::{Code, Diagnostic, Edit, Position, Severity, Source, Span};
 
 pub const TOKEN_TYPES: [(Highlight, &str); 6] = [
@@ -97,8 +97,15 @@ impl Translator<'_> {
     }
 
     pub fn command(&self, action: &Action) -> Option<lsp::Command> {
-        let Effect::Command(command, arguments) = &action.effect else { return None };
-        let mut argument: Value = arguments.clone();
+        let (command, mut argument) = match &action.effect {
+            Effect::Command(command, arguments) => (*command, arguments.clone()),
+            Effect::Edits(_, fixed)
+                if !self.abilities.action_literals && matches!(fixed.code, Code::Conflict | Code::Unsatisfiable) =>
+            {
+                (Command::Repair, json!({}))
+            }
+            Effect::Edits(..) => return None,
+        };
         argument["uri"] = json!(self.uri);
         Some(lsp::Command::new(action.title.clone(), command.name().to_owned(), Some(vec![argument])))
     }
@@ -111,7 +118,7 @@ impl Translator<'_> {
         }
     }
 
-    /// `None` for an edit, if the client takes only commands.
+    /// `None` for a quick fix, if the client takes only commands.
     pub fn action(&self, action: &Action) -> Option<lsp::CodeActionOrCommand> {
         if !self.abilities.action_literals {
             return self.command(action).map(Into::into);

@@ -58,12 +58,13 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
         stopper.cancel();
         drop(on_signal.send(None));
     }));
+    let from_client = sender.clone();
     std::thread::spawn(move || {
         let mut input = std::io::stdin().lock();
         while let Some(body) = read_body(&mut input) {
-            drop(sender.send(Some(serde_json::from_slice::<Value>(&body).ok())));
+            drop(from_client.send(Some(serde_json::from_slice::<Value>(&body).ok())));
         }
-        drop(sender.send(None));
+        drop(from_client.send(None));
     });
     let ((requests, mut answers), to_client) = (socket.split(), outbox.clone());
     tokio::spawn(requests.for_each(move |request| {
@@ -83,19 +84,38 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
                 continue;
             }
         };
+        #[cfg(unix)]
+        if request.method() == "initialize"
+            && let Some(editor) = request.params().and_then(|params| params["processId"].as_i64()?.try_into().ok())
+        {
+            tokio::spawn(end_with(editor, sender.clone()));
+        }
         was_shut_down |= request.method() == "shutdown";
         let (false, Ok(service)) = (request.method() == "exit", service.ready().await) else { break };
+        // tower-lsp leaves an unknown `$/` request unanswered.
+        let unknown = request.id().map(|id| Response::from_error(id.clone(), Error::method_not_found()));
         let outbox = outbox.clone();
-        let mut handler = service
-            .call(request)
-            .map(move |response| response.into_iter().flatten().for_each(|response| outbox.send(&response)))
-            .boxed();
+        let send = move |response: Option<_>| response.or(unknown).iter().for_each(|response| outbox.send(response));
+        let mut handler = service.call(request).map(|response| send(response.ok().flatten())).boxed();
         // Each handler runs up to its first wait before the next message is read, so edits apply in order.
         if (&mut handler).now_or_never().is_none() {
             tokio::spawn(handler);
         }
     }
     was_shut_down
+}
+
+/// A child of the editor may keep our input open after it. A process that is not there at first is on another
+/// machine or in another container.
+#[cfg(unix)]
+async fn end_with<T>(editor: i32, incoming: tokio::sync::mpsc::UnboundedSender<Option<T>>) {
+    let is_alive = || nix::sys::signal::kill(nix::unistd::Pid::from_raw(editor), None).is_ok();
+    if editor > 0 && is_alive() {
+        while is_alive() {
+            tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+        }
+        drop(incoming.send(None));
+    }
 }
 
 enum Incoming {

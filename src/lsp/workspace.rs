@@ -27,6 +27,8 @@ pub struct Workspace {
     pub initial_options: OnceLock<Value>,
     pub documents: Mutex<HashMap<Url, Arc<Document>>>,
     settings: Mutex<Arc<Settings>>,
+    /// About the settings. Each is shown once.
+    complaints: Mutex<Vec<String>>,
     /// The long requests, by the token of their progress.
     pub running: Mutex<HashMap<ProgressToken, Budget>>,
     /// Treewidth is tightened for one document at a time.
@@ -56,6 +58,7 @@ impl Workspace {
             initial_options: OnceLock::new(),
             documents: Mutex::default(),
             settings: Mutex::default(),
+            complaints: Mutex::default(),
             running: Mutex::default(),
             background: tokio::sync::Semaphore::new(1),
             scratch_folder: Mutex::default(),
@@ -82,7 +85,9 @@ impl Workspace {
         configuration.as_object_mut().map(|fields| fields.remove("externalSolvers"));
         merge(&mut merged, configuration);
         let (settings, complaints) = Settings::from_json(&merged);
-        complaints.iter().for_each(|complaint| self.show_message(MessageType::WARNING, complaint));
+        let earlier = std::mem::replace(&mut *lock(&self.complaints), complaints.clone());
+        let new = complaints.iter().filter(|complaint| !earlier.contains(complaint));
+        new.for_each(|complaint| self.show_message(MessageType::WARNING, complaint));
         logging::set_level(settings.log.as_deref());
         if *std::mem::replace(&mut *lock(&self.settings), Arc::new(settings.clone())) != settings {
             lock(&self.documents).values().for_each(|document| self.analyse(document));

@@ -22,7 +22,7 @@ pub use external::External;
 pub use learn::{Answer, Oracle};
 pub use outcome::*;
 pub use race::STACK_BYTES;
-pub use registry::{descriptions, solve};
+pub use registry::{check, descriptions, solve};
 
 #[cfg(test)]
 mod tests;

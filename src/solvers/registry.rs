@@ -68,6 +68,11 @@ pub fn solve(model: &Model, request: &Request, budget: &Budget, observer: Observ
     Ok(outcome)
 }
 
+/// Whether there is such a solver, and it takes these settings.
+pub fn check(solver: &str, settings: &[(&str, String)]) -> Result<(), RequestError> {
+    Settings::new(solver, find(solver)?.settings, settings).map(drop)
+}
+
 pub(super) fn find(name: &str) -> Result<&'static Description, RequestError> {
     REGISTRY.iter().copied().find(|description| description.name == name).ok_or_else(|| {
         let names = REGISTRY.iter().map(|description| description.name).join(", ");

@@ -50,7 +50,11 @@ impl Settings {
         for (key, value) in pairs.iter().map(|(key, value)| (key.as_ref(), value.as_ref())) {
             let Some(position) = known.iter().position(|setting| setting.key == key) else {
                 let keys = known.iter().map(|setting| setting.key).join(", ");
-                let hint = if known.is_empty() { "it has none".to_owned() } else { format!("it has {keys}") };
+                let hint = if known.is_empty() {
+                    "it has none, so choose another solver".to_owned()
+                } else {
+                    format!("it has {keys}")
+                };
                 return Err(RequestError(format!("the solver `{solver}` has no setting `{key}`: {hint}")));
             };
             known[position].check(value)?;

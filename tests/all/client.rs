@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::{Value, json};
 
-pub const URI: &str = "file:///work/a%20b.xml";
+pub const URI: &str = "file:///models/a%20b.xml";
 
 pub struct Client {
     pub server: Child,
@@ -20,6 +20,10 @@ pub struct Client {
 
 impl Client {
     pub fn start(capabilities: Value, options: Value) -> (Self, Value) {
+        Self::initialized(json!({"capabilities": capabilities, "initializationOptions": options}))
+    }
+
+    pub fn initialized(params: Value) -> (Self, Value) {
         let mut server = Command::new(crate::BINARY).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let ((sender, messages), mut output) = (channel(), BufReader::new(server.stdout.take().unwrap()));
         std::thread::spawn(move || {
@@ -31,8 +35,7 @@ impl Client {
             }
         });
         let mut client = Self { input: server.stdin.take(), server, messages, backlog: Vec::new(), last_id: 0 };
-        let answer =
-            client.request("initialize", json!({"capabilities": capabilities, "initializationOptions": options}));
+        let answer = client.request("initialize", params);
         client.notify("initialized", json!({}));
         (client, answer["result"]["capabilities"].clone())
     }

@@ -221,3 +221,13 @@ fn when_the_editor_dies_the_server_ends_another_solvers_whole_group() {
         ("", Some(1))
     );
 }
+
+#[cfg(unix)]
+#[test]
+fn the_server_ends_with_the_editors_process_though_its_input_stays_open() {
+    let mut editor = std::process::Command::new("sleep").arg("1000").spawn().unwrap();
+    let (mut client, _) = Client::initialized(json!({"capabilities": {}, "processId": editor.id()}));
+    assert_eq!(client.request("$/unknown", json!({}))["error"]["code"], -32601);
+    editor.kill().and_then(|()| editor.wait()).unwrap();
+    assert_eq!(client.server.wait().unwrap().code(), Some(1));
+}

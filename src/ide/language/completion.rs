@@ -34,15 +34,20 @@ const MOST_NAMES: usize = 500;
 
 struct Context<'a> {
     reading: &'a Reading,
-    /// The part of a word that is typed already.
+    /// The part of a word that is typed already, or all of the name in a whole tag.
     word: Span,
 }
 
 /// An empty document may become an instance, so it is offered one.
 pub fn completions(reading: &Reading, offset: usize) -> Vec<Completion> {
     let before = &reading.source().text()[..offset];
-    let stem = before.trim_end_matches(|c: char| c.is_alphanumeric() || "_:".contains(c));
-    let context = Context { reading, word: Span::new(stem.len(), offset) };
+    let is_letter = |c: char| c.is_alphanumeric() || "_:".contains(c);
+    let stem = before.trim_end_matches(is_letter);
+    let mut context = Context { reading, word: Span::new(stem.len(), offset) };
+    let tail = context.after().len() - context.after().trim_start_matches(is_letter).len();
+    if stem.trim_end_matches('/').ends_with('<') && context.is_in_whole_tag() {
+        context.word = Span::new(stem.len(), offset + tail);
+    }
     if reading.format.is_none() {
         let is_blank =
             stem.trim_end_matches('<').trim().is_empty() && reading.source().text()[offset..].trim().is_empty();
@@ -100,6 +105,10 @@ impl Context<'_> {
         &self.reading.source().text()[self.word.end()..]
     }
 
+    fn is_in_whole_tag(&self) -> bool {
+        self.after().chars().find(|c| "<>\n".contains(*c)) == Some('>')
+    }
+
     fn children(&self, parent: Element) -> Vec<&'static str> {
         match self.reading.format {
             Some(Format::Xcsp3) => xcsp3::schema::children_of(parent.name()),
@@ -110,7 +119,7 @@ impl Context<'_> {
     fn elements(&self, names: impl IntoIterator<Item = &'static str>, has_bracket: bool) -> Vec<Completion> {
         let bracket = if has_bracket { "" } else { "<" };
         // In the name of a tag that is already whole, only the name is wanted.
-        let is_renaming = has_bracket && self.after().split(['<', '\n']).next().is_some_and(|rest| rest.contains('>'));
+        let is_renaming = has_bracket && self.is_in_whole_tag();
         let element = |name: &str| {
             let info = describe(self.reading, name)?;
             let snippet = (!is_renaming).then(|| format!("{bracket}{name}{}</{name}>", info.snippet));
@@ -141,6 +150,9 @@ impl Context<'_> {
             None => Some(quote),
         });
         let Some((quote, _)) = open_quote else {
+            if !self.word.is_empty() && self.after().starts_with(|c: char| c.is_alphanumeric() || c == '=') {
+                return Vec::new();
+            }
             let common =
                 xcsp3::schema::COMMON_ATTRIBUTES.into_iter().filter(|_| self.reading.format == Some(Format::Xcsp3));
             let names = info

@@ -44,8 +44,11 @@ pub fn rename(reading: &Reading, offset: usize, name: &str) -> Result<Vec<Edit>,
     if !reading.tree.errors.is_empty() {
         return Err("Fix the XML errors first: a use of the name could be missed".to_owned());
     }
+    if !is_legal(&format!("{name}_")) {
+        return Err("A name is a letter followed by letters, digits and `_`".to_owned());
+    }
     if !is_legal(name) || ["nil", "int"].contains(&name) {
-        return Err("A name is a letter followed by letters, digits and `_`, and is not an operator".to_owned());
+        return Err(format!("`{name}` is a reserved word"));
     }
     let rivals = match (reading.format, namespace) {
         (Some(Format::Xcsp3), Namespace::Variable | Namespace::Symbol | Namespace::Label) => {
@@ -57,7 +60,15 @@ pub fn rename(reading: &Reading, offset: usize, name: &str) -> Result<Vec<Edit>,
     if name != old && rivals.into_iter().any(|rival| reading.names_in(rival).contains(&name)) {
         return Err(format!("`{name}` is taken"));
     }
-    let mut spans = reading.occurrences(token).into_iter().map(|other| other.span).collect_vec();
+    let occurrences = reading.occurrences(token);
+    // Of a name that is declared twice, one declaration is set apart.
+    if token.is_definition
+        && !matches!(namespace, Namespace::Symbol | Namespace::State(_))
+        && occurrences.iter().any(|other| other.is_definition && other.span != token.span)
+    {
+        return Ok(vec![Edit::replace(token.span, name)]);
+    }
+    let mut spans = occurrences.into_iter().map(|other| other.span).collect_vec();
     if spans.iter().any(|&span| reading.source().slice(span).contains('<')) {
         return Err("One use of the name has a comment in the middle of it".to_owned());
     }

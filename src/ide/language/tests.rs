@@ -130,3 +130,20 @@ fn the_outline_selections_and_colours_follow_the_text() {
         (3, ["instance"; 2])
     );
 }
+
+#[test]
+fn completion_in_the_middle_of_a_tag_name_replaces_all_of_it() {
+    let text = instance("<intension> eq(y,1) </intension>");
+    for (old, new) in [("<int", "<int$0"), ("</int", "</int$0")] {
+        let (snapshot, offset) = open_at(&text.replace(old, new));
+        let item = completions(&snapshot.reading, offset).into_iter().find(|item| item.label == "intension").unwrap();
+        assert_eq!((snapshot.reading.source().slice(item.span), &*item.text), ("intension", "intension"));
+    }
+}
+
+#[test]
+fn renaming_one_of_two_declarations_sets_it_apart() {
+    let (snapshot, offset) = open_at(&instance("<intension> eq(x[0][0],1) </intension>").replace("\"y\"", "\"$0x\""));
+    let edits = rename(&snapshot.reading, offset, "y").unwrap();
+    assert_eq!(edits.iter().map(|edit| edit.span.start()).collect_vec(), [offset]);
+}

@@ -61,17 +61,23 @@ fn hand_over_borrowed_text(reading: &Reading, removed: &[Span]) -> Vec<Edit> {
     copies.collect()
 }
 
-/// It replaces the one that was written before, and else goes at the end of the instance.
+/// It replaces the one that was written before, but not the words around it, and else goes at the end of the instance.
 pub fn write_solution(reading: &Reading, solution: &Solution, status: Status) -> Vec<Edit> {
+    const END: &str = "</instantiation>";
     let (source, line_break) = (reading.source(), reading.source().line_break());
     let text =
         instantiation(reading, solution, status).replace("--", "-&#45;").replace("> <", &format!(">{line_break}    <"));
-    let text = format!("<!-- {SOLUTION_MARK}{line_break}    {text}{line_break}  -->");
-    let is_ours =
-        |&comment: &Span| source.slice(reading.tree.comment_inside(comment)).trim_start().starts_with(SOLUTION_MARK);
-    match (reading.solution_comments().find(is_ours), reading.tree.root().and_then(|root| root.children().last())) {
+    let earlier = reading.solution_comments().find_map(|comment| {
+        let inside = reading.tree.comment_inside(comment);
+        let old = Some(source.slice(inside)).filter(|old| old.trim_start().starts_with(SOLUTION_MARK))?;
+        let start = old.rfind("<instantiation")?;
+        let length = old[start..].find(END)? + END.len();
+        Some(Span::new(inside.start() + start, inside.start() + start + length))
+    });
+    let whole = format!("{line_break}  <!-- {SOLUTION_MARK}{line_break}    {text}{line_break}  -->");
+    match (earlier, reading.tree.root().and_then(|root| root.children().last())) {
         (Some(earlier), _) => vec![Edit::replace(earlier, text)],
-        (None, Some(last)) => vec![Edit::insert(last.span().end(), format!("{line_break}  {text}"))],
+        (None, Some(last)) => vec![Edit::insert(last.span().end(), whole)],
         (None, None) => Vec::new(),
     }
 }

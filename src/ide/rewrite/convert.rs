@@ -7,6 +7,7 @@ use crate::ide::solving::Explanation;
 use crate::model::{Constraint, Domain, Polarity};
 use crate::reader::{Format, Reading, cluster_comment};
 use crate::syntax::comment;
+use crate::text::Span;
 use crate::writer::{Remarks, legal_names, write_instance};
 
 /// Comments and the presentation move to the top. It refuses when something would be lost.
@@ -44,7 +45,7 @@ pub fn convert(reading: &Reading) -> Result<String, String> {
                         &cluster.variables.iter().map(|variable| &names[variable.index()]).join(" "),
                     ),
                 ),
-                None => (span, source.slice(span).to_owned()),
+                None => (span, with_new_names(reading, span, &names)),
             },
         );
     let owners = reading
@@ -57,14 +58,28 @@ pub fn convert(reading: &Reading) -> Result<String, String> {
         .filter_map(|variable| Some(format!("{}:{}", variable.value_of("name")?, variable.value_of("agent")?)))
         .join(" ");
     let owners = (!owners.is_empty()).then(|| comment(&format!("agents of the variables: {owners}")));
+    let renamed = model.variables.iter().zip(&names).filter(|(variable, name)| variable.name != **name);
+    let renamed = renamed.map(|(variable, name)| format!("{}:{name}", variable.name)).join(" ");
+    let renamed = (!renamed.is_empty()).then(|| comment(&format!("renamed variables: {renamed}")));
     let comments = comments
         .chain(carried.iter().cloned())
         .sorted()
         .map(|(_, text)| text.replace("\r\n", "\n"))
         .chain(owners)
+        .chain(renamed)
         .collect();
     let labels = model.constraint_ids().map(|id| reading.constraint_name(id).map(str::to_owned)).collect();
     Ok(write_instance(model, &Remarks { comments, labels, omits_unused: false }).replace('\n', source.line_break()))
+}
+
+/// The text of a comment. If it holds a solution, that lists its variables under `names`.
+fn with_new_names(reading: &Reading, comment: Span, names: &[String]) -> String {
+    let source = reading.source();
+    let Some(list) = reading.solution_part(comment, "list") else { return source.slice(comment).to_owned() };
+    let words = source.slice(list).split_whitespace();
+    let mut words = words.map(|word| reading.one_variable(word).map_or(word, |variable| &names[variable.index()]));
+    let [before, after] = [Span::new(comment.start(), list.start()), Span::new(list.end(), comment.end())];
+    format!("{} {} {}", source.slice(before), words.join(" "), source.slice(after))
 }
 
 /// Only its constraints, its pins and their variables.

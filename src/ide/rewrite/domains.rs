@@ -118,16 +118,16 @@ pub fn tighten_domains(reading: &Reading, report: &ValueReport) -> Vec<Edit> {
                 .sorted_by_key(|group| group.1[0])
                 .collect_vec();
             let union = groups.iter().fold(Domain::default(), |all, group| all.union(&group.0));
-            if element.name() == "array" && groups.len() > 1 {
-                let start =
-                    format!("{}{}", source.line_break(), source.indentation(element.span().start()).unwrap_or(""));
-                let part = |(domain, cells): &(Domain, Vec<_>)| {
-                    format!(
-                        "{start}  <domain for=\"{}\"> {domain} </domain>",
-                        compact_list(model, cells.iter().copied()).join(" ")
-                    )
-                };
-                edits.push(Edit::replace(element.inside(), groups.iter().map(part).join("") + &start));
+            let start = format!("{}{}", source.line_break(), source.indentation(element.span().start()).unwrap_or(""));
+            let mut parts = groups.iter().map(|(domain, cells)| {
+                let cells = compact_list(model, cells.iter().copied()).join(" ");
+                format!("<domain for=\"{cells}\"> {domain} </domain>")
+            });
+            if groups.len() > 1 && element.name() == "array" {
+                let parts = parts.map(|part| format!("{start}  {part}")).join("");
+                edits.push(Edit::replace(element.inside(), parts + &start));
+            } else if groups.len() > 1 && element.attributes().map(|attribute| attribute.name()).eq(["for"]) {
+                edits.push(Edit::replace(element.span(), parts.join(&start)));
             } else if union != model.variable(first).domain {
                 edits.push(Edit::replace(element.content().span(), union.to_string()));
                 edits.extend(

@@ -157,3 +157,34 @@ fn the_conflict_as_an_instance_is_small_and_unsatisfiable() {
     );
     assert_eq!(status(core), Status::Unsat);
 }
+
+#[test]
+fn a_solution_in_a_comment_keeps_the_words_around_it_and_follows_new_names() {
+    let write = |snapshot: Snapshot| {
+        let solved = run(snapshot, Task::Solve(Depth::Verdict));
+        edited(&solved, &write_solution(&solved.reading, solved.results.solution().unwrap(), Status::Sat))
+    };
+    let written = write(open(&FIXTURES[4].replace("Q1", "Q-1")));
+    let noted = written.reading.source().text().replace("</instantiation>", "</instantiation> the one to ship");
+    assert_eq!(write(open(&noted)).reading.source().text(), noted);
+    let pasted = open(&LISTED.replace(
+        "</instance>",
+        "<!-- v <instantiation> <list> x[] </list> <values> 0 1 </values> </instantiation> --></instance>",
+    ));
+    let renamed = edited(&pasted, &language::rename(&pasted.reading, LISTED.find("x'").unwrap(), "y").unwrap());
+    for after in [open(&convert(&open(&noted).reading).unwrap()), renamed] {
+        assert_eq!(check_solution_comments(&after.reading).iter().map(|one| one.code).collect_vec(), [Code::Solution]);
+    }
+}
+
+const LISTED: &str = "<instance format='XCSP3' type='CSP'><variables><array id='x' size='[2]'>
+<domain for='x[]'> 0..2 </domain></array></variables>
+<constraints><intension> lt(x[0],x[1]) </intension></constraints></instance>";
+
+#[test]
+fn tightening_splits_a_domain_whose_cells_differ() {
+    let asked = run(open(LISTED), Task::PossibleValues);
+    let after = edited(&asked, &tighten_domains(&asked.reading, asked.results.values.as_ref().unwrap()));
+    let bounds = after.reading.model.variables.iter().filter_map(|variable| variable.domain.bounds()).collect_vec();
+    assert_eq!(bounds, [(0, 1), (1, 2)]);
+}

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::{Explanation, Results};
+use super::{Explanation, Results, pinned_fact};
 use crate::explain::ValueReport;
 use crate::ide::labels::{self, Place, fact, label, note, statement};
 use crate::ide::rewrite;
-use crate::model::{Domain, VariableId};
+use crate::model::VariableId;
 use crate::reader::{Declaration, Reading};
 use crate::solvers::Status;
 use crate::text::{Code, Diagnostic, counted, listed};
@@ -43,11 +43,14 @@ impl Results {
             all.extend(explanation.members(reading));
             all.extend(self.nogoods(reading, explanation));
         }
-        all.extend(self.count_text().map(|text| Diagnostic::new(Code::Solution, reading.head(), text)));
+        all.extend(self.count_text(&reading.model).map(|text| Diagnostic::new(Code::Solution, reading.head(), text)));
+        let pins = self.with_pins(&reading.model);
         all.extend(
             self.values
                 .iter()
-                .flat_map(|report| reading.declarations.all().iter().flat_map(|d| dead_and_forced(reading, report, d)))
+                .flat_map(|report| {
+                    reading.declarations.all().iter().flat_map(|d| dead_and_forced(reading, report, d, &pins))
+                })
                 .take(1000),
         );
         all.extend(self.verification.iter().flat_map(|verification| verification.diagnostics(reading, reading.head())));
@@ -63,10 +66,11 @@ impl Results {
             let reasons = members
                 .flat_map(|(_, reasons): (_, Vec<_>)| reasons)
                 .sorted_by_key(|reason: &&crate::explain::Reason| reason.conditions.len());
+            let in_message = if reasons.len() <= 3 { 3 } else { 1 };
             let mut lines = reasons
                 .take(MOST_RELATED)
                 .map(|reason| (reason.constraints.first(), super::nogoods::reason_text(reading, reason)));
-            let message = lines.next().map(|first| first.1).unwrap_or_default();
+            let message = lines.by_ref().take(in_message).map(|line| line.1).join("; ");
             let related = lines
                 .map(|(constraint, text)| (constraint.map_or(span, |&id| reading.constraint_mark(id)), text))
                 .collect();
@@ -157,12 +161,12 @@ impl Explanation {
     }
 
     pub(super) fn pin_texts<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = String> + 'a {
-        self.pins.iter().map(|&(variable, value)| fact(&reading.model, &(variable, Domain::range(value, value))))
+        self.pins.iter().map(|pin| fact(&reading.model, &pinned_fact(pin)))
     }
 }
 
 /// Dead values are faded where the domain's text belongs to variables for which they are all dead.
-fn dead_and_forced(reading: &Reading, report: &ValueReport, declaration: &Declaration) -> Vec<Diagnostic> {
+fn dead_and_forced(reading: &Reading, report: &ValueReport, declaration: &Declaration, pins: &str) -> Vec<Diagnostic> {
     let model = &reading.model;
     let narrowed = declaration.variables().filter(|variable| !report.dead[variable.index()].is_empty()).collect_vec();
     let left = |variable: VariableId| {
@@ -172,7 +176,7 @@ fn dead_and_forced(reading: &Reading, report: &ValueReport, declaration: &Declar
     let mut all = Vec::new();
     if !forced.is_empty() {
         let message = format!(
-            "In every solution, {}",
+            "In every solution{pins}, {}",
             listed(forced.iter().map(|&variable| fact(model, &(variable, left(variable)))), 6)
         );
         all.push(Diagnostic::new(Code::ForcedValue, declaration.name_span, message));
@@ -183,14 +187,14 @@ fn dead_and_forced(reading: &Reading, report: &ValueReport, declaration: &Declar
         all.push(Diagnostic::new(
             Code::ForcedValue,
             declaration.name_span,
-            format!("In every solution, {}", listed(excluded, 6)),
+            format!("In every solution{pins}, {}", listed(excluded, 6)),
         ));
     }
     for (span, values, owners) in
         rewrite::written_values(reading, declaration).into_iter().filter(|_| !narrowed.is_empty())
     {
         if owners.iter().all(|owner| values.intersection(&report.dead[owner.index()]) == values) {
-            all.push(Diagnostic::new(Code::DeadValue, span, "No solution uses this"));
+            all.push(Diagnostic::new(Code::DeadValue, span, format!("No solution{pins} uses this")));
         }
     }
     all

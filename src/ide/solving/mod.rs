@@ -17,11 +17,15 @@ pub use report::{instantiation, solvers_json, suite_table};
 pub use tasks::{Depth, Runner, Task};
 pub use verification::{Verification, check_solution_comments};
 
-use crate::explain::{Conflict, Proof, Reason, Repair, ValueReport};
-use crate::model::{Value, VariableId};
+use crate::explain::{Conflict, Fact, Proof, Reason, Repair, ValueReport};
+use crate::model::{Domain, Value, VariableId};
 use crate::solvers::{Count, Outcome, Solution};
 
 pub type Pin = (VariableId, Value);
+
+fn pinned_fact(&(variable, value): &Pin) -> Fact {
+    (variable, Domain::range(value, value))
+}
 
 /// All that is known about one model.
 #[derive(Clone, Default)]
@@ -67,11 +71,13 @@ pub struct Question {
 impl Results {
     /// The one whose values are shown.
     pub fn solution(&self) -> Option<&Solution> {
-        self.question.as_ref().and_then(|question| question.outcome.solution.as_ref()).or(self
-            .outcome
-            .as_ref()?
-            .solution
-            .as_ref())
+        self.solutions().next()
+    }
+
+    /// That of the question, and that of the last run.
+    fn solutions(&self) -> impl Iterator<Item = &Solution> {
+        let outcomes = self.question.iter().map(|question| &question.outcome).chain(&self.outcome);
+        outcomes.filter_map(|outcome| outcome.solution.as_ref())
     }
 
     /// The one that is marked in the text.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::{Explanation, Results};
+use super::{Explanation, Results, pinned_fact};
 use crate::explain::{Fact, Reason};
 use crate::ide::labels::{Place, exclusion, fact, label};
 use crate::model::{Domain, Model, VariableId};
@@ -99,7 +99,7 @@ impl Results {
             .filter(|nogood| nogood.literals.iter().any(|literal| literal.variable == variable))
             .k_smallest_by_key(40, |n| n.literals.len())
         {
-            let mut facts = BTreeMap::new();
+            let mut facts: BTreeMap<_, _> = self.pins.iter().map(pinned_fact).collect();
             for literal in &nogood.literals {
                 let values =
                     facts.entry(literal.variable).or_insert_with(|| model.variable(literal.variable).domain.clone());

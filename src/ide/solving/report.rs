@@ -4,10 +4,10 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use super::steps::Step;
-use super::{Explanation, Question, Results};
+use super::{Explanation, Pin, Question, Results, pinned_fact};
 use crate::ide::labels::{self, Place, fact, note, statement};
 use crate::ide::markdown::table;
-use crate::model::{ConstraintId, Domain, Model};
+use crate::model::{ConstraintId, Domain, Model, ObjectiveForm};
 use crate::reader::Reading;
 use crate::solvers::{External, Outcome, Solution, Statistics, Status, descriptions};
 use crate::syntax::escaped;
@@ -86,9 +86,15 @@ fn places(reading: &Reading, constraints: &[ConstraintId]) -> Json {
     json!(constraints.iter().map(|&id| Place::of(reading, id)).collect_vec())
 }
 
+/// " with x = 2 pinned", or nothing.
+fn with_pins(model: &Model, pins: &[Pin]) -> String {
+    let facts = listed(pins.iter().map(|pin| fact(model, &pinned_fact(pin))), 4);
+    if pins.is_empty() { facts } else { format!(" with {facts} pinned") }
+}
+
 impl Question {
     pub fn answer(&self, reading: &Reading) -> String {
-        let subject = fact(&reading.model, &(self.pin.0, Domain::range(self.pin.1, self.pin.1)));
+        let subject = fact(&reading.model, &pinned_fact(&self.pin));
         match (
             self.outcome.status,
             self.outcome.solution.as_ref().and_then(|solution| solution.objective),
@@ -107,8 +113,15 @@ impl Question {
             (Status::Unsat, _, Some(explanation)) if !explanation.pins.contains(&self.pin) => {
                 format!("{subject} is impossible, like every value: {}", explanation.summary(reading))
             }
-            (Status::Unsat, _, Some(explanation)) => {
-                format!("{subject} is impossible: {}", explanation.summary(reading))
+            (Status::Unsat, _, Some(Explanation { conflict, pins, .. })) => {
+                let others = pins.iter().copied().filter(|&pin| pin != self.pin).collect_vec();
+                let because = match (&conflict.constraints[..], conflict.is_minimal) {
+                    ([], _) => String::new(),
+                    (&[only], _) => format!(": {} rules it out", Place::of(reading, only)),
+                    (all, true) => format!(": {} constraints rule it out, and each is needed", all.len()),
+                    (all, false) => format!(": {} constraints rule it out, though fewer may do", all.len()),
+                };
+                format!("{subject} is impossible{}{because}", with_pins(&reading.model, &others))
             }
             _ => format!("Whether {subject} is possible was not decided"),
         }
@@ -117,15 +130,23 @@ impl Question {
 
 impl Explanation {
     fn summary(&self, reading: &Reading) -> String {
-        let count = self.conflict.constraints.len();
-        let members =
-            listed((count > 0).then(|| counted(count, "constraint")).into_iter().chain(self.pin_texts(reading)), 6);
-        match (count + self.pins.len(), self.conflict.is_minimal) {
-            (0, _) => "a domain is empty, or the objective rules everything out".to_owned(),
-            (1, _) => format!("{members} can never hold"),
-            (_, true) => format!("{members} cannot all hold; drop any one constraint, and the others can"),
-            (_, false) => format!("{members} cannot all hold; the conflict may not be minimal"),
+        let (model, count) = (&reading.model, self.conflict.constraints.len());
+        if let Some(empty) = model.variables.iter().find(|variable| variable.domain.is_empty()) {
+            return format!("the domain of {} is empty", empty.name);
         }
+        let constraints = (count > 0).then(|| counted(count, "constraint"));
+        let objective = model.objective.as_ref().filter(|objective| objective.may_forbid()).map(|objective| {
+            let is_cost = matches!(objective.form, ObjectiveForm::TotalCost { .. });
+            if is_cost { "the bound on the total cost" } else { "the need for a defined objective" }.to_owned()
+        });
+        let members = constraints.into_iter().chain(self.pin_texts(reading)).chain(objective).collect_vec();
+        let verdict = match (count, members.len()) {
+            (0 | 1, 0 | 1) => "can never hold",
+            (0 | 1, _) => "cannot hold together",
+            _ if self.conflict.is_minimal => "cannot all hold; drop any one constraint, and the others can",
+            _ => "cannot all hold; the conflict may not be minimal",
+        };
+        format!("{} {verdict}", listed(members, 6))
     }
 
     /// For a terminal, or a window of its own.
@@ -156,11 +177,7 @@ impl Results {
     pub fn verdict(&self, reading: &Reading) -> String {
         let Some(outcome) = &self.outcome else { return String::new() };
         let objective = outcome.solution.as_ref().and_then(|solution| solution.objective);
-        let pins = listed(
-            self.pins.iter().map(|&(variable, value)| fact(&reading.model, &(variable, Domain::range(value, value)))),
-            4,
-        );
-        let pins = if pins.is_empty() { pins } else { format!(" with {pins}") };
+        let pins = with_pins(&reading.model, self.explanation.as_ref().map_or(&self.pins, |known| &known.pins));
         let by = format!("({}, {:.2} s)", outcome.solver, outcome.statistics.seconds);
         let verdict = match (outcome.status, objective) {
             (Status::Sat, Some(best)) if self.is_running => return format!("Best so far{pins}: {best}"),
@@ -168,12 +185,13 @@ impl Results {
             (Status::Sat, Some(best)) => format!("Satisfiable{pins}, at {best}; not proved optimal {by}"),
             (Status::Sat | Status::Optimal, _) => format!("Satisfiable{pins} {by}"),
             (Status::Unsat, _) => format!(
-                "Unsatisfiable {by}{}",
+                "Unsatisfiable{pins} {by}{}",
                 self.explanation.as_ref().map_or(String::new(), |e| format!(": {}", e.summary(reading)))
             ),
             (Status::Unsupported, _) => {
                 format!("No verdict {by}: part of the instance is unsupported, and the rest was not refuted")
             }
+            (Status::Unknown, _) if !outcome.remarks.is_empty() => format!("No verdict {by}"),
             (Status::Unknown, _) => format!("No verdict {by}: the search was stopped, or ran out of time"),
         };
         [verdict]
@@ -182,7 +200,12 @@ impl Results {
             .join(". ")
     }
 
-    pub fn count_text(&self) -> Option<String> {
+    /// What qualifies every claim about all solutions.
+    pub(super) fn with_pins(&self, model: &Model) -> String {
+        with_pins(model, &self.pins)
+    }
+
+    pub fn count_text(&self, model: &Model) -> Option<String> {
         let count = self.count.as_ref()?;
         let digits = count.solutions.to_string();
         let qualifier = match (count.exact, digits.len() > 15) {
@@ -191,7 +214,8 @@ impl Results {
             (true, true) => "About ",
             (true, false) => "Exactly ",
         };
-        Some(format!("{qualifier}{} solution{}", magnitude(&digits), if digits == "1" { "" } else { "s" }))
+        let noun = if digits == "1" { "solution" } else { "solutions" };
+        Some(format!("{qualifier}{} {noun}{}", magnitude(&digits), self.with_pins(model)))
     }
 
     /// What to tell the user when a request ends.
@@ -199,15 +223,16 @@ impl Results {
         match (task, &self.notice, &self.question, &self.values) {
             (_, Some(notice), ..) => notice.clone(),
             (_, _, Some(question), _) => question.answer(reading),
-            (super::Task::Count, ..) => self.count_text().unwrap_or_default(),
+            (super::Task::Count, ..) => self.count_text(&reading.model).unwrap_or_default(),
             (super::Task::PossibleValues, _, _, Some(report)) => {
                 let dead = counted(report.dead.iter().map(Domain::size).fold(0, u64::saturating_add), "value");
                 format!(
-                    "{dead} in no solution{}",
+                    "{dead} in no solution{}{}",
+                    self.with_pins(&reading.model),
                     if report.is_complete {
                         "; each of the others is in one"
                     } else {
-                        "; some others were not decided"
+                        " so far; the search ended before all values were tried"
                     }
                 )
             }

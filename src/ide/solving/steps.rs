@@ -19,7 +19,9 @@ pub struct Step {
 impl Explanation {
     /// At most about `most`: deep cases are summed up first.
     pub fn steps(&self, reading: &Reading, most: usize) -> Vec<Step> {
-        let Some(proof) = &self.proof else { return Vec::new() };
+        let Some(proof) = self.proof.as_ref().filter(|_| !self.conflict.constraints.is_empty()) else {
+            return Vec::new();
+        };
         let deepest = (0..5).rev().find(|&deepest| length(proof, deepest) <= most).unwrap_or(0);
         let mut steps = Vec::new();
         write(reading, proof, 0, deepest, &mut steps);
@@ -87,6 +89,7 @@ fn write(reading: &Reading, proof: &Proof, depth: usize, deepest: usize, steps: 
                 write(reading, case, depth + 1, deepest, steps);
             }
         }
+        Ending::Objective => say("Then the objective is undefined, or reaches the maximal cost".to_owned(), None),
         Ending::Split(..) | Ending::Search => {
             say("Every way to go on from here fails too, in more cases than are worth listing".to_owned(), None)
         }

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::{Explanation, Pin, Question, Results};
+use super::{Explanation, Pin, Question, Results, pinned_fact};
 use crate::budget::Budget;
-use crate::explain::{self, Conflict, Fact, Prover};
-use crate::model::{Constraint, ConstraintId, Domain, Model, Polarity, Table};
+use crate::explain::{self, Conflict, Prover};
+use crate::model::{Constraint, ConstraintId, Model, Polarity, Table, Value};
 use crate::reader::Reading;
 use crate::solvers::{self, Answer, Outcome, Progress, Request, RequestError, Status};
 use crate::text::counted;
@@ -48,13 +48,10 @@ pub struct Runner<'a> {
 
 const QUICK_REPAIR: Duration = Duration::from_secs(2);
 
-fn fact(&(variable, value): &Pin) -> Fact {
-    (variable, Domain::range(value, value))
-}
-
 impl Runner<'_> {
     pub fn run(mut self, task: Task) -> Result<Results, RequestError> {
         (self.results.is_running, self.results.notice, self.results.verification) = (true, None, None);
+        let shown = self.results.solutions().map(|solution| solution.values.clone()).collect_vec();
         self.results.question = None;
         match task {
             Task::Solve(depth) => self.solve(depth)?,
@@ -62,6 +59,7 @@ impl Runner<'_> {
                 Some(known) => {
                     self.explain(known.conflict, self.results.pins.clone(), depth, |results| &mut results.explanation)
                 }
+                None if self.results.solution().is_some() => {}
                 None => {
                     self.request.stops_at_first_solution = true;
                     self.solve(depth)?;
@@ -73,7 +71,7 @@ impl Runner<'_> {
                 self.results.count = Some(solvers::count(&self.pinned(&self.results.pins), &self.request, self.budget));
             }
             Task::PossibleValues => self.possible_values()?,
-            Task::NextSolution => self.next_solution()?,
+            Task::NextSolution => self.next_solution(shown)?,
             Task::AnotherConflict => self.another_conflict(),
         }
         Ok(Results { is_running: false, ..self.results })
@@ -82,7 +80,7 @@ impl Runner<'_> {
     /// The pins come after the constraints, which so keep their numbers.
     fn pinned(&self, pins: &[Pin]) -> Cow<'_, Model> {
         let mut model = Cow::Borrowed(&*self.reading.model);
-        for (variable, values) in pins.iter().map(fact) {
+        for (variable, values) in pins.iter().map(pinned_fact) {
             model.to_mut().constraints.push(Constraint::Member {
                 term: variable.into(),
                 values,
@@ -178,13 +176,13 @@ impl Runner<'_> {
         }
         for position in (0..pins.len()).rev() {
             let pin = pins.remove(position);
-            prover.facts = pins.iter().map(fact).collect();
+            prover.facts = pins.iter().map(pinned_fact).collect();
             match prover.ask(&explanation.conflict.constraints) {
                 Answer::Refuted(constraints) => explanation.conflict = Conflict { constraints, is_minimal: false },
                 _ => pins.insert(position, pin),
             }
         }
-        (prover.facts, explanation.pins) = (pins.iter().map(fact).collect(), pins);
+        (prover.facts, explanation.pins) = (pins.iter().map(pinned_fact).collect(), pins);
         if !explanation.conflict.is_minimal {
             let mut report = |conflict: &Conflict| {
                 progress(&format!("shrinking the conflict: {}", counted(conflict.constraints.len(), "constraint")));
@@ -203,7 +201,7 @@ impl Runner<'_> {
             let constraints = &explanation.conflict.constraints;
             let proof = explain::prove(&reading.model, constraints, &prover.facts, self.budget);
             (explanation.reasons, explanation.proof) =
-                (explain::reasons(&proof, constraints).into(), Some(Arc::new(proof)));
+                (explain::reasons(&proof, constraints, &prover.facts).into(), Some(Arc::new(proof)));
             show(&explanation);
             // While a constraint is unread, nothing can be promised to have a solution.
             if explanation.pins.is_empty() && reading.model.is_fully_read() {
@@ -239,11 +237,11 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn next_solution(&mut self) -> Result<(), RequestError> {
-        let Some(current) = self.results.solution().filter(|solution| !solution.values.is_empty()) else {
+    fn next_solution(&mut self, shown: Vec<Vec<Value>>) -> Result<(), RequestError> {
+        if shown.iter().all(Vec::is_empty) {
             return self.solve(Depth::Quick);
-        };
-        let seen = [&self.results.earlier_solutions[..], std::slice::from_ref(&current.values)].concat();
+        }
+        let seen = self.results.earlier_solutions.iter().cloned().chain(shown).unique().collect_vec();
         let mut model = self.pinned(&self.results.pins).into_owned();
         let table = Arc::new(Table { arity: model.variables.len(), cells: seen.concat() });
         model.constraints.push(Constraint::Extension {
@@ -253,7 +251,9 @@ impl Runner<'_> {
         });
         let outcome = self.search(&model, &|_, _| {})?;
         self.results.notice = Some(match outcome.status {
-            Status::Unsat => format!("There is no other solution: {} in all", seen.len()),
+            Status::Unsat => {
+                format!("There is no other solution{}: {} in all", self.results.with_pins(&model), seen.len())
+            }
             Status::Sat | Status::Optimal => format!("Solution {}", seen.len() + 1),
             _ => "No other solution was found in time".to_owned(),
         });
@@ -270,7 +270,7 @@ impl Runner<'_> {
         let current = self.results.explanation.iter().map(|explanation| explanation.conflict.clone());
         let known = self.results.earlier_conflicts.iter().cloned().chain(current).collect_vec();
         let mut prover = Prover::new(&reading.model, &self.request, self.budget);
-        prover.facts = pins.iter().map(fact).collect();
+        prover.facts = pins.iter().map(pinned_fact).collect();
         (self.progress)("looking for another conflict");
         match explain::another_conflict(&mut prover, &known, &|id| reading.constraint_path(id)) {
             Ok(Some(conflict)) => {

@@ -77,7 +77,7 @@ fn why_not_gives_a_solution_the_best_objective_or_a_conflict() {
     ];
     expect![[r#"
         hill[0] = 10 is possible: there is a solution with it
-        hill[0] = 3 is impossible: 3 constraints and hill[0] = 3 cannot all hold; drop any one constraint, and the others can
+        hill[0] = 3 is impossible: 3 constraints rule it out, and each is needed
         packed[2] = 0 is possible, and the best objective with it is 17
         sport = 2 is impossible, like every value: 4 constraints cannot all hold; drop any one constraint, and the others can
         road[0] = 77 is outside its domain"#]].assert_eq(&answers.join("\n"));
@@ -111,4 +111,41 @@ fn results_outlive_only_the_edits_that_leave_the_model_alone() {
     };
     assert!(after("three towns", "3 towns").results.solution().is_some());
     assert!(after("eq(harbour[1],7)", "eq(harbour[1],4)").results.is_empty());
+}
+
+const LESS: &str = "<instance format='XCSP3' type='CSP'><variables><var id='x'> 0..3 </var><var id='y'> 0..3 </var>
+</variables><constraints><intension> lt(x,y) </intension></constraints></instance>";
+
+#[test]
+fn the_solution_of_a_question_is_shown_and_is_not_the_next() {
+    let asked = run(open(LESS), Task::Why(pin(&open(LESS), "x", 0)));
+    assert_eq!(asked.results.solution().unwrap().values[0], 0);
+    let steps = std::iter::successors(Some(asked), |last| Some(run(last.clone(), Task::NextSolution)));
+    assert!(steps.take(6).map(|step| step.results.solution().unwrap().values.clone()).all_unique());
+}
+
+#[test]
+fn what_holds_only_under_a_pin_says_so() {
+    let messages = |snapshot: &Snapshot| {
+        let all = snapshot.diagnostics().into_iter().map(|diagnostic| diagnostic.message);
+        all.filter(|message| !message.starts_with("Satisfiable with x = 2 pinned")).join("\n")
+    };
+    let mut pinned = open(LESS);
+    let asked = run(pinned.clone(), Task::Why(pin(&pinned, "x", 3)));
+    pinned.results = Arc::new(Results { pins: vec![pin(&pinned, "x", 2)], ..Results::default() });
+    let counted = run(run(pinned, Task::Count), Task::PossibleValues);
+    expect![[r#"
+        x = 3 is impossible: x < y (line 2) rules it out
+        y ∉ 0..3 when x = 3, by x < y (line 2)
+        x < y cannot hold together with x = 3
+
+        Exactly 1 solution with x = 2 pinned
+        In every solution with x = 2 pinned, x = 2
+        In every solution with x = 2 pinned, y = 3"#]].assert_eq(&[messages(&asked), messages(&counted)].join("\n\n"));
+}
+
+#[test]
+fn explaining_keeps_a_proved_optimum() {
+    let explained = run(run(open(FIXTURES[3]), Task::Solve(Depth::Quick)), Task::Explain(Depth::Full));
+    assert_eq!(explained.results.outcome.as_ref().unwrap().status, crate::solvers::Status::Optimal);
 }

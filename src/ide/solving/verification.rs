@@ -16,6 +16,8 @@ pub struct Verification {
     violations: Vec<Violation>,
     is_fully_read: bool,
     pub objective: Option<Value>,
+    /// The `cost` that the text gives.
+    claimed: Option<Value>,
 }
 
 impl Verification {
@@ -48,7 +50,10 @@ impl Verification {
             .retain(|violation| !matches!(violation, Violation::Constraint(id) if is_guessed(model.constraint(*id))));
         let objective =
             model.objective.as_ref().filter(|_| violations.is_empty()).and_then(|objective| objective.value(&values));
-        Ok(Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective })
+        let claimed = text.rsplit_once("<instantiation").and_then(|(_, rest)| {
+            rest.split('>').next()?.split_once("cost=")?.1.split(['"', '\'']).nth(1)?.trim().parse().ok()
+        });
+        Ok(Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective, claimed })
     }
 
     pub fn is_valid(&self) -> bool {
@@ -60,7 +65,12 @@ impl Verification {
             (0, _) if !self.is_fully_read => {
                 "The solution breaks nothing that was read, but part of the instance is unsupported".to_owned()
             }
-            (0, Some(objective)) => format!("The solution is valid, with objective {objective}"),
+            (0, Some(objective)) => match self.claimed.filter(|&claimed| claimed != objective) {
+                Some(claimed) => {
+                    format!("The solution is valid, with objective {objective}, not {claimed} as it claims")
+                }
+                None => format!("The solution is valid, with objective {objective}"),
+            },
             (0, None) => "The solution is valid".to_owned(),
             (count, _) => format!("The solution is wrong: it has {}", counted(count, "fault")),
         }
@@ -107,13 +117,22 @@ impl Verification {
             .map(|(span, _, message)| Diagnostic::new(Code::Violated, span, message))
             .collect_vec();
         let related = faults.iter().take(20).map(|fault| (fault.span, fault.message.clone())).collect();
-        let summary =
-            Diagnostic::new(if self.is_valid() { Code::Solution } else { Code::Violated }, origin, self.summary());
+        let code = match faults.is_empty() {
+            true if self.is_fully_read => Code::Solution,
+            true => Code::Undecided,
+            false => Code::Violated,
+        };
+        let summary = Diagnostic::new(code, origin, self.summary());
         [Diagnostic { related, ..summary }].into_iter().chain(faults).collect()
     }
 
     pub fn json(&self, reading: &Reading) -> serde_json::Value {
-        json!({"valid": self.is_valid(), "violated": self.faults(reading).map(|fault| fault.1).collect_vec(), "objective": self.objective})
+        json!({
+            "valid": self.is_valid(),
+            "violated": self.faults(reading).map(|fault| fault.1).collect_vec(),
+            "objective": self.objective,
+            "unsupported": !self.is_fully_read,
+        })
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Checks<'a> {
     to_beat: Option<Value>,
     pub work: u64,
     budget: Budget,
-    /// Once the budget is spent nothing new is checked, and nothing holds.
+    /// Once the budget is spent nothing holds.
     pub is_spent: bool,
 }
 
@@ -89,6 +89,9 @@ impl<'a> Checks<'a> {
     }
 
     pub fn holds(&mut self, index: usize) -> bool {
+        if self.is_spent {
+            return false;
+        }
         let check = &mut self.checks[index];
         self.work += 2 + check.scope.len() as u64;
         let place = check.scope.iter().fold(0usize, |place, v| {
