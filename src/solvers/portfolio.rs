@@ -38,12 +38,7 @@ pub fn entrants(problem: &Problem) -> Vec<Entrant> {
             needs_solution: true,
             ..entrant(&mac::DESCRIPTION, &[("neighbourhoods", "on"), ("relaxation", "on")])
         });
-        entrants.push(Entrant {
-            share: 2,
-            delay: 5_000_000,
-            applies: Some(|problem| problem.network().is_ok_and(|network| learn::Sum::of(&network).is_some())),
-            ..entrant(&learn::DESCRIPTION, &[("gaps", "stop"), ("objective", "cores")])
-        });
+        entrants.push(Entrant { delay: 1_000_000, ..entrant(&mac::DESCRIPTION, &[("objective", "ascent")]) });
     }
     entrants
 }

@@ -23,7 +23,7 @@ pub struct Entrant {
     pub share: u64,
     /// The work that an entrant with a share of 1 does before this one is built.
     pub delay: u64,
-    /// It waits for a first solution to improve.
+    /// It waits for a first solution to improve, and gets fewer turns while it improves none.
     pub needs_solution: bool,
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
     pub applies: Option<fn(&Problem) -> bool>,
@@ -32,6 +32,7 @@ pub struct Entrant {
 /// Flattening and dropping an expression recurse as deep as it nests.
 pub const STACK_BYTES: usize = 64 << 20;
 const TURN: u64 = 1_000_000;
+const PATIENCE: u64 = 50 * TURN;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 const NOGOODS_PER_VARIABLE: usize = 5;
 
@@ -57,8 +58,10 @@ struct Runner<'a> {
     solver: Option<Box<dyn Solver + 'a>>,
     /// The objective that it knows it must beat.
     bound: Option<Value>,
-    /// The work that it is charged for the time before it started.
+    /// The work that it is charged besides its own, as for the time before it started.
     handicap: u64,
+    /// Its work when it last found a solution.
+    fruitful_at: u64,
 }
 
 impl Entrant {
@@ -108,6 +111,7 @@ impl<'a> Race<'a> {
             solver: None,
             bound: None,
             handicap: entrant.delay,
+            fruitful_at: 0,
         };
         let mut runners = lane.iter().map(runner).collect_vec();
         while !runners.is_empty() && !self.budget.is_spent() {
@@ -157,6 +161,9 @@ impl<'a> Race<'a> {
             solver.require_better_than(&best);
         }
         match solver.advance(TURN * share)? {
+            Step::Paused if runner.entrant.needs_solution && solver.work() > 2 * runner.fruitful_at + PATIENCE => {
+                runner.handicap += 2 * TURN
+            }
             Step::Paused => {}
             Step::GaveUp(reason) => {
                 self.standing().statistics[runner.position] = solver.statistics();
@@ -164,6 +171,7 @@ impl<'a> Race<'a> {
             }
             Step::Refuted(conflict) => self.accept_proof(description.name, conflict, &**solver, runner.bound),
             Step::Found(values) if self.problem.model.is_solution(&values) => {
+                runner.fruitful_at = solver.work();
                 self.accept(description.name, values, &**solver)
             }
             Step::Found(_) => {

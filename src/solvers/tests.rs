@@ -286,11 +286,11 @@ fn colouring(seed: u64, objective: &str) -> Model {
 }
 
 #[test]
-fn cores_and_cliques_bound_an_objective_no_further_than_its_optimum() {
+fn ascent_and_cliques_bound_an_objective_no_further_than_its_optimum() {
     let sum = "<minimize type='sum'><list> x[] </list><coeffs> FACTORS </coeffs></minimize>";
     let objectives = [sum, &sum.replace("minimize", "maximize"), "<minimize type='nValues'> x[1..5] </minimize>"];
     for seed in seeds(45) {
         let model = colouring(seed, objectives[seed as usize % 3]);
-        check(&model, &random::solutions(&model), &learn::DESCRIPTION, &[("objective", "cores")], seed);
+        check(&model, &random::solutions(&model), &mac::DESCRIPTION, &[("objective", "ascent"), ("cutoff", "1")], seed);
     }
 }

@@ -141,7 +141,8 @@ fn what_holds_only_under_a_pin_says_so() {
 
         Exactly 1 solution with x = 2 pinned
         In every solution with x = 2 pinned, x = 2
-        In every solution with x = 2 pinned, y = 3"#]].assert_eq(&[messages(&asked), messages(&counted)].join("\n\n"));
+        In every solution with x = 2 pinned, y = 3"#]]
+    .assert_eq(&[messages(&asked), messages(&counted)].join("\n\n"));
 }
 
 #[test]

@@ -16,8 +16,6 @@ pub struct Formula {
     variable_count: i32,
     /// The literals added so far.
     pub size: usize,
-    /// Of [`Self::solve`].
-    pub calls: u64,
     /// [`Self::require`] adds these to each clause, so that one of them can turn a constraint off.
     pub escapes: Vec<Lit>,
     /// The budget ran out while clauses were written, so some are missing and it answers nothing.
@@ -47,15 +45,7 @@ impl Formula {
         solver.set("lucky", 0);
         solver.connect_terminator(Stop(budget.clone()));
         solver.clause1(TRUE);
-        Self {
-            solver,
-            variable_count: TRUE,
-            size: 0,
-            calls: 0,
-            escapes: Vec::new(),
-            is_cut_short: false,
-            budget: budget.clone(),
-        }
+        Self { solver, variable_count: TRUE, size: 0, escapes: Vec::new(), is_cut_short: false, budget: budget.clone() }
     }
 
     pub fn fresh(&mut self) -> Lit {
@@ -156,7 +146,6 @@ impl Formula {
         if self.is_cut_short {
             return None;
         }
-        self.calls += 1;
         self.solver.resize(self.variable_count);
         assumptions.iter().for_each(|&literal| self.solver.assume(literal));
         self.solver.limit("ticks", i32::try_from(ticks).unwrap_or(-1));

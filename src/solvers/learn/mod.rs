@@ -1,7 +1,6 @@
 //! `learn`: clause learning. The network is written as clauses for CaDiCaL. What is too large for that is checked
 //! on each candidate instead, and a candidate that fails is ruled out by one more clause.
 
-mod cores;
 mod encoding;
 mod formula;
 mod integers;
@@ -11,7 +10,6 @@ mod scheduling;
 mod sums;
 mod tables;
 
-pub use cores::Sum;
 pub use oracle::{Answer, Oracle};
 
 use super::registry::{Description, Method};
@@ -21,7 +19,6 @@ use super::{Solution, Statistics};
 use crate::budget::Budget;
 use crate::engine::{Halt, Literal, OutOfBudget};
 use crate::model::{Constraint, Model, Sense, Value};
-use cores::Cores;
 use encoding::{Encoding, MOST_LITERALS};
 
 pub const DESCRIPTION: Description = Description {
@@ -35,7 +32,6 @@ pub const DESCRIPTION: Description = Description {
             &["check", "stop"],
             "For a constraint too large to encode: check it on each candidate, or give up",
         ),
-        Setting::choice("objective", &["descent", "cores"], "Improve solutions, or raise a bound on a sum by cores"),
     ],
     method: Method::Single(start),
 };
@@ -49,9 +45,6 @@ struct Learn<'a> {
     /// `None` once propagation alone has refuted the instance.
     encoding: Option<Encoding>,
     checks_gaps: bool,
-    /// They start once the encoding is whole, if the objective is a sum.
-    awaits_cores: bool,
-    cores: Option<Cores>,
     best: Option<Solution>,
     /// The clauses do not know of `best` yet.
     is_bound_new: bool,
@@ -59,6 +52,7 @@ struct Learn<'a> {
     ambition: Value,
     /// No solution is better than this, as a proof has shown.
     limit: Option<Value>,
+    calls: u64,
     budget: Budget,
 }
 
@@ -82,12 +76,11 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
         model: context.problem.model,
         encoding,
         checks_gaps: context.settings.word("gaps") == "check",
-        awaits_cores: context.settings.word("objective") == "cores",
-        cores: None,
         best: None,
         is_bound_new: false,
         ambition: 0,
         limit: None,
+        calls: 0,
         budget: context.budget.clone(),
     }))
 }
@@ -133,24 +126,6 @@ impl Solver for Learn<'_> {
                 return Ok(Step::Paused);
             }
         }
-        if std::mem::take(&mut self.awaits_cores) && !encoding.has_gaps {
-            self.cores = Cores::new(&encoding.network, &mut encoding.integers);
-        }
-        if let Some(cores) = &mut self.cores {
-            let best = self.best.as_ref().and_then(|best| best.objective);
-            let values = match cores.search(&mut encoding.integers.formula, best, ticks) {
-                Some(true) => encoding.checked_solution(self.model, self.model.constraint_ids(), |_| true),
-                Some(false) => return Ok(all()),
-                None if self.budget.is_spent() => return Err(OutOfBudget),
-                None => None,
-            };
-            if values.is_some() && !cores.loosen(&mut encoding.integers.formula) {
-                let bound = encoding.integers.literal(cores.bound());
-                encoding.integers.formula.define(&[bound]);
-                self.cores = None;
-            }
-            return Ok(values.map_or(Step::Paused, Step::Found));
-        }
         if let Some(best) = self.best.as_ref().filter(|_| std::mem::take(&mut self.is_bound_new)) {
             self.model
                 .variable_ids()
@@ -162,6 +137,7 @@ impl Solver for Learn<'_> {
             encoding.integers.formula.define(bound.as_slice());
         }
         let assumption = aim.map(|aim| encoding.integers.literal(aim));
+        self.calls += 1;
         match (encoding.integers.formula.solve(assumption.as_slice(), ticks), assumption) {
             (Some(true), _) => {
                 let sense = self.model.objective.as_ref().map(|objective| objective.sense);
@@ -193,7 +169,7 @@ impl Solver for Learn<'_> {
             // Each call also walks over all the variables, which the ticks leave out.
             formula.size as u64 * WORK_PER_LITERAL
                 + formula.statistic("ticks") * WORK_PER_TICK
-                + formula.calls * (1000 + formula.size as u64 / 4)
+                + self.calls * (1000 + formula.size as u64 / 4)
         })
     }
 

@@ -32,6 +32,7 @@ pub const DESCRIPTION: Description = Description {
         Setting::choice("nogoods", &["on", "off"], "Record reduced nld-nogoods at each restart"),
         Setting::choice("last-conflict", &["on", "off"], "Stay on a variable whose decision failed at once"),
         Setting::choice("cliques", &["on", "off"], "Recognise cliques of disequalities as allDifferent"),
+        Setting::choice("objective", &["descent", "ascent"], "Improve solutions, or refute the best values first"),
         Setting::choice("neighbourhoods", &["off", "on"], "Improve a solution by searching around it"),
         Setting::choice("relaxation", &["off", "on"], "Bound the objective by linear programming, once, at the root"),
     ],
@@ -44,8 +45,6 @@ const HEURISTICS: [Heuristic; 4] =
 const VALUE_ORDERS: [ValueOrder; 5] =
     [ValueOrder::Least, ValueOrder::Least, ValueOrder::Greatest, ValueOrder::Least, ValueOrder::Random];
 const RUNS_PER_TURN: usize = 3;
-/// One of its runs in this many asks for the best objective that is left, which either succeeds or tightens the bound.
-const PROBING_PERIOD: usize = 4;
 
 struct Mac {
     engine: Engine,
@@ -65,8 +64,10 @@ struct Mac {
     /// The run explores a neighbourhood, so it proves nothing.
     is_confined: bool,
     best: Option<Value>,
-    /// How much better the next run first tries to be. It doubles while runs succeed; the greatest is a probe.
+    /// How much better the next run first tries to be. It doubles while runs succeed.
     ambition: Value,
+    /// In an ascent, how many of the best objectives are tried at once. It doubles while they are refuted.
+    ascent: Option<Value>,
     nogoods: RestartNogoods,
     statistics: Statistics,
 }
@@ -101,6 +102,7 @@ fn start<'a>(context: &Context<'a>) -> Started<'a> {
         is_confined: false,
         best: None,
         ambition: 0,
+        ascent: (settings.word("objective") == "ascent").then_some(0),
         nogoods: RestartNogoods::default(),
         statistics: Statistics::default(),
         engine,
@@ -139,16 +141,13 @@ impl Mac {
             Some(neighbourhoods) => neighbourhoods.shrink(),
             None => self.restarts.begin_run(self.statistics.backtracks),
         }
-        self.ambition = 0;
+        (self.ambition, self.ascent) = (0, self.ascent.map(|width| width / 4));
         if self.rotates && self.restarts.runs >= 12 {
             self.rounds += 1;
             let turn = self.rounds / RUNS_PER_TURN;
             self.ordering.heuristic = HEURISTICS[turn % HEURISTICS.len()];
             self.values.order = VALUE_ORDERS[turn % VALUE_ORDERS.len()];
             self.ordering.decay(0.9);
-            if self.rounds.is_multiple_of(PROBING_PERIOD) {
-                self.ambition = Value::MAX;
-            }
         }
         self.end_run();
     }
@@ -156,10 +155,22 @@ impl Mac {
     fn ambitious_bound(&self) -> Option<Literal> {
         let (objective, sense) = self.engine.network.objective?;
         let (min, max) = self.engine.store.bounds(objective);
-        let stride = if self.ambition == Value::MAX { max - min } else { self.ambition.min((max - min + 1) / 2) };
-        (stride > 1).then(|| match sense {
+        let stride = self.ambition.min((max - min + 1) / 2);
+        (stride > 1 && self.ascent.is_none()).then(|| match sense {
             Sense::Minimize => Literal::at_most(objective, max - stride),
             Sense::Maximize => Literal::at_least(objective, min + stride),
+        })
+    }
+
+    /// Only at the root, where a refutation lasts.
+    fn ascending_bound(&mut self) -> Option<Literal> {
+        let (objective, sense) = self.engine.network.objective.filter(|_| self.engine.store.level() == 0)?;
+        let (min, max) = Some(self.engine.store.bounds(objective)).filter(|(min, max)| min < max)?;
+        let width = self.ascent?.min((max - min) / 2);
+        self.ascent = Some(2 * width + 1);
+        Some(match sense {
+            Sense::Minimize => Literal::at_most(objective, min + width),
+            Sense::Maximize => Literal::at_least(objective, max - width),
         })
     }
 
@@ -174,11 +185,13 @@ impl Solver for Mac {
         while self.work() < until {
             let outlook = if self.is_between_runs {
                 self.begin_run()?
+            } else if let Some(bound) = self.ascending_bound() {
+                self.decide(bound)?
             } else {
                 let store = &mut self.engine.store;
                 let Some(variable) = self.stages.iter_mut().find_map(|stage| stage.select(store, &mut self.ordering))
                 else {
-                    self.ambition = self.ambition.saturating_mul(2).clamp(1, Value::MAX - 1);
+                    self.ambition = self.ambition.saturating_mul(2).max(1);
                     return Ok(Step::Found(self.engine.assignment()));
                 };
                 let literal = self.values.decision(store, variable);
