@@ -51,7 +51,7 @@ def typed(path: Path) -> dict[str, float]:
     session.wait_for_diagnostics(URI)
     time.sleep(1)
     figures = {"size": len(text) / 1e6, "xmllint": xmllint(path), "memory": session.megabytes()}
-    tables = [found.span() for found in re.finditer(r"<(supports|conflicts|relation |args)[^<]{50000}[^<]*", text)]
+    tables = [found.span() for found in re.finditer(r"<(supports|conflicts|relation |args|list)[^<]{50000}[^<]*", text)]
     digits = re.compile(r"\d+[^\d<]|\d")
     bounds = [text.find("<variables"), *(end for table in tables for end in table), len(text)]
     for key, stretches in (("outside", list(zip(bounds[::2], bounds[1::2]))), ("inside", tables)):

@@ -104,9 +104,7 @@ impl LanguageServer for Server {
                 document.edit(params.content_changes, params.text_document.version, self.0.abilities().unit);
                 self.0.analyse(&document);
             }
-            Err(error) => {
-                self.0.outbox.notify("window/logMessage", json!({"type": MessageType::ERROR, "message": error.message}))
-            }
+            Err(error) => self.0.outbox.log_error(&error.message),
         }
     }
 

@@ -7,10 +7,13 @@ use std::io::{BufRead, Read, Write};
 use std::sync::mpsc;
 
 use futures::{FutureExt, SinkExt, StreamExt};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tower::{Service, ServiceExt};
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
+use tower_lsp::lsp_types::{
+    DidChangeTextDocumentParams, DidCloseTextDocumentParams, DidOpenTextDocumentParams, MessageType,
+};
 use tower_lsp::{ClientSocket, LspService};
 
 use super::Server;
@@ -39,6 +42,11 @@ impl Outbox {
 
     pub fn notify(&self, method: &str, params: impl Serialize) {
         self.send(&json!({"jsonrpc": "2.0", "method": method, "params": params}));
+    }
+
+    /// For a notification, which has no answer to carry the error.
+    pub fn log_error(&self, message: &str) {
+        self.notify("window/logMessage", json!({"type": MessageType::ERROR, "message": message}));
     }
 
     pub fn close(&self) {
@@ -84,6 +92,9 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
                 continue;
             }
         };
+        if let Some(error) = mistake_in_synchronisation(&request) {
+            outbox.log_error(&format!("Ignored `{}`: {error}", request.method()));
+        }
         #[cfg(unix)]
         if request.method() == "initialize"
             && let Some(editor) = request.params().and_then(|params| params["processId"].as_i64()?.try_into().ok())
@@ -115,6 +126,17 @@ async fn end_with<T>(editor: i32, incoming: tokio::sync::mpsc::UnboundedSender<O
             tokio::time::sleep(std::time::Duration::from_secs(1)).await;
         }
         drop(incoming.send(None));
+    }
+}
+
+/// tower-lsp drops such a notification without a word, and our text would differ from the editor's.
+fn mistake_in_synchronisation(request: &Request) -> Option<serde_json::Error> {
+    let params = request.params().unwrap_or(&Value::Null);
+    match request.method() {
+        "textDocument/didOpen" => DidOpenTextDocumentParams::deserialize(params).err(),
+        "textDocument/didChange" => DidChangeTextDocumentParams::deserialize(params).err(),
+        "textDocument/didClose" => DidCloseTextDocumentParams::deserialize(params).err(),
+        _ => None,
     }
 }
 

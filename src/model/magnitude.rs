@@ -10,6 +10,15 @@ pub const MAX_MAGNITUDE: Value = (1 << 62) - 1;
 
 type Bounds = (Value, Value);
 
+/// Whether checking or propagating a constraint could pass [`MAX_MAGNITUDE`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Overflow {
+    /// It does no arithmetic.
+    Never,
+    NotOverTheseDomains,
+    Possible,
+}
+
 impl Operator {
     /// Bounds on the result, given bounds on the operands; `None` if it could pass [`MAX_MAGNITUDE`].
     pub fn bounds(self, operands: &[Bounds]) -> Option<Bounds> {
@@ -54,10 +63,9 @@ impl Model {
         self.bounds_with(expression, &[])
     }
 
-    /// Whether checking or propagating `constraint` could pass [`MAX_MAGNITUDE`]. The readers refuse such a
-    /// constraint, so everything after them computes in 64 bits.
+    /// The readers refuse such a constraint, so everything after them computes in 64 bits.
     pub fn may_overflow(&self, constraint: &Constraint) -> bool {
-        self.check_magnitudes(constraint).is_none()
+        self.overflow(constraint) == Overflow::Possible
     }
 
     /// As [`Self::may_overflow`], for an objective.
@@ -104,25 +112,26 @@ impl Model {
         within_limit(low, high)
     }
 
-    fn check_magnitudes(&self, constraint: &Constraint) -> Option<Value> {
+    pub fn overflow(&self, constraint: &Constraint) -> Overflow {
         let sum = |sum: &WeightedSum| {
             let operand = sum.condition.operand().map(|operand| self.bounds(operand).map(magnitude));
             total(self.weighted_magnitudes(&sum.list, &sum.coefficients).chain(operand))
         };
-        match constraint {
+        let largest = match constraint {
             Constraint::Intension(predicate) => self.bounds_with(&predicate.body, &predicate.arguments).map(magnitude),
             Constraint::Soft(cost) => self.cost_magnitude(cost),
             Constraint::Sum(weighted) => sum(weighted),
             Constraint::Knapsack { weight, profit } => sum(weight).and(sum(profit)),
             Constraint::And(_) | Constraint::Or(_) | Constraint::Not(_) | Constraint::IfThenElse { .. } => {
-                constraint.parts().into_iter().try_fold(0, |_, part| self.check_magnitudes(part))
+                return constraint.parts().into_iter().map(|part| self.overflow(part)).max().unwrap_or(Overflow::Never);
             }
             _ => {
-                let mut terms = Some(0);
+                let (mut terms, mut has_call) = (Some(0), false);
                 constraint.for_each_term(&mut |term| {
                     let bounds = if let Expression::Constant(value) = *term {
                         within_limit(value, value)
                     } else {
+                        has_call |= matches!(term, Expression::Call(..));
                         self.bounds(term)
                     };
                     terms = terms.zip(bounds).map(|(all, bounds): (Value, _)| all.saturating_add(magnitude(bounds)));
@@ -134,10 +143,12 @@ impl Model {
                     | Constraint::Ordered { .. }
                     | Constraint::NoOverlap { .. }
                     | Constraint::Cumulative { .. } => total(once(terms)),
+                    _ if terms.is_some() && !has_call => return Overflow::Never,
                     _ => terms,
                 }
             }
-        }
+        };
+        largest.map_or(Overflow::Possible, |_| Overflow::NotOverTheseDomains)
     }
 
     fn weighted_magnitudes(

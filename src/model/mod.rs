@@ -17,7 +17,7 @@ pub use condition::{Condition, Relation};
 pub use constraint::*;
 pub use domain::Domain;
 pub use expression::{Expression, Operator, Predicate};
-pub use magnitude::MAX_MAGNITUDE;
+pub use magnitude::{MAX_MAGNITUDE, Overflow};
 pub use objective::{Aggregate, Cost, CostTable, Objective, ObjectiveForm, Sense};
 pub use table::{Automaton, Polarity, STAR, Table, Transition};
 

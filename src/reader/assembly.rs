@@ -7,9 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Reading;
 use super::declarations::Declarations;
 use super::failure::{Failure, Read, fail, past_limit};
-use super::source_map::ConstraintSource;
+use super::source_map::{ConstraintSource, Reusable};
 use crate::limits;
-use crate::model::{Constraint, CostTable, Expression, List, Model, Objective, Sense, Table, Value};
+use crate::model::{Constraint, CostTable, Expression, List, Model, Objective, Overflow, Sense, Table, Value};
 use crate::syntax::{Element, Tree};
 use crate::text::{Change, Code, Diagnostic, Span};
 
@@ -154,18 +154,19 @@ impl<'a> Assembly<'a> {
         self.earlier_position += old.sources[self.earlier_position..].iter().take_while(|s| s.span < span).count();
         let first = self.earlier_position;
         let same = old.sources[first..].iter().take_while(|s| s.span == span && s.template == old_template);
-        let Some(terms) = same.clone().next().and_then(|source| source.reusable_terms) else { return false };
-        if self.terms + terms as usize > limits::EXPANDED_TERMS || template.is_damaged() {
+        let Some(reusable) = same.clone().next().and_then(|source| source.reusable) else { return false };
+        if self.terms + reusable.terms as usize > limits::EXPANDED_TERMS || template.is_damaged() {
             return false;
         }
         let count = same.count();
         let constraints = &old.model.constraints[first..first + count];
-        if self.has_new_domains && constraints.iter().any(|one| self.model.may_overflow(one)) {
+        if self.has_new_domains && reusable.has_arithmetic && constraints.iter().any(|one| self.model.may_overflow(one))
+        {
             return false;
         }
-        self.terms += terms as usize;
+        self.terms += reusable.terms as usize;
         self.model.constraints.extend_from_slice(constraints);
-        let source = ConstraintSource { span: element.span(), template: template.span(), reusable_terms: Some(terms) };
+        let source = ConstraintSource { span: element.span(), template: template.span(), reusable: Some(reusable) };
         self.sources.extend(std::iter::repeat_n(source, count));
         true
     }
@@ -199,10 +200,8 @@ impl<'a> Assembly<'a> {
     where
         C: AsRef<[Constraint]> + IntoIterator<Item = Constraint>,
     {
-        let checked = read.and_then(|all| match all.as_ref().iter().any(|one| self.model.may_overflow(one)) {
-            true => overflow(element.name_span()),
-            false => Ok(all),
-        });
+        let risk = read.iter().flat_map(AsRef::as_ref).map(|one| self.model.overflow(one)).max();
+        let checked = if risk == Some(Overflow::Possible) { overflow(element.name_span()) } else { read };
         let is_read = checked.is_ok();
         match checked {
             Ok(constraints) => self.model.constraints.extend(constraints),
@@ -212,15 +211,16 @@ impl<'a> Assembly<'a> {
                 self.model.constraints.push(Constraint::Unread { variables });
             }
         }
-        let reusable_terms = (is_read && !self.has_findings_since(mark)).then_some((self.terms - mark.terms) as u32);
-        let source = ConstraintSource { span: element.span(), template: template.span(), reusable_terms };
+        let (terms, has_arithmetic) = ((self.terms - mark.terms) as u32, risk > Some(Overflow::Never));
+        let reusable = (is_read && !self.has_findings_since(mark)).then_some(Reusable { terms, has_arithmetic });
+        let source = ConstraintSource { span: element.span(), template: template.span(), reusable };
         self.sources.resize(self.model.constraints.len(), source);
         is_read
     }
 
     /// The constraints since `first` depend on text outside their own.
     pub fn forbid_reuse_from(&mut self, first: usize) {
-        self.sources[first..].iter_mut().for_each(|source| source.reusable_terms = None);
+        self.sources[first..].iter_mut().for_each(|source| source.reusable = None);
     }
 
     /// For a framework in which constraints may be violated: there even a refutation would be wrong.

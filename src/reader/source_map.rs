@@ -13,8 +13,16 @@ pub(super) struct ConstraintSource {
     pub span: Span,
     /// The template of its group, or else `span` again.
     pub template: Span,
-    /// How many list items it took, if a later reading may take it over.
-    pub reusable_terms: Option<u32>,
+    /// `None` if a later reading may not take it over.
+    pub reusable: Option<Reusable>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reusable {
+    /// How many list items it took.
+    pub terms: u32,
+    /// Other domains could make it overflow.
+    pub has_arithmetic: bool,
 }
 
 impl Reading {

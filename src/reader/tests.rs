@@ -386,6 +386,7 @@ fn a_new_domain_keeps_the_constraints_that_do_not_depend_on_it() {
         XYZ,
         &format!(
             "<intension> eq(x[0],1) </intension> <intension> lt(pow(speed,20),x[1]) </intension>
+             <allDifferent> x[0] pow(speed,20) </allDifferent> <not> <allEqual> x[0] pow(speed,20) </allEqual> </not>
              <precedence> x[] </precedence> <group> <element> <list> {long} </list> <index> %0 </index>
              <value> 2 </value> </element> <args> x[0] </args> <args> x[1] </args> </group>"
         ),
@@ -400,6 +401,17 @@ fn a_new_domain_keeps_the_constraints_that_do_not_depend_on_it() {
             panic!("{:?}", after.model.constraints[0])
         };
         assert!(Arc::ptr_eq(&kept.body, &first.body));
+    }
+}
+
+#[test]
+fn the_type_must_say_whether_there_is_an_objective() {
+    for (kind, objectives) in [("CSP", "<objectives><minimize> speed </minimize></objectives>"), ("COP", "")] {
+        let text =
+            format!("<instance format='XCSP3' type='{kind}'><variables>{XYZ}</variables>{objectives}</instance>");
+        let finding = read(&text).diagnostics().into_iter().exactly_one().unwrap();
+        assert_eq!((finding.code.name(), &text[finding.span.range()]), ("wrong-type", kind));
+        assert_eq!(read(&Edit::apply_all(&finding.fix.unwrap().edits, &text)).diagnostics(), []);
     }
 }
 

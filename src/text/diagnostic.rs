@@ -63,6 +63,7 @@ codes! {
     Unsupported "unsupported" Warning,
     IllFormed "ill-formed" Warning,
     UnknownAttribute "unknown-attribute" Warning,
+    WrongType "wrong-type" Warning,
     IgnoredAnnotation "ignored-annotation" Hint,
     DuplicateName "duplicate-name" Warning,
     UnusedVariable "unused-variable" Warning,

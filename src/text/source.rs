@@ -104,8 +104,9 @@ impl Source {
 
     /// The line break that the text uses first.
     pub fn line_break(&self) -> &'static str {
-        match self.text.find('\n') {
-            Some(offset) if self.text[..offset].ends_with('\r') => "\r\n",
+        match memchr::memchr2(b'\r', b'\n', self.text.as_bytes()).map(|offset| &self.text.as_bytes()[offset..]) {
+            Some([b'\r', b'\n', ..]) => "\r\n",
+            Some([b'\r', ..]) => "\r",
             _ => "\n",
         }
     }

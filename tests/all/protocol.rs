@@ -148,6 +148,8 @@ fn bad_messages_get_errors_and_the_server_goes_on() {
     assert_eq!(client.request("textDocument/hover", at(0, 0))["error"]["code"], -32602);
     assert_eq!(client.request("no/such", json!({}))["error"]["code"], -32601);
     client.open_document(&read("fixtures/radio.xml"));
+    client.notify("textDocument/didChange", json!({"contentChanges": 3}));
+    client.wait_for(|message| message["params"]["message"].as_str().is_some_and(|text| text.contains("didChange")));
     client.edit(2, 9999, [7, 3], " ");
     assert_eq!(client.request("textDocument/hover", at(9999, 9999))["result"], Value::Null);
     assert!(

@@ -77,7 +77,7 @@ pub fn folds(reading: &Reading) -> Vec<(Span, bool)> {
     let all = elements
         .chain(reading.tree.comments.iter().map(|&comment| (comment, true)))
         .filter(|_| reading.format.is_some());
-    all.filter(|(span, _)| memchr::memchr(b'\n', reading.source().slice(*span).as_bytes()).is_some())
+    all.filter(|(span, _)| memchr::memchr2(b'\n', b'\r', reading.source().slice(*span).as_bytes()).is_some())
         .take(MOST_FOLDS)
         .collect()
 }

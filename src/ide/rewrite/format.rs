@@ -13,6 +13,8 @@ struct Formatter<'a> {
     reading: &'a Reading,
     indent: &'a str,
     line_break: &'static str,
+    /// The last character of a line break.
+    line_end: char,
     edits: Vec<Edit>,
 }
 
@@ -21,7 +23,9 @@ pub fn format(reading: &Reading, indent: &str) -> Vec<Edit> {
     let Some(root) = reading.tree.root().filter(|_| reading.format.is_some() && reading.tree.errors.is_empty()) else {
         return Vec::new();
     };
-    let mut formatter = Formatter { reading, indent, line_break: reading.source().line_break(), edits: Vec::new() };
+    let line_break = reading.source().line_break();
+    let line_end = if line_break == "\r" { '\r' } else { '\n' };
+    let mut formatter = Formatter { reading, indent, line_break, line_end, edits: Vec::new() };
     formatter.element(root, 0);
     match formatter.edits.len() {
         0..=MOST_EDITS => formatter.edits,
@@ -47,7 +51,7 @@ impl Formatter<'_> {
             let blanks = starts.zip(comments.iter().map(|comment| comment.start()).chain([gap.end()])).collect_vec();
             for (start, end) in blanks {
                 let (blank, is_last) = (self.reading.source().slice(Span::new(start, end)), end == inside.end());
-                let breaks = blank.matches('\n').count();
+                let breaks = blank.matches(self.line_end).count();
                 let wanted = match breaks {
                     0 if end != gap.end() => " ".to_owned(),
                     _ => {
@@ -69,13 +73,15 @@ impl Formatter<'_> {
         }
         let start = inside.start() + (filled.as_ptr().addr() - text.as_ptr().addr());
         let (before, after) = (Span::new(inside.start(), start), Span::new(start + filled.len(), inside.end()));
-        if !filled.contains('\n') && !self.reading.source().slice(before).contains('\n') {
+        if !filled.contains(self.line_end) && !self.reading.source().slice(before).contains(self.line_end) {
             let padding = if self.reading.format == Some(Format::Xcsp3) { " " } else { "" };
             return [before, after].into_iter().for_each(|blank| self.replace(blank, padding));
         }
         let inner = self.indent.repeat(depth + 1);
         self.replace(before, &format!("{}{inner}", self.line_break));
-        for line_start in filled.match_indices('\n').map(|(offset, _)| offset + 1).filter(|_| !filled.contains("<!")) {
+        for line_start in
+            filled.match_indices(self.line_end).map(|(offset, _)| offset + 1).filter(|_| !filled.contains("<!"))
+        {
             let rest = filled[line_start..].trim_start_matches([' ', '\t']);
             self.replace(
                 Span::new(start + line_start, start + filled.len() - rest.len()),

@@ -39,6 +39,15 @@ fn formatting_changes_only_blanks_and_is_idempotent() {
 }
 
 #[test]
+fn formatting_keeps_each_kind_of_line_break() {
+    for (fixture, line_break) in FIXTURES.into_iter().cartesian_product(["\n", "\r\n", "\r"]) {
+        let flat = open(&fixture.replace(">\n  <", ">\n<").replace('\n', line_break));
+        let formatted = edited(&flat, &format(&flat.reading, "  "));
+        assert_eq!(formatted.reading.source().text(), fixture.replace('\n', line_break));
+    }
+}
+
+#[test]
 fn renaming_any_name_keeps_the_meaning() {
     for fixture in FIXTURES.map(awkward) {
         let solved = run(open(&fixture), Task::Solve(Depth::Verdict));

@@ -103,11 +103,20 @@ impl<'a> Reader<'a, '_> {
             }
         }
         self.objectives(root);
-        if let Some(kind) =
-            root.attribute("type").filter(|kind| !["CSP", "COP"].contains(&kind.value()) && !root.is_broken())
-        {
+        self.check_type(root);
+    }
+
+    fn check_type(&mut self, root: Element<'a>) {
+        let Some(kind) = root.attribute("type").filter(|_| !root.is_broken()) else { return };
+        let (wanted, has) = if root.child("objectives").is_some() { ("COP", "an") } else { ("CSP", "no") };
+        if !["CSP", "COP"].contains(&kind.value()) {
             self.out.leave_out(unsupported(kind.value_span, "A type other than CSP and COP"));
             self.out.forget_constraints();
+        } else if kind.value() != wanted && self.out.tree.errors.is_empty() {
+            let message = format!("This instance has {has} objective, so its type is `{wanted}`");
+            let warning = Diagnostic::new(Code::WrongType, kind.value_span, message);
+            self.out
+                .report(warning.with_fix(format!("Change to `{wanted}`"), [Edit::replace(kind.value_span, wanted)]));
         }
     }
 
