@@ -171,19 +171,19 @@ impl<'a> Assembly<'a> {
         true
     }
 
-    /// The list that `part` gave for another row, or in the earlier reading.
-    pub fn stored_list(&mut self, part: Element) -> Option<Arc<List>> {
-        let (list, terms) = self.memory.lists.get(&part.span())?;
+    /// The list that the text at `span` gave for another row, or in the earlier reading.
+    pub fn stored_list(&mut self, span: Span) -> Option<Arc<List>> {
+        let (list, terms) = self.memory.lists.get(&span)?;
         (self.terms + terms <= limits::EXPANDED_TERMS).then(|| {
             self.terms += terms;
             list.clone()
         })
     }
 
-    /// `part` was read since `mark`, from its own text alone.
-    pub fn store_list(&mut self, part: Element, mark: Mark, list: Arc<List>) {
+    /// The list was read since `mark`, from its own text alone.
+    pub fn store_list(&mut self, span: Span, mark: Mark, list: Arc<List>) {
         if !self.has_findings_since(mark) {
-            self.memory.lists.insert(part.span(), (list, self.terms - mark.terms));
+            self.memory.lists.insert(span, (list, self.terms - mark.terms));
         }
     }
 
@@ -245,6 +245,10 @@ impl<'a> Assembly<'a> {
         self.check_total(self.terms, limits::EXPANDED_TERMS, span, "list item")
     }
 
+    pub fn terms_left(&self) -> usize {
+        limits::EXPANDED_TERMS.saturating_sub(self.terms)
+    }
+
     /// Accounts for one item, if there is room for it.
     #[inline]
     pub fn take_term(&mut self) -> bool {
@@ -273,7 +277,10 @@ impl<'a> Assembly<'a> {
             [Some(element), Some(template).filter(|&template| template != element && template.span().len() < 4096)];
         for part in parts.into_iter().flatten().flat_map(Element::descendants) {
             let texts = part.gaps().map(|gap| self.tree.source.slice(gap)).chain(part.value_of("scope"));
-            for word in texts.flat_map(|text| text.split(|c: char| c.is_whitespace() || "(){},".contains(c))) {
+            for word in texts
+                .map(up_to_last_name)
+                .flat_map(|text| text.split(|c: char| c.is_whitespace() || "(){},".contains(c)))
+            {
                 if self.terms <= limits::EXPANDED_TERMS
                     && let Some(found) = self.declarations.resolve(word)
                 {
@@ -294,6 +301,13 @@ impl StoredTable {
             Self::Soft(costs) => &costs.tuples,
         }
     }
+}
+
+/// Leaves out the numbers that end `text`, of which a row may have millions.
+fn up_to_last_name(text: &str) -> &str {
+    let numbers = text.bytes().rev().take_while(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()).count();
+    let end = text.len() - numbers;
+    &text[..end + text[end..].bytes().take_while(u8::is_ascii_digit).count()]
 }
 
 fn overflow<T>(span: Span) -> Read<T> {

@@ -116,6 +116,17 @@ impl<'a> Scanner<'a> {
         Ok(Some(if first == b'-' { -value } else { value }))
     }
 
+    /// An integer that is a token by itself. For anything else the cursor stays before it.
+    #[inline]
+    pub fn plain_integer(&mut self) -> Option<Value> {
+        let start = self.start();
+        let value = self.integer().ok().flatten().filter(|_| self.here().is_none_or(|next| next.is_ascii_whitespace()));
+        if value.is_none() {
+            self.position = start;
+        }
+        value
+    }
+
     #[cold]
     fn check_magnitude(&self, digits: usize, end: usize) -> Read<()> {
         match self.text[digits..end].parse() {

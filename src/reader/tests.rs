@@ -380,6 +380,48 @@ fn an_edit_reads_again_only_what_it_touches() {
 }
 
 #[test]
+fn a_long_row_means_what_its_written_out_constraint_does_through_any_edit() {
+    let numbers = (0..3000).map(|number| (number % 7 - 2).to_string()).join(" ");
+    let element = |list: &str, value: &str| {
+        format!("<element><list> {list} </list><index> x[0] </index><value> {value} </value></element>")
+    };
+    let mut earlier: Option<Reading> = None;
+    for (list, value, row, written_list, written_value) in [
+        ("%...", "%0", "x[1] N", "N", "x[1]"),
+        ("%...", "%0", "x[2] N", "N", "x[2]"),
+        ("%...", "%1", "x[1] 9 N", "N", "9"),
+        ("%...", "%0", "x[1] 9 N", "9 N", "x[1]"),
+        ("%... 5 %...", "%0", "x[1] 9 N", "9 N 5 9 N", "x[1]"),
+        ("%...", "%0", "x[1..2] N", "x[2] N", "x[1]"),
+        ("%...", "%0", "x[1] N x[2]", "N x[2]", "x[1]"),
+        ("%...", "%0", "x[1] N 4x2", "N 4 4", "x[1]"),
+        ("%...", "%0", "x[1] N<!-- 6 --> 8", "N 8", "x[1]"),
+        ("%...", "7", "N", "N", "7"),
+    ] {
+        let group = format!("<group>{}<args> {row} </args></group>", element(list, value));
+        let fresh = xcsp3(XYZ, &group.replace('N', &numbers));
+        let edited = Reading::new(Source::new(fresh.source().text().to_owned()), earlier.as_ref());
+        let written = xcsp3(XYZ, &element(written_list, written_value).replace('N', &numbers));
+        assert!(!written.has_errors() && fresh.model == written.model && edited.model == written.model, "{group}");
+        earlier = Some(edited);
+    }
+}
+
+#[test]
+fn an_edit_of_a_template_keeps_the_numbers_of_its_long_rows() {
+    let template = "<element><list> %... </list><index> x[0] </index><value> %0 </value></element>";
+    let before = xcsp3(XYZ, &format!("<group>{template}<args> x[2] {} </args></group>", "1 ".repeat(3000)));
+    let edited = |old, new| Reading::new(Source::new(before.source().text().replace(old, new)), Some(&before));
+    let list = |reading: &Reading| match &reading.model.constraints[0] {
+        Constraint::Element { list, .. } => list.items.clone(),
+        other => panic!("{other:?}"),
+    };
+    assert!(Arc::ptr_eq(&list(&before), &list(&edited("x[0]", "x[1]"))));
+    let broken = edited("1  </args>", "1 2y </args>");
+    assert_eq!(broken.diagnostics().iter().map(|error| broken.source().slice(error.span)).collect_vec(), ["2y"]);
+}
+
+#[test]
 fn a_new_domain_keeps_the_constraints_that_do_not_depend_on_it() {
     let long = "1 2 3 ".repeat(1000);
     let before = xcsp3(

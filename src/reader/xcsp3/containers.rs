@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use super::items::Item;
 use super::parts::{flag, integer_attribute};
+use super::rows::Row;
 use super::{Arguments, Reader, schema};
 use crate::model::{Constraint, Expression, Predicate};
 use crate::reader::failure::{REPORTED, Read, fail, missing, unsupported};
 use crate::syntax::Element;
-use crate::text::{Code, Diagnostic, Span, counted};
+use crate::text::{Code, Diagnostic, counted};
 
 /// A body that all rows share takes no room, but each row is checked through it.
 const SHARED_BYTES_PER_ITEM: usize = 64;
@@ -71,6 +72,7 @@ impl<'a> Reader<'a, '_> {
         let checked = checked.and_then(|()| Template::new(element));
         let mut template =
             checked.map_err(|failure| self.out.leave_out(if element.is_damaged() { REPORTED } else { failure })).ok();
+        let rest = template.as_ref().filter(|template| template.has_rest).map(|template| template.numbered);
         for row in group.children().skip(1) {
             if template.is_some() && self.out.reuse(row, element) {
                 continue;
@@ -85,8 +87,8 @@ impl<'a> Reader<'a, '_> {
                     );
                 }
                 schema::check_attributes(row)?;
-                let items = reader.items(&row.content())?;
-                Ok([reader.instantiate(template.as_mut().ok_or(REPORTED)?, items, row.span())?])
+                let row = reader.row(row, rest)?;
+                Ok([reader.instantiate(template.as_mut().ok_or(REPORTED)?, row)?])
             });
             // A mistake in the template would come again with each row.
             if !is_read && self.out.findings[findings..].iter().any(|finding| element.span().contains(finding.span)) {
@@ -95,7 +97,8 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn instantiate(&mut self, template: &mut Template<'a>, items: Vec<Item>, row: Span) -> Read<Constraint> {
+    fn instantiate(&mut self, template: &mut Template<'a>, row: Row) -> Read<Constraint> {
+        let items = &row.items;
         if items.len() < template.numbered || (items.len() > template.numbered && !template.has_rest) {
             let bound = if template.has_rest { "at least " } else { "" };
             let message = format!(
@@ -103,7 +106,7 @@ impl<'a> Reader<'a, '_> {
                 counted(items.len(), "argument"),
                 template.numbered
             );
-            let error = Diagnostic::new(Code::ArgumentCount, row, message);
+            let error = Diagnostic::new(Code::ArgumentCount, row.span, message);
             return Err(error.with_related(template.element.name_span(), "The template").into());
         }
         let element = template.element;
@@ -112,14 +115,14 @@ impl<'a> Reader<'a, '_> {
             && items.iter().all(|item| matches!(item, Item::Term(_)));
         if can_share && template.body.is_none() && element.attributes().next().is_none() {
             let parameters = (0..items.len() as u32).map(|position| Item::Term(Expression::Parameter(position)));
-            self.arguments = Some(Arguments { items: parameters.collect(), rest: 0, row });
+            self.arguments = Some(Arguments { row: Row::new(parameters.collect(), row.span), rest: 0 });
             template.body = Some(Arc::new(self.function(element)?));
         }
         if let Some(body) = template.body.clone().filter(|_| can_share) {
-            self.out.spend_terms(element.span().len() / SHARED_BYTES_PER_ITEM, row)?;
-            return Ok(Constraint::Intension(Predicate { body, arguments: self.terms(items, element)? }));
+            self.out.spend_terms(element.span().len() / SHARED_BYTES_PER_ITEM, row.span)?;
+            return Ok(Constraint::Intension(Predicate { body, arguments: self.terms(row.items, element)? }));
         }
-        self.arguments = Some(Arguments { items, rest: template.numbered, row });
+        self.arguments = Some(Arguments { row, rest: template.numbered });
         self.constraint(element)
     }
 
@@ -157,7 +160,7 @@ impl<'a> Reader<'a, '_> {
             let items = lists.iter().flat_map(|(items, width, offset)| {
                 (0..*width).map(move |step| items[(window * offset + step) % items.len()].clone())
             });
-            self.instantiate(&mut template, items.collect(), slide.name_span())
+            self.instantiate(&mut template, Row::new(items.collect(), slide.name_span()))
         });
         let constraints = windows.collect();
         self.arguments = None;

@@ -1,6 +1,6 @@
 //! The items of a list: variables, compact forms, numbers, expressions, and the parameters of a template.
 
-use super::Reader;
+use super::{Arguments, Reader};
 use crate::model::{Domain, Expression, Value, VariableKind};
 use crate::reader::declarations::undeclared;
 use crate::reader::failure::{REPORTED, Read, fail};
@@ -35,23 +35,27 @@ impl Item {
 
 impl Reader<'_, '_> {
     pub(super) fn items(&mut self, content: &Content) -> Read<Vec<Item>> {
-        let mut scanner = Scanner::new(content);
         let mut items = Vec::new();
-        while scanner.peek().is_some() {
+        self.items_up_to(usize::MAX, &mut Scanner::new(content), &mut items)?;
+        self.check_names().map(|()| items)
+    }
+
+    /// Stops at the end of the text, or once there are `count` items or more.
+    pub(super) fn items_up_to(&mut self, count: usize, scanner: &mut Scanner, items: &mut Vec<Item>) -> Read<()> {
+        while items.len() < count && scanner.peek().is_some() {
             let start = scanner.position;
             // Long lists are nearly always plain numbers.
-            if let Some(value) = scanner.integer()?
-                && scanner.here().is_none_or(|next| next.is_ascii_whitespace())
+            if let Some(value) = scanner.plain_integer()
                 && self.out.take_term()
             {
                 items.push(Item::Term(value.into()));
                 continue;
             }
             scanner.position = start;
-            self.item(&mut scanner, &mut items)?;
+            self.item(scanner, items)?;
             scanner.expect_gap(start)?;
         }
-        self.check_names().map(|()| items)
+        Ok(())
     }
 
     /// Fails if a name was wrong since the last call.
@@ -146,17 +150,19 @@ impl Reader<'_, '_> {
             }
         };
         let span = scanner.span_from(start);
-        let Some(arguments) = &self.arguments else {
+        let Some(Arguments { row, rest }) = &self.arguments else {
             return fail(
                 Code::Misplaced,
                 span,
                 "A parameter only makes sense in the template of a `<group>` or a `<slide>`",
             );
         };
-        let taken = position.map_or(arguments.rest..arguments.items.len(), |position| position..position + 1);
-        let taken = arguments.items.get(taken).ok_or(REPORTED)?;
-        self.out.spend_terms(taken.len(), arguments.row)?;
+        let taken = position.map_or(*rest..row.items.len(), |position| position..position + 1);
+        let taken = row.items.get(taken).ok_or(REPORTED)?;
+        let tail = row.tail.as_ref().filter(|_| position.is_none()).map_or(&[][..], |tail| tail);
+        self.out.spend_terms(taken.len() + tail.len(), row.span)?;
         items.extend_from_slice(taken);
+        items.extend(tail.iter().cloned().map(Item::Term));
         Ok(())
     }
 }

@@ -12,6 +12,7 @@ mod items;
 mod objectives;
 mod packing;
 mod parts;
+mod rows;
 pub mod schema;
 mod sorts;
 mod tables;
@@ -28,7 +29,7 @@ use super::failure::{missing, unsupported};
 use crate::model::{Automaton, Expression, List};
 use crate::syntax::Element;
 use crate::text::{Code, Diagnostic, Edit, Span};
-use items::Item;
+use rows::Row;
 use sorts::Sorts;
 
 struct Reader<'a, 'r> {
@@ -51,11 +52,9 @@ struct Reader<'a, 'r> {
 }
 
 struct Arguments {
-    items: Vec<Item>,
+    row: Row,
     /// Where `%...` begins.
     rest: usize,
-    /// Where a mistake that only this row has is shown.
-    row: Span,
 }
 
 pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {

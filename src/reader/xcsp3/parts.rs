@@ -85,7 +85,7 @@ impl<'a> Reader<'a, '_> {
 
     /// An error in what `part` amounts to. In a group that depends on the row, so the row gets it.
     pub(super) fn mistake(&self, code: Code, part: Element, message: impl Into<String>) -> Failure {
-        failure(code, self.arguments.as_ref().map_or(part.name_span(), |arguments| arguments.row), message)
+        failure(code, self.arguments.as_ref().map_or(part.name_span(), |arguments| arguments.row.span), message)
     }
 
     pub(super) fn terms(&mut self, items: Vec<Item>, part: Element) -> Read<List> {
@@ -134,26 +134,30 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn indexed(&mut self, part: Element<'a>) -> Read<IndexedList> {
-        let items = self.out.stored_list(part).map_or_else(|| self.shared_list(part), Ok)?;
+        let known = self.whole_tail(part)?.or_else(|| self.out.stored_list(part.span()));
+        let items = known.map_or_else(|| self.shared_list(part), Ok)?;
         Ok(IndexedList { items, start: integer_attribute(part, "startIndex")?.unwrap_or(0) })
     }
 
     fn shared_list(&mut self, part: Element<'a>) -> Read<Arc<List>> {
         let mark = self.out.mark();
-        let mut items = Arc::new(self.list(part)?);
-        if let Some(beginning) = items.get(..LONG_LIST) {
-            let known = self.long_lists.entry(beginning.to_vec()).or_insert_with(|| items.clone());
-            if *known == items {
-                items = known.clone();
-            }
-            if self.out.model.symbols.is_empty()
-                && part.attribute("as").is_none()
-                && !part.content().text().contains('%')
-            {
-                self.out.store_list(part, mark, items.clone());
-            }
+        let items = self.list(part).map(|items| self.shared(items))?;
+        if items.len() >= LONG_LIST
+            && self.out.model.symbols.is_empty()
+            && part.attribute("as").is_none()
+            && !part.content().text().contains('%')
+        {
+            self.out.store_list(part.span(), mark, items.clone());
         }
         Ok(items)
+    }
+
+    /// An equal list that was read before, if it is long.
+    pub(super) fn shared(&mut self, items: List) -> Arc<List> {
+        let items = Arc::new(items);
+        let Some(beginning) = items.get(..LONG_LIST) else { return items };
+        let known = self.long_lists.entry(beginning.to_vec()).or_insert_with(|| items.clone());
+        if *known == items { known.clone() } else { items }
     }
 
     pub(super) fn check_filled<T>(&self, part: Element, list: &[T]) -> Read<()> {
