@@ -35,7 +35,7 @@ pub struct Snapshot {
     /// The lints, and the checks of solutions in comments.
     pub warnings: Arc<[Diagnostic]>,
     pub structure: Option<Arc<Structure>>,
-    /// They speak of the model, so they outlive the edits that leave it alone.
+    /// They speak of the model, so all but the pins go with an edit that changes it.
     pub results: Arc<Results>,
 }
 
@@ -53,7 +53,8 @@ impl Snapshot {
     /// The snapshot of the next version. It keeps what still describes the text, and nothing else.
     pub fn followed_by(&self, mut reading: Reading) -> Self {
         if reading.model != self.reading.model {
-            return Self::new(reading, self.settings.clone());
+            let results = Arc::new(self.results.pins_only(&self.reading, &reading));
+            return Self { results, ..Self::new(reading, self.settings.clone()) };
         }
         reading.model = self.reading.model.clone();
         let members =

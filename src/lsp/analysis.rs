@@ -77,7 +77,9 @@ impl Analysis {
             self.workspace.publish(&self.document)
         }
         tracing::debug!("read version {} of {} in {:?}", stamp.version, self.document.uri, started.elapsed());
-        if earlier.is_some_and(|(_, earlier)| !earlier.results.is_empty() && snapshot.results.is_empty()) {
+        if earlier.is_some_and(|(_, earlier)| {
+            !earlier.results.is_empty() && !Arc::ptr_eq(&earlier.results, &snapshot.results)
+        }) {
             self.workspace.refresh();
         }
         snapshot.reading.format.map(|_| (stamp, is_small))

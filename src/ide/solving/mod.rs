@@ -19,6 +19,7 @@ pub use verification::{Verification, check_solution_comments};
 
 use crate::explain::{Conflict, Fact, Proof, Reason, Repair, ValueReport};
 use crate::model::{Domain, Value, VariableId};
+use crate::reader::Reading;
 use crate::solvers::{Count, Outcome, Solution};
 
 pub type Pin = (VariableId, Value);
@@ -83,6 +84,15 @@ impl Results {
     /// The one that is marked in the text.
     pub fn shown_explanation(&self) -> Option<&Explanation> {
         self.question.as_ref().and_then(|question| question.explanation.as_ref()).or(self.explanation.as_ref())
+    }
+
+    /// What is left after an edit of the model: the pins on variables that are still declared, found by name.
+    pub fn pins_only(&self, before: &Reading, now: &Reading) -> Self {
+        let carried = |&(old, value): &Pin| {
+            let variable = now.one_variable(&before.model.variable(old).name).ok()?;
+            Some((variable, now.read_value(variable, &before.model.value_text(old, value))?))
+        };
+        Self { pins: self.pins.iter().filter_map(carried).collect(), ..Self::default() }
     }
 
     pub fn is_empty(&self) -> bool {

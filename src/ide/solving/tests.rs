@@ -117,6 +117,22 @@ const LESS: &str = "<instance format='XCSP3' type='CSP'><variables><var id='x'> 
 </variables><constraints><intension> lt(x,y) </intension></constraints></instance>";
 
 #[test]
+fn pins_follow_their_variables_through_an_edit_of_the_model() {
+    let text =
+        |variables: &str| format!("<instance format='XCSP3' type='CSP'><variables>{variables}</variables></instance>");
+    let mut before =
+        open(&text("<var id='s' type='symbolic'> a b </var><var id='x'> 0..3 </var><var id='y'> 0 1 </var>"));
+    let b = before.reading.declarations.symbol("b").unwrap();
+    Arc::make_mut(&mut before.results).pins = vec![pin(&before, "s", b), pin(&before, "x", 2), pin(&before, "y", 1)];
+    let edited = text("\n<var id='x'> 0..5 </var>\n<var id='s' type='symbolic'> c d b </var>\n");
+    let after = run(before, Task::Solve(Depth::Quick)).followed_by(Reading::new(Source::new(edited), None));
+    expect![[r#"
+        <var id='x'> 0..5 </var>«x = 2 (pinned)»
+        <var id='s' type='symbolic'> c d b </var>«s = b (pinned)»"#]]
+    .assert_eq(&hinted(&after));
+}
+
+#[test]
 fn the_solution_of_a_question_is_shown_and_is_not_the_next() {
     let asked = run(open(LESS), Task::Why(pin(&open(LESS), "x", 0)));
     assert_eq!(asked.results.solution().unwrap().values[0], 0);
