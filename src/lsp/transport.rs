@@ -99,7 +99,7 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
         if request.method() == "initialize"
             && let Some(editor) = request.params().and_then(|params| params["processId"].as_i64()?.try_into().ok())
         {
-            tokio::spawn(end_with(editor, sender.clone()));
+            end_with(editor, sender.clone());
         }
         was_shut_down |= request.method() == "shutdown";
         let (false, Ok(service)) = (request.method() == "exit", service.ready().await) else { break };
@@ -117,15 +117,17 @@ pub async fn run(mut service: LspService<Server>, socket: ClientSocket, outbox: 
 }
 
 /// A child of the editor may keep our input open after it. A process that is not there at first is on another
-/// machine or in another container.
+/// machine or in another container. That first look cannot wait for a task, or an editor that dies at once is missed.
 #[cfg(unix)]
-async fn end_with<T>(editor: i32, incoming: tokio::sync::mpsc::UnboundedSender<Option<T>>) {
-    let is_alive = || nix::sys::signal::kill(nix::unistd::Pid::from_raw(editor), None).is_ok();
+fn end_with<T: Send + 'static>(editor: i32, incoming: tokio::sync::mpsc::UnboundedSender<Option<T>>) {
+    let is_alive = move || nix::sys::signal::kill(nix::unistd::Pid::from_raw(editor), None).is_ok();
     if editor > 0 && is_alive() {
-        while is_alive() {
-            tokio::time::sleep(std::time::Duration::from_secs(1)).await;
-        }
-        drop(incoming.send(None));
+        tokio::spawn(async move {
+            while is_alive() {
+                tokio::time::sleep(std::time::Duration::from_secs(1)).await;
+            }
+            drop(incoming.send(None));
+        });
     }
 }
 
