@@ -125,6 +125,13 @@ impl Model {
             Constraint::And(_) | Constraint::Or(_) | Constraint::Not(_) | Constraint::IfThenElse { .. } => {
                 return constraint.parts().into_iter().map(|part| self.overflow(part)).max().unwrap_or(Overflow::Never);
             }
+            // Columns of data are long, and are checked again at each edit of their template.
+            Constraint::Element { list, index, condition, .. }
+                if list.items.iter().all(is_number_within_limit)
+                    && index.iter().chain(condition.operand()).all(|term| matches!(term, Expression::Variable(_))) =>
+            {
+                return Overflow::Never;
+            }
             _ => {
                 let (mut terms, mut has_call) = (Some(0), false);
                 constraint.for_each_term(&mut |term| {
@@ -175,6 +182,10 @@ impl Model {
 
 fn within_limit(low: Value, high: Value) -> Option<Bounds> {
     (low >= -MAX_MAGNITUDE && high <= MAX_MAGNITUDE).then_some((low, high))
+}
+
+fn is_number_within_limit(term: &Expression) -> bool {
+    matches!(*term, Expression::Constant(value) if within_limit(value, value).is_some())
 }
 
 fn magnitude((low, high): Bounds) -> Value {

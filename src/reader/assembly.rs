@@ -139,6 +139,18 @@ impl<'a> Assembly<'a> {
         self.earlier.map(|(old, _)| &old.memory)
     }
 
+    /// If the edit lies in `text`, which is all that `holder` holds: the table that it was, and the edit's place.
+    pub fn edited_table(&self, holder: Element, text: Span) -> Option<(&'a Table, Span)> {
+        let (old, change) = self.earlier.filter(|(_, change)| text.contains(change.new))?;
+        let has_symbols = !old.model.symbols.is_empty() || !self.model.symbols.is_empty();
+        let lost_markup = old.source().slice(change.old).contains(['<', '&']);
+        let span = Span::new(holder.span().start(), holder.span().end() - change.new.len() + change.old.len());
+        match old.memory.tables.get(&span) {
+            Some(StoredTable::Crisp(table)) if !has_symbols && !lost_markup => Some((table, change.new)),
+            _ => None,
+        }
+    }
+
     pub fn stop_reusing_constraints(&mut self) {
         self.can_reuse = false;
     }

@@ -380,6 +380,23 @@ fn an_edit_reads_again_only_what_it_touches() {
 }
 
 #[test]
+fn any_edit_inside_a_table_reads_as_a_fresh_text_does() {
+    for tuples in ["(0,1)(1,*) (2,2)(10,0)", "(0,1)<!-- (1,1) -->(2,2)", "(0,1)(&#49;,2)"] {
+        let table =
+            |tuples: &str| format!("<extension><list> x[0..1] </list><supports>{tuples}</supports></extension>");
+        let before = xcsp3(XYZ, &table(tuples));
+        for (start, end) in (0..=tuples.len()).flat_map(|end| (0..=end).map(move |start| (start, end))) {
+            for typed in ["", "1", " ", ",", "(", ")", ")(", "(1,0)", "<!---->"] {
+                let fresh = xcsp3(XYZ, &table(&[&tuples[..start], typed, &tuples[end..]].concat()));
+                let text = fresh.source().text();
+                let edited = Reading::new(Source::new(text.to_owned()), Some(&before));
+                assert_eq!((&edited.model, edited.diagnostics()), (&fresh.model, fresh.diagnostics()), "{text}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_long_row_means_what_its_written_out_constraint_does_through_any_edit() {
     let numbers = (0..3000).map(|number| (number % 7 - 2).to_string()).join(" ");
     let element = |list: &str, value: &str| {

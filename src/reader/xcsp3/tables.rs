@@ -1,6 +1,9 @@
 //! `<extension>`.
 
+use std::ops::Range;
 use std::sync::Arc;
+
+use memchr::{memchr, memchr_iter, memrchr};
 
 use super::Reader;
 use super::sorts::Sorts;
@@ -11,6 +14,13 @@ use crate::reader::failure::{Read, fail, missing, wrong_tuple_length};
 use crate::reader::scanner::Scanner;
 use crate::syntax::{Content, Element};
 use crate::text::{Code, counted};
+
+/// The cells of the tuples on either side of an edit, and the bytes of the text between them.
+struct Unchanged<'a> {
+    before: &'a [Value],
+    between: Range<usize>,
+    after: &'a [Value],
+}
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn extension(&mut self, element: Element<'a>) -> Read<Constraint> {
@@ -50,7 +60,7 @@ impl<'a> Reader<'a, '_> {
             return Ok(Constraint::Member { term: list.swap_remove(0), values, polarity });
         }
         if !self.hybrid_tables.contains_key(&(holder.span(), list.len()))
-            && let Some(table) = self.plain_table(&content, &list)?
+            && let Some(table) = self.plain_table(holder, &content, &list)?
         {
             self.out.spend_cells(table.cells.len(), part.name_span())?;
             let table = Arc::new(table);
@@ -77,17 +87,22 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// `None` if a cell is more than a value or `*`, as in a hybrid table.
-    fn plain_table(&self, content: &Content, list: &[Expression]) -> Read<Option<Table>> {
+    fn plain_table(&self, holder: Element, content: &Content, list: &[Expression]) -> Read<Option<Table>> {
         let arity = list.len();
         let is_symbolic = |term: &Expression| match term {
             Expression::Variable(id) => self.out.model.variable(*id).kind == VariableKind::Symbolic,
             _ => false,
         };
         let has_symbols = list.iter().any(is_symbolic);
-        let tuple_count = memchr::memchr_iter(b'(', content.text().as_bytes()).count();
+        let tuple_count = memchr_iter(b'(', content.text().as_bytes()).count();
         let mut cells = Vec::with_capacity(tuple_count.saturating_mul(arity).min(content.text().len() / 2));
         let mut scanner = Scanner::new(content);
-        while scanner.peek().is_some() {
+        let unchanged = self.unchanged_tuples(holder, content, arity);
+        let Unchanged { before, between, after } =
+            unchanged.unwrap_or(Unchanged { before: &[], between: 0..usize::MAX, after: &[] });
+        cells.extend_from_slice(before);
+        scanner.position = between.start;
+        while scanner.peek().is_some() && scanner.position < between.end {
             let (start, first) = (scanner.position, cells.len());
             if !scanner.eat(b'(') {
                 return Err(scanner.expected("a tuple, such as `(1,2)`"));
@@ -109,7 +124,21 @@ impl<'a> Reader<'a, '_> {
                 return Err(wrong_tuple_length(scanner.span_from(start), cells.len() - first, arity));
             }
         }
+        cells.extend_from_slice(after);
         Ok(Some(Table { arity, cells }))
+    }
+
+    fn unchanged_tuples(&self, holder: Element, content: &Content, arity: usize) -> Option<Unchanged<'a>> {
+        let text = content.text().as_bytes();
+        let span = content.is_plain().then(|| content.span_of(0, text.len()))?;
+        let (old, edit) = self.out.edited_table(holder, span).filter(|(old, _)| old.arity == arity)?;
+        let (first, last) = (edit.start() - span.start(), edit.end() - span.start());
+        let start = memrchr(b')', &text[..first]).map_or(0, |closer| closer + 1);
+        let end = memchr(b'(', &text[last..]).map_or(text.len(), |opener| last + opener);
+        let cells_in = |part| memchr_iter(b'(', part).count() * arity;
+        let before = old.cells.get(..cells_in(&text[..start]))?;
+        let after = &old.cells[old.cells.len().checked_sub(cells_in(&text[end..]))?..];
+        Some(Unchanged { before, between: start..end, after })
     }
 
     fn symbolic_cell(&self, scanner: &mut Scanner) -> Read<Value> {
