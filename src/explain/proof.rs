@@ -129,7 +129,7 @@ impl Prover<'_> {
     /// Drops each step without which the chain still ends in a wipeout.
     fn trimmed(&mut self, mut chain: Vec<Removal>, start: &Domains) -> Vec<Removal> {
         let mut position = 0;
-        while position + 1 < chain.len() && self.work < MOST_WORK / 2 {
+        while position + 1 < chain.len() && self.work < MOST_WORK / 2 && !self.budget.is_spent() {
             let (mut domains, mut shorter) = (start.clone(), Vec::<Removal>::new());
             for step in chain[..position].iter().chain(&chain[position + 1..]) {
                 if shorter.last().is_none_or(|last| !last.left.is_empty()) {
@@ -205,6 +205,9 @@ impl Prover<'_> {
 
     /// The domains that the constraint alone narrows; `None` if it fails.
     fn propagate(&mut self, constraint: ConstraintId, scope: &[VariableId], domains: &Domains) -> Option<Vec<Fact>> {
+        if self.budget.is_spent() {
+            return Some(Vec::new());
+        }
         self.work += 100 + self.scratch.variables.len();
         self.scratch.constraints = vec![self.model.constraint(constraint).clone()];
         scope.iter().for_each(|variable| self.scratch.variables[variable.index()].domain = domains[variable].clone());
