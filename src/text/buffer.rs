@@ -26,6 +26,8 @@ pub struct Flattener {
     spare: (Arc<String>, Margins),
 }
 
+const FAR_APART: usize = if cfg!(test) { 4 } else { 1 << 16 };
+
 impl Buffer {
     pub fn new(text: &str) -> Self {
         Self { rope: Rope::from_str(text), margins: Margins::default() }
@@ -49,8 +51,14 @@ impl Buffer {
 impl Flattener {
     pub fn source(&mut self, Buffer { rope, margins }: Buffer) -> Source {
         let (spare, spare_margins) = std::mem::take(&mut self.spare);
-        let (mut text, kept) =
+        let (mut text, mut kept) =
             Arc::try_unwrap(spare).map(|text| (text, margins.narrowed_to(spare_margins))).unwrap_or_default();
+        // Two patches that lie far apart are quicker one after the other than with all that is between them.
+        let first = spare_margins.change(text.len(), self.last.len());
+        if !text.is_empty() && kept.change(text.len(), rope.len_bytes()).new.len() > first.new.len() + FAR_APART {
+            text.replace_range(first.old.range(), &self.last[first.new.range()]);
+            kept = margins;
+        }
         let change = kept.change(text.len(), rope.len_bytes());
         let middle = String::from(rope.byte_slice(change.new.range()));
         if change.old.len() == text.len() {
