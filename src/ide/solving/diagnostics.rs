@@ -13,6 +13,8 @@ use crate::text::{Code, Diagnostic, counted, listed};
 
 const MOST_MEMBERS: usize = 200;
 const MOST_RELATED: usize = 30;
+/// Its members cannot each link to all the others, and it is published again each time that it shrinks.
+const LINKS_IN_A_LARGE_CONFLICT: usize = 4;
 
 impl Results {
     pub fn diagnostics(&self, reading: &Reading) -> Vec<Diagnostic> {
@@ -129,7 +131,7 @@ impl Explanation {
             .take(MOST_MEMBERS);
         let links = members
             .iter()
-            .take(MOST_RELATED + 1)
+            .take(if members.len() > MOST_RELATED { LINKS_IN_A_LARGE_CONFLICT } else { MOST_RELATED })
             .map(|&id| (id, reading.constraint_mark(id), format!("In conflict with {}", label(reading, id))))
             .collect_vec();
         let member = |id| {
