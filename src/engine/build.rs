@@ -162,7 +162,7 @@ fn new_store(network: &Network, budget: &Budget) -> Result<Store, OutOfBudget> {
             Primitive::Linear(linear) if linear.comparison == Comparison::NotEqual => {
                 raise(network.scope(id), MEDIUM_DOMAIN)
             }
-            Primitive::Element { index: variable, .. } => raise(&[*variable], MEDIUM_DOMAIN),
+            Primitive::Element { index, list, .. } => raise(&[*index], MEDIUM_DOMAIN.max(list.len() as u64)),
             Primitive::Member { variable, values } if values.intervals().len() > 1 => {
                 raise(&[*variable], MEDIUM_DOMAIN)
             }

@@ -142,6 +142,22 @@ fn tables_automata_and_all_different_are_domain_consistent() {
 }
 
 #[test]
+fn an_index_into_a_long_list_loses_its_inner_values() {
+    let numbers = (0..20_000).map(|position| position % 7).join(" ");
+    for last in ["3", "r"] {
+        let element = |result: &str| {
+            format!("<element><list> {numbers} {last} </list><index> i </index><value> {result} </value></element>")
+        };
+        let variables = "<var id='i'> 0..20000 </var><var id='r'> 1 2 </var><var id='s'> 2 4 </var>";
+        let reading = crate::reader::tests::xcsp3(variables, &(element("r") + &element("s")));
+        let mut engine = engine_for(&reading.model);
+        engine.propagate(&mut ()).unwrap();
+        let expected = (2..20_000).step_by(7).chain((last == "r").then_some(20_000)).collect_vec();
+        assert_eq!(engine.store.values(crate::model::VariableId(0)).collect_vec(), expected);
+    }
+}
+
+#[test]
 fn a_clique_of_disequalities_is_refuted_without_search() {
     let mut model = random::table_model(0, 4, 0);
     for [a, b] in model.variable_ids().array_combinations() {

@@ -1,12 +1,14 @@
 //! The state of a flattening: the network so far, and what is shared between constraints.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::tabulation::Tabulations;
 use super::{Linear, Network, Origin, Primitive};
 use crate::budget::Budget;
 use crate::engine::{Literal, Test};
-use crate::model::{Domain, Expression, Model, Polarity, Value, VariableId};
+use crate::model::{Domain, Expression, Model, Polarity, Table, Value, VariableId};
 
 pub(super) struct Builder {
     pub network: Network,
@@ -20,6 +22,8 @@ pub(super) struct Builder {
     pub literal_cache: FxHashMap<Expression, Literal>,
     pub comparison_cache: FxHashMap<Linear, Literal>,
     pub indicator_cache: FxHashMap<Literal, VariableId>,
+    /// The table of each constant list, by its values and its first index.
+    pub lookup_cache: FxHashMap<(Vec<Value>, Value), Arc<Table>>,
     pub tabulations: Tabulations,
     domain_cache: FxHashMap<Domain, u32>,
     budget: Budget,
@@ -36,6 +40,7 @@ impl Builder {
             literal_cache: FxHashMap::default(),
             comparison_cache: FxHashMap::default(),
             indicator_cache: FxHashMap::default(),
+            lookup_cache: FxHashMap::default(),
             tabulations: Tabulations::default(),
             domain_cache: FxHashMap::default(),
             budget: budget.clone(),

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::logic::{all_of, any_of, equality, negation, sum_of};
 use super::{Builder, Primitive};
 use crate::engine::Literal;
+use crate::engine::build::MATRIX_PAIRS;
 use crate::model::{Condition, Domain, Expression, Extreme, IndexedList, List, Operator, Polarity, Rank, Relation};
 use crate::model::{Table, Value, VariableId};
 
@@ -20,10 +21,15 @@ impl Builder {
     /// `result = list[index - start]`: a table when the list is constant.
     pub fn element(&mut self, list: Vec<VariableId>, start: Value, index: VariableId, result: VariableId) -> Primitive {
         let constants: Option<Vec<_>> = list.iter().map(|&item| self.fixed_value(item)).collect();
+        let fits = self.size(index).max(self.size(result)) <= WIDEST_TABULATED
+            || (self.size(index) <= list.len() as u64 && self.combinations(&[index, result]) <= MATRIX_PAIRS);
         match constants {
-            Some(constants) if index != result && self.size(index).max(self.size(result)) <= WIDEST_TABULATED => {
-                let cells = (start..).zip(constants).flat_map(<[Value; 2]>::from).collect();
-                let table = Arc::new(Table { arity: 2, cells });
+            Some(constants) if index != result && fits => {
+                let table = self.lookup_cache.entry((constants, start)).or_insert_with_key(|(constants, _)| {
+                    let cells = (start..).zip(constants.iter().copied()).flat_map(<[Value; 2]>::from).collect();
+                    Arc::new(Table { arity: 2, cells })
+                });
+                let table = table.clone();
                 Primitive::Table { variables: vec![index, result], table, polarity: Polarity::Supports }
             }
             _ => Primitive::Element { list, start, index, result },
