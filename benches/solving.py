@@ -36,13 +36,17 @@ def cp_sat(path: str) -> None:
         print("\ns SATISFIABLE" if is_solved else "\ns UNSATISFIABLE", flush=True)
 
 
+def packaged(package: str, pattern: str) -> Path:
+    found = importlib.util.find_spec(package)
+    return next(Path(str(found and found.origin)).parent.rglob(pattern))
+
+
 def commands(original: Path, converted: Path, options: argparse.Namespace) -> dict[str, list[object]]:
-    package = importlib.util.find_spec("pycsp3")
-    jar = next(Path(str(package and package.origin)).parent.rglob("ACE-*.jar"))
     return {
         OURS: [BINARY, "solve", original, "--threads", options.threads, "--time-limit", options.seconds],
-        "ACE": ["java", "-jar", jar, converted],
-        "cosoco": ["cosoco", converted],
+        "ACE": ["java", "-jar", packaged("pycsp3", "ACE-*.jar"), converted],
+        # The command on the PATH would add Python's start-up to each of its times.
+        "cosoco": [packaged("cosoco_bin", "cosoco"), converted],
         "CP-SAT": [sys.executable, __file__, "--cp-sat", converted],
     }
 
@@ -98,7 +102,7 @@ def plot(results: list[dict[str, Result]], peers: list[str], target: Path) -> No
         ordered = sorted(filter(None, times))
         axes.step(ordered, range(1, len(ordered) + 1), where="post", label=name, linestyle="--" if " " in name else "-")
     axes.set(xscale="log", xlabel="seconds for each file", ylabel=f"files finished, of {len(results)}")
-    axes.legend()
+    axes.legend(loc="lower right")
     figure.savefig(target, dpi=100)
 
 
