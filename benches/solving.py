@@ -102,7 +102,7 @@ def plot(results: list[dict[str, Result]], peers: list[str], target: Path) -> No
         ordered = sorted(filter(None, times))
         axes.step(ordered, range(1, len(ordered) + 1), where="post", label=name, linestyle="--" if " " in name else "-")
     axes.set(xscale="log", xlabel="seconds for each file", ylabel=f"files finished, of {len(results)}")
-    axes.legend(loc="lower right")
+    figure.legend(loc="outside upper center", ncols=len(curves), frameon=False, columnspacing=1)
     figure.savefig(target, dpi=100)
 
 
