@@ -143,7 +143,9 @@ impl<'a> Assembly<'a> {
     pub fn edited_table(&self, holder: Element, text: Span) -> Option<(&'a Table, Span)> {
         let (old, change) = self.earlier.filter(|(_, change)| text.contains(change.new))?;
         let has_symbols = !old.model.symbols.is_empty() || !self.model.symbols.is_empty();
-        let lost_markup = old.source().slice(change.old).contains(['<', '&']);
+        // A change may begin or end inside a character.
+        let removed = &old.source().text().as_bytes()[change.old.range()];
+        let lost_markup = memchr::memchr2(b'<', b'&', removed).is_some();
         let span = Span::new(holder.span().start(), holder.span().end() - change.new.len() + change.old.len());
         match old.memory.tables.get(&span) {
             Some(StoredTable::Crisp(table)) if !has_symbols && !lost_markup => Some((table, change.new)),

@@ -397,6 +397,16 @@ fn any_edit_inside_a_table_reads_as_a_fresh_text_does() {
 }
 
 #[test]
+fn an_edit_in_a_table_may_split_a_character() {
+    let table = |typed: &str| {
+        xcsp3(XYZ, &format!("<extension><list> x[0..1] </list><supports> (0,1){typed} </supports></extension>"))
+    };
+    let (before, fresh) = (table("é"), table("è"));
+    let edited = Reading::new(Source::new(fresh.source().text().to_owned()), Some(&before));
+    assert!(edited.has_errors() && edited.diagnostics() == fresh.diagnostics());
+}
+
+#[test]
 fn a_long_row_means_what_its_written_out_constraint_does_through_any_edit() {
     let numbers = (0..3000).map(|number| (number % 7 - 2).to_string()).join(" ");
     let element = |list: &str, value: &str| {
