@@ -129,9 +129,10 @@ impl Explanation {
             .copied()
             .dedup_by(|&a, &b| reading.constraint_span(a) == reading.constraint_span(b))
             .take(MOST_MEMBERS);
+        let linked = if members.len() <= MOST_RELATED + 1 { members.len() } else { LINKS_IN_A_LARGE_CONFLICT };
         let links = members
             .iter()
-            .take(if members.len() > MOST_RELATED { LINKS_IN_A_LARGE_CONFLICT } else { MOST_RELATED })
+            .take(linked)
             .map(|&id| (id, reading.constraint_mark(id), format!("In conflict with {}", label(reading, id))))
             .collect_vec();
         let member = |id| {
