@@ -205,9 +205,6 @@ impl Prover<'_> {
 
     /// The domains that the constraint alone narrows; `None` if it fails.
     fn propagate(&mut self, constraint: ConstraintId, scope: &[VariableId], domains: &Domains) -> Option<Vec<Fact>> {
-        if self.budget.is_spent() {
-            return Some(Vec::new());
-        }
         self.work += 100 + self.scratch.variables.len();
         self.scratch.constraints = vec![self.model.constraint(constraint).clone()];
         scope.iter().for_each(|variable| self.scratch.variables[variable.index()].domain = domains[variable].clone());

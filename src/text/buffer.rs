@@ -26,6 +26,7 @@ pub struct Flattener {
     spare: (Arc<String>, Margins),
 }
 
+/// In bytes. It is small in tests, so that their short texts take both ways.
 const FAR_APART: usize = if cfg!(test) { 4 } else { 1 << 16 };
 
 impl Buffer {
