@@ -9,7 +9,7 @@ use super::input::Context;
 use super::output::{self, print_json, print_line, write_file};
 use super::{Exit, Finished, overrun};
 use crate::budget::Budget;
-use crate::ide::structure::{Clustering, Shape, Structure, comparison, shape_json, shape_summary};
+use crate::ide::structure::{Clustering, Interim, Shape, Structure, comparison, shape_json, shape_summary};
 use crate::ide::{Snapshot, view};
 use crate::structure::{Method, PrimalGraph, Vertex, pace};
 use crate::text::{Source, listed};
@@ -40,17 +40,17 @@ pub fn analyze(context: &Context, command: &Analyze) -> Finished {
     command.td.iter().chain(&command.html).try_for_each(|target| output::check_target(target, Some(path)))?;
     let (snapshot, shape) = overrun::require(context, path, &budget, || first_look(context, command, &budget))?;
     let analysis = Analysis { context, command, budget, snapshot };
-    let first = Structure::of_shape(shape);
+    let interim = Interim::new(Structure::of_shape(Arc::clone(&shape)));
     let structure = if command.first {
-        first.clone()
+        interim.latest()
     } else {
-        let budget = analysis.budget_before_printing(&first.shape);
-        let print_first = |_| analysis.print(&first).unwrap_or_else(|exit| exit);
-        overrun::watch(&budget, || analysis.complete(&first.shape, &budget), print_first)
+        let budget = analysis.budget_before_printing(&shape);
+        let print_latest = |_| analysis.print(&interim.latest()).unwrap_or_else(|exit| exit);
+        overrun::watch(&budget, || analysis.complete(&interim, shape.method, &budget), print_latest)
     };
     let printed = analysis.print(&structure);
     // Freeing a large model takes a good part of the time that reading it did.
-    std::mem::forget((analysis, first, structure));
+    std::mem::forget((analysis, shape, interim, structure));
     printed
 }
 
@@ -87,22 +87,21 @@ impl Analysis<'_> {
         self.budget.with_memory_share(MEMORY_SHARE).with_time_limit(time)
     }
 
-    fn complete(&self, first: &Shape, budget: &Budget) -> Structure {
+    fn complete(&self, interim: &Interim, method: Method, budget: &Budget) -> Structure {
         let settings = self.context.settings();
         let effort = match self.context.options.time_limit {
             Some(_) => u64::MAX,
-            None if first.method == Method::Best => USUAL_EFFORT,
+            None if method == Method::Best => USUAL_EFFORT,
             None => Shape::QUICK_EFFORT,
         };
         let Some(snapshot) = &self.snapshot else {
-            let shape = first.with_details(budget).tightened(effort, settings.solver.seed, budget, &mut |_| {});
-            return Structure::of_shape(Arc::new(shape));
+            return Structure::complete_graph_from(interim, effort, settings.solver.seed, budget);
         };
         let mut limits = Clustering::limits(&settings);
         limits.stops_at_first_failure = self.command.stop_at_first_failure;
         limits.trims = !self.command.no_trimming;
         limits.cluster_effort = self.command.cluster_effort.map_or(limits.cluster_effort, u64::from);
-        Structure::complete_from(first, &snapshot.reading, &settings, limits, effort, budget)
+        Structure::complete_from(interim, &snapshot.reading, &settings, limits, effort, budget)
     }
 
     fn print(&self, structure: &Structure) -> Finished {

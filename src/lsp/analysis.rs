@@ -103,9 +103,8 @@ impl Analysis {
         let mut shape = Shape::first(PrimalGraph::of(&reading.model), &settings.structure, earlier.as_ref(), budget);
         self.show_structure(stamp, Structure::of_shape(shape.clone()));
         if shape.details.is_none() && !budget.is_cancelled() {
-            shape = Arc::new(
-                shape.tightened(Shape::QUICK_EFFORT, settings.solver.seed, budget, &mut |_| {}).with_details(budget),
-            );
+            let tightened = shape.tightened(Shape::QUICK_EFFORT, settings.solver.seed, budget, &mut |_| {});
+            shape = Arc::new(tightened.with_details(budget, &mut |_| {}));
         }
         if !budget.is_cancelled() {
             let clustering = Clustering::new(reading, &shape.graph, Clustering::limits(settings), budget);

@@ -3,6 +3,7 @@
 mod diagnostics;
 mod examination;
 mod hotspots;
+mod interim;
 mod open;
 mod probes;
 mod report;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 pub use examination::Examination;
 pub use hotspots::Hotspots;
+pub use interim::Interim;
 pub use report::{comparison, shape_json, shape_summary};
 
 use super::settings::StructureSettings;
@@ -124,10 +126,12 @@ impl Shape {
         Arc::new(shape)
     }
 
-    pub fn with_details(&self, budget: &Budget) -> Self {
+    /// `report` sees the lower bound of a large graph, which comes first.
+    pub fn with_details(&self, budget: &Budget, report: &mut dyn FnMut(&Treewidth)) -> Self {
         let graph = &*self.graph;
         let mut bounds = self.treewidth.clone();
         bounds.raise_if_large(graph, budget);
+        report(&bounds);
         // In a large graph nearly each step of a walk misses the cache.
         let effort = if graph.is_large() { QUICK_EFFORT / 4 } else { 2 * QUICK_EFFORT };
         let (_, connected) = Method::BestBagConnected.decompose(graph, effort, budget);
@@ -240,26 +244,48 @@ impl Structure {
     /// All of it in one go, with `effort` for the treewidth.
     pub fn complete(reading: &Reading, settings: &super::Settings, effort: u64, budget: &Budget) -> Self {
         let first = Shape::first(PrimalGraph::of(&reading.model), &settings.structure, None, budget);
-        Self::complete_from(&first, reading, settings, Clustering::limits(settings), effort, budget)
+        let interim = Interim::new(Self::of_shape(first));
+        Self::complete_from(&interim, reading, settings, Clustering::limits(settings), effort, budget)
     }
 
-    /// The treewidth comes last, since it can use any time that is left.
+    /// Goes on from `interim`, and keeps each step there. The treewidth comes last, since it can use any time that is
+    /// left.
     pub fn complete_from(
-        first: &Shape,
+        interim: &Interim,
         reading: &Reading,
         settings: &super::Settings,
         limits: Limits,
         effort: u64,
         budget: &Budget,
     ) -> Self {
-        let clustering = Clustering::new(reading, &first.graph, limits, budget);
-        let mut structure = Self::of_shape(Arc::new(first.with_details(budget)));
-        structure.clustering = Some(Arc::new(clustering));
+        let mut structure = interim.latest();
+        let graph = Arc::clone(&structure.shape.graph);
+        structure.clustering = Some(Arc::new(Clustering::new(reading, &graph, limits, budget)));
+        interim.keep(&structure);
+        structure.add_details(interim, budget);
         let (share, half) = ((effort / 2).min(Method::FULL_EFFORT / 2), budget.with_time_share(0.5));
-        structure.examination = Some(Arc::new(Examination::new(reading, &first.graph, settings, share, &half)));
+        structure.examination = Some(Arc::new(Examination::new(reading, &graph, settings, share, &half)));
+        interim.keep(&structure);
         structure.lead = structure.find_lead(reading, settings, &half).map(Arc::new);
-        let shape = structure.shape.tightened(effort, settings.solver.seed, budget, &mut |_| {});
-        Self { shape: Arc::new(Shape { is_final: true, ..shape }), ..structure }
+        interim.keep(&structure);
+        structure.tightened(interim, effort, settings.solver.seed, budget)
+    }
+
+    /// As [`Self::complete_from`], for a graph with no instance behind it.
+    pub fn complete_graph_from(interim: &Interim, effort: u64, seed: u64, budget: &Budget) -> Self {
+        let mut structure = interim.latest();
+        structure.add_details(interim, budget);
+        structure.tightened(interim, effort, seed, budget)
+    }
+
+    fn add_details(&mut self, interim: &Interim, budget: &Budget) {
+        self.shape = Arc::new(self.shape.with_details(budget, &mut |bounds| interim.keep_bounds(bounds)));
+        interim.keep(self);
+    }
+
+    fn tightened(self, interim: &Interim, effort: u64, seed: u64, budget: &Budget) -> Self {
+        let shape = self.shape.tightened(effort, seed, budget, &mut |bounds| interim.keep_bounds(bounds));
+        Self { shape: Arc::new(Shape { is_final: true, ..shape }), ..self }
     }
 
     /// The group or block that makes much of the width.

@@ -233,3 +233,19 @@ fn after_a_run_its_failures_are_ranked_in_the_source() {
         <args> p[1] p[4] </args>: #2 of the constraints: the search failed here in 12% of its 986 failures, inside cluster 1
     "#]].assert_eq(&lines.collect::<String>());
 }
+
+#[test]
+fn the_lower_bound_of_a_large_graph_is_kept_before_any_later_step() {
+    let (side, budget) = (100, Budget::unlimited());
+    let right = (0..side * side).filter(|vertex| vertex % side != side - 1).map(|vertex| (vertex, vertex + 1));
+    let down = (0..side * (side - 1)).map(|vertex| (vertex, vertex + side));
+    let grid = PrimalGraph::new((side * side) as usize, right.chain(down).map(|(a, b)| vec![a, b]));
+    let first = Shape::first(grid, &StructureSettings::default(), None, &budget);
+    assert!(first.treewidth.lower < 4);
+    let interim = Interim::new(Structure::of_shape(Arc::clone(&first)));
+    first.with_details(&budget, &mut |bounds| {
+        interim.keep_bounds(bounds);
+        budget.cancel();
+    });
+    assert!(interim.latest().shape.treewidth.lower >= 4);
+}
