@@ -53,6 +53,12 @@ impl Layout {
         (self.span as usize).div_ceil(64)
     }
 
+    /// The value of index 0, if each index is that of the next value.
+    #[inline]
+    pub fn origin(&self) -> Option<Value> {
+        self.scattered.is_none().then_some(self.first)
+    }
+
     #[inline]
     pub fn value(&self, index: ValueIndex) -> Value {
         match &self.scattered {

@@ -11,7 +11,7 @@ use super::*;
 use crate::budget::Budget;
 use crate::model::random::seeds;
 use crate::model::random::{self, FORM_COUNT, Generator};
-use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, STAR, Table, Value};
+use crate::model::{Constraint, ConstraintId, Domain, Expression, Model, Polarity, STAR, Table, Value, VariableId};
 
 fn engine_for(model: &Model) -> Engine {
     let budget = Budget::unlimited();
@@ -154,6 +154,28 @@ fn an_index_into_a_long_list_loses_its_inner_values() {
         engine.propagate(&mut ()).unwrap();
         let expected = (2..20_000).step_by(7).chain((last == "r").then_some(20_000)).collect_vec();
         assert_eq!(engine.store.values(crate::model::VariableId(0)).collect_vec(), expected);
+    }
+}
+
+#[test]
+fn a_window_has_the_values_of_a_domain_of_any_layout() {
+    for seed in seeds(60) {
+        let mut random = SmallRng::seed_from_u64(seed);
+        let (stride, rate) = ([1, 1, 7][seed as usize % 3], [0.6, 1.0][seed as usize % 2]);
+        let values = (-70..130).filter(|_| random.random_bool(rate)).map(|value| stride * value).join(" ");
+        let model = crate::reader::tests::xcsp3(&format!("<var id='x'> {values} </var><var id='y' as='x'/>"), "").model;
+        let (mut store, [x, y]) = (engine_for(&model).store, [0, 1].map(VariableId));
+        store.set_bounds(x, random.random_range(-70..0), random.random_range(20..130)).unwrap();
+        for first in -140..140 {
+            let expected = (0..64).filter(|&bit| store.contains(x, first + bit)).fold(0u64, |all, bit| all | 1 << bit);
+            assert_eq!(store.window(x, first), expected, "seed {seed}, from {first}");
+        }
+        let offset = stride * random.random_range(-9..10);
+        let expected = store.values(x).filter(|value| store.contains(y, value - offset)).collect_vec();
+        assert_eq!(store.can_equal(x, y, offset), !expected.is_empty(), "seed {seed}");
+        if store.equate(x, y, offset).is_ok() {
+            assert_eq!(store.values(y).map(|value| value + offset).collect_vec(), expected, "seed {seed}");
+        }
     }
 }
 

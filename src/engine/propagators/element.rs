@@ -1,8 +1,9 @@
 //! `result = list[index - start]`. Domain consistent, except that a large result is only bounds consistent.
 
 use super::{Cost, Propagated, Propagator, Status, Watches, watch};
-use crate::engine::Store;
+use crate::engine::layout::ones;
 use crate::engine::store::ANY;
+use crate::engine::{Conflict, Store};
 use crate::model::{Value, VariableId};
 
 pub struct Element {
@@ -10,6 +11,8 @@ pub struct Element {
     start: Value,
     index: VariableId,
     result: VariableId,
+    /// The index is neither the result nor in the list.
+    is_plain: bool,
     /// The positions that the index can still take.
     live: Vec<usize>,
     /// For each value of the result, modulo their number: the position that last supported it.
@@ -20,23 +23,31 @@ const LARGE_RESULT: u64 = 256;
 
 impl Element {
     pub fn new(list: &[VariableId], start: Value, index: VariableId, result: VariableId) -> Self {
-        Self { list: list.to_vec(), start, index, result, live: Vec::new(), residues: Vec::new() }
-    }
-}
-
-impl Propagator for Element {
-    fn watches(&self) -> Watches {
-        watch(self.list.iter().chain([&self.index, &self.result]), ANY)
+        let is_plain = index != result && !list.contains(&index);
+        Self { list: list.to_vec(), start, index, result, is_plain, live: Vec::new(), residues: Vec::new() }
     }
 
-    fn propagate(&mut self, store: &mut Store) -> Propagated {
-        let Self { list, start, index, result, live, residues } = self;
+    /// For a result whose values all lie within one window.
+    fn filter_by_windows(&self, store: &mut Store) -> Result<(), Conflict> {
+        let least = store.min(self.result);
+        let (wanted, mut offered) = (store.window(self.result, least), 0u64);
+        store.spend(3 * store.size(self.index) as usize);
+        store.retain(self.index, |store, position| {
+            let shared = store.window(self.list[(position - self.start) as usize], least) & wanted;
+            offered |= shared;
+            shared != 0
+        })?;
+        store.set_bounds(
+            self.result,
+            least + Value::from(offered.trailing_zeros()),
+            least + Value::from(offered.ilog2()),
+        )?;
+        ones(wanted & !offered).try_for_each(|bit| store.remove(self.result, least + Value::from(bit)))
+    }
+
+    fn filter_by_residues(&mut self, store: &mut Store) -> Result<(), Conflict> {
+        let Self { list, start, index, result, live, residues, .. } = self;
         let (start, index, result) = (*start, *index, *result);
-        store.set_bounds(index, start, start + list.len() as Value - 1)?;
-        if let Some(chosen) = store.fixed_value(index) {
-            store.equate(list[(chosen - start) as usize], result, 0)?;
-            return Ok(Status::Active);
-        }
         live.clear();
         live.extend(store.values(index).map(|value| (value - start) as usize));
         store.spend(6 * live.len());
@@ -64,7 +75,29 @@ impl Propagator for Element {
                     || live.iter().find(|&&position| supports(position)).inspect(|&&p| *residue = p as u32).is_some()
             })?;
         }
-        Ok(Status::Active)
+        Ok(())
+    }
+}
+
+impl Propagator for Element {
+    fn watches(&self) -> Watches {
+        watch(self.list.iter().chain([&self.index, &self.result]), ANY)
+    }
+
+    fn propagate(&mut self, store: &mut Store) -> Propagated {
+        let (index, result) = (self.index, self.result);
+        store.set_bounds(index, self.start, self.start + self.list.len() as Value - 1)?;
+        if !store.is_fixed(index) {
+            let is_narrow = store.max(result).abs_diff(store.min(result)) < 64;
+            if is_narrow && self.is_plain && store.is_enumerated(index) {
+                self.filter_by_windows(store)?;
+            } else {
+                self.filter_by_residues(store)?;
+            }
+        }
+        let Some(chosen) = store.fixed_value(index) else { return Ok(Status::Active) };
+        store.equate(self.list[(chosen - self.start) as usize], result, 0)?;
+        Ok(Status::entailed_if(store.is_fixed(result)))
     }
 
     fn cost(&self) -> Cost {

@@ -85,10 +85,24 @@ impl Store {
         for (target, source, offset) in [(left, right, offset), (right, left, -offset), (left, right, offset)] {
             self.set_bounds(target, self.min(source).saturating_add(offset), self.max(source).saturating_add(offset))?;
             if self.has_holes(source) && self.is_enumerated(target) {
-                self.retain(target, |store, value| store.contains(source, value.saturating_sub(offset)))?;
+                self.retain_windows(target, |store, first| store.window(source, first.saturating_sub(offset)))?;
             }
         }
         Ok(())
+    }
+
+    /// Of an enumerated variable. `keep` gets a value, and gives a bit for each of the 64 from there on that may stay.
+    #[inline]
+    pub(in crate::engine) fn retain_windows(
+        &mut self,
+        variable: VariableId,
+        mut keep: impl FnMut(&Self, Value) -> u64,
+    ) -> Narrowed {
+        let Some(origin) = self.layout(variable).origin() else {
+            return self.retain(variable, |store, value| keep(store, value) & 1 == 1);
+        };
+        self.spend(3 * self.live_words(variable).len());
+        self.retain_words(variable, |store, word, _| keep(store, origin + 64 * word as Value))
     }
 
     #[inline]

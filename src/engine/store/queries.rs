@@ -104,8 +104,32 @@ impl Store {
         set.intervals().iter().any(|&(low, high)| self.value_from(variable, low).is_some_and(|value| value <= high))
     }
 
+    /// A bit for each of the 64 values from `first` on, set if the variable has that value.
+    #[inline]
+    pub(in crate::engine) fn window(&self, variable: VariableId, first: Value) -> u64 {
+        let (min, max) = self.bounds(variable);
+        let (low, high) = (min.max(first), max.min(first.saturating_add(63)));
+        if low > high {
+            return 0;
+        }
+        let between = (u64::MAX >> (63 - (high - low))) << (low - first);
+        if !self.has_holes(variable) {
+            return between;
+        }
+        let Some(origin) = self.layout(variable).origin() else {
+            return self.values_between(variable, low, high).fold(0, |bits, value| bits | 1 << (value - first));
+        };
+        let (from, until) = ((low - origin) as usize, (high - origin) as usize);
+        let words = u128::from(self.word(variable, from / 64)) | u128::from(self.word(variable, until / 64)) << 64;
+        ((words >> (from % 64)) as u64) << (low - first) & between
+    }
+
     /// Whether `left = right + offset` has a solution.
     pub fn can_equal(&self, left: VariableId, right: VariableId, offset: Value) -> bool {
+        let (min, max) = self.bounds(left);
+        if max.abs_diff(min) < 64 {
+            return self.window(left, min) & self.window(right, min.saturating_sub(offset)) != 0;
+        }
         let mut from = self.min(left);
         while let Some(candidate) = self.value_from(left, from) {
             let Some(answer) = self.value_from(right, candidate.saturating_sub(offset)) else { break };
