@@ -108,6 +108,32 @@ fn mixed_models_keep_their_solutions_and_objectives() {
     assert!(seeds(200).map(|seed| check(&random::optimisation_model(seed), seed)).sum::<usize>() > 1000);
 }
 
+#[test]
+fn a_table_with_two_booleans_is_written_as_clauses_that_bound_its_other_column() {
+    for seed in seeds(40) {
+        let mut random = SmallRng::seed_from_u64(seed);
+        let mut cell =
+            |count| if random.random_bool(0.1) { "*".into() } else { random.random_range(0..count).to_string() };
+        let tuples = (0..12).map(|_| format!("({},{},{})", cell(2), cell(9), cell(2))).join("");
+        let table = format!("<extension><list> a y b </list><supports> {tuples} </supports></extension>");
+        let model = xcsp3("<var id='a'> 0 1 </var><var id='b' as='a'/><var id='y'> 0..8 </var>", &table).model;
+        check(&model, seed);
+        let (mut learner, solutions) = (learner_of(&model).unwrap(), random::solutions(&model));
+        assert!(learner.formula.propagators.is_empty() && learner.propagate().is_ok(), "seed {seed}");
+        let declared = learner.formula.declared.clone();
+        for value in 0..2 {
+            learner.trail.push_level();
+            let bounds = [declared[0].at_least(value), declared[0].at_most(value)];
+            let set = bounds.into_iter().try_for_each(|bound| learner.assume(bound)).and_then(|()| learner.propagate());
+            let left = solutions.iter().filter(|values| values[0] == value).map(|values| values[2]).minmax();
+            let bounds = [learner.trail.lower(declared[2].view), learner.trail.upper(declared[2].view)];
+            let bounds = bounds.map(|bound| declared[2].at(bound));
+            assert_eq!(set.ok().map(|()| (bounds[0], bounds[1])), left.into_option(), "seed {seed}");
+            learner.backtrack_to(0);
+        }
+    }
+}
+
 /// What the small domains of the random models never reach. Each `#` becomes a number from 1 to 3.
 #[test]
 fn larger_schedules_tables_and_functions_keep_their_solutions_and_explain_each_step() {
@@ -140,6 +166,10 @@ fn larger_schedules_tables_and_functions_keep_their_solutions_and_explain_each_s
         (
             "0..3",
             "<extension><list> x[] </list><supports> (#,*,#,0)(0,#,*,#)(#,#,#,#)(*,0,0,#)(#,#,0,*) </supports></extension>",
+        ),
+        (
+            "0..5",
+            "<extension><list> x[] </list><supports> (0,1,#,1)(1,#,*,#)(#,*,2,1)(3,2,#,*)(4,1,1,#)(*,2,1,#)(5,*,*,#)(#,#,#,#) </supports></extension><intension> and(in(x[1],set(1,2)),in(x[2],set(1,2)),eq(x[3],#)) </intension>",
         ),
         (
             "0 2 3",

@@ -193,6 +193,11 @@ impl Lowering {
     }
 
     pub(super) fn is_among(&mut self, integer: Integer, values: &Domain) -> Atom {
+        self.membership(integer, values, FEW_VALUES)
+    }
+
+    /// With more values than `most_listed`, it is tied to the bounds of `integer` alone.
+    pub(super) fn membership(&mut self, integer: Integer, values: &Domain, most_listed: u64) -> Atom {
         if let [(first, last)] = values.intervals()
             && first == last
         {
@@ -212,21 +217,26 @@ impl Lowering {
             _ if let Some(&known) = self.memberships.get(&(integer, inside.clone())) => known,
             _ => {
                 let member = self.boolean();
-                self.require_if(member, integer, &inside, &outside);
-                self.require_if(!member, integer, &outside, &inside);
+                for (condition, wanted, others) in [(member, &inside, &outside), (!member, &outside, &inside)] {
+                    if self.size(integer) > most_listed {
+                        self.avoid_if(condition, integer, others);
+                    } else {
+                        self.take_if(condition, integer, wanted);
+                    }
+                }
                 *self.memberships.entry((integer, inside)).or_insert(member)
             }
         }
     }
 
-    /// `wanted` and `others` are the domain between them.
-    fn require_if(&mut self, condition: Atom, integer: Integer, wanted: &Domain, others: &Domain) {
-        if self.size(integer) > FEW_VALUES {
-            for &(first, last) in others.intervals() {
-                self.clause([!condition, integer.at_most(first - 1), integer.at_least(last + 1)]);
-            }
-            return;
+    fn avoid_if(&mut self, condition: Atom, integer: Integer, others: &Domain) {
+        for &(first, last) in others.intervals() {
+            self.clause([!condition, integer.at_most(first - 1), integer.at_least(last + 1)]);
         }
+    }
+
+    /// It also makes each of `wanted` imply the condition.
+    fn take_if(&mut self, condition: Atom, integer: Integer, wanted: &Domain) {
         let equalities = wanted.values().map(|value| self.equals(integer, value)).collect_vec();
         equalities.iter().for_each(|&equality| self.clause([!equality, condition]));
         self.clause(equalities.into_iter().chain([!condition]));

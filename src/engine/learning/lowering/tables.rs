@@ -16,6 +16,8 @@ const MOST_VALUES_OF_LISTED_FUNCTION: usize = 16;
 /// Assignments times cells. A table on Booleans that is within it is written as clauses.
 const LARGEST_TRUTH_TABLE: usize = 20_000;
 const MOST_BOOLEANS: usize = 8;
+/// Beside one wider variable. Each triples the clauses.
+const MOST_SWITCHES: usize = 2;
 
 impl Lowering {
     pub(super) fn table(&mut self, list: &[Integer], table: &Arc<Table>, polarity: Polarity) -> Lowered {
@@ -40,9 +42,44 @@ impl Lowering {
             [a, b] if is_sparse && !table.cells.contains(&STAR) => {
                 self.binary_relation([a, b], table.tuples().map(|tuple| [tuple[0], tuple[1]]).collect())
             }
+            _ if let Some(column) = self.switched_column(list, table) => self.switched_table(list, column, table),
             _ => self.compact_table(list, table),
         }
         Ok(())
+    }
+
+    /// The one column with many values, if the others are fixed but for a few Booleans.
+    fn switched_column(&self, list: &[Integer], table: &Table) -> Option<usize> {
+        let wide = list.iter().positions(|&integer| self.size(integer) > 2).exactly_one().ok()?;
+        let switch_count = list.iter().filter(|&&integer| self.size(integer) == 2).count();
+        let is_small =
+            table.cells.len() <= LARGEST_TRUTH_TABLE && self.size(list[wide]) <= 64.max(table.cells.len()) as u64;
+        (is_small && switch_count <= MOST_SWITCHES).then_some(wide)
+    }
+
+    /// For each way to set some of the Booleans, a clause says which values that leaves to the `wide` column.
+    fn switched_table(&mut self, list: &[Integer], wide: usize, table: &Table) {
+        let is_possible = |tuple: &&[Value]| {
+            list.iter().zip(*tuple).all(|(&integer, &cell)| cell == STAR || self.contains(integer, cell))
+        };
+        let tuples = table.tuples().filter(is_possible).collect_vec();
+        let settings = list.iter().positions(|&integer| self.size(integer) == 2).map(|column| {
+            let (low, high) = self.bounds(list[column]);
+            [None, Some((column, low)), Some((column, high))]
+        });
+        for setting in settings.multi_cartesian_product().collect_vec() {
+            self.meter.spend(200 + 10 * table.cells.len());
+            let setting = setting.into_iter().flatten().collect_vec();
+            let fits =
+                |tuple: &&&[Value]| setting.iter().all(|&(column, value)| [STAR, value].contains(&tuple[column]));
+            let left = tuples.iter().filter(fits).map(|tuple| tuple[wide]).collect_vec();
+            if !left.contains(&STAR) {
+                let is_left = self.membership(list[wide], &Domain::from_values(left), u64::MAX);
+                let differences =
+                    setting.iter().map(|&(column, value)| !self.equals(list[column], value)).collect_vec();
+                self.clause(differences.into_iter().chain([is_left]));
+            }
+        }
     }
 
     fn compact_table(&mut self, list: &[Integer], table: &Arc<Table>) {
