@@ -26,12 +26,12 @@ fn pin(snapshot: &Snapshot, name: &str, value: i64) -> Pin {
 #[test]
 fn values_stand_at_declarations_and_uses() {
     expect![[r#"
-        <array id="packed" size="[6]" note="tent, stove, water, book, camera, coat"> 0 1 </array>«= [0 1 1 1 1 1]»
+        <array id="packed" size="[6]" note="tent, stove, water, book, camera, coat"> 0 1 </array>«= [1 0 1 0 1 0]»
         <var id="weather" type="symbolic"> dry wet </var>«= wet»
-        <list> packed[] </list>«packed[] = [0 1 1 1 1 1]»
+        <list> packed[] </list>«packed[] = [1 0 1 0 1 0]»
         <list> weather </list>«weather = wet»
-        <intension note="rain calls for a tent or a coat"> imp(eq(weather,wet),or(packed[0],packed[5])) </intension>«weather = wet, packed[0] = 0, …»
-        <list> packed[] </list>«packed[] = [0 1 1 1 1 1]»"#]].assert_eq(&hinted(&run(open(FIXTURES[3]), Task::Solve(Depth::Quick))));
+        <intension note="rain calls for a tent or a coat"> imp(eq(weather,wet),or(packed[0],packed[5])) </intension>«weather = wet, packed[0] = 1, …»
+        <list> packed[] </list>«packed[] = [1 0 1 0 1 0]»"#]].assert_eq(&hinted(&run(open(FIXTURES[3]), Task::Solve(Depth::Quick))));
 }
 
 #[test]

@@ -226,11 +226,11 @@ fn after_a_run_its_failures_are_ranked_in_the_source() {
     let hints = snapshot.diagnostics().into_iter().filter(|diagnostic| diagnostic.code == Code::Hotspot);
     let lines = hints.map(|hint| format!("{}: {}\n", &text[hint.span.range()], hint.message));
     expect![[r#"
-        p: #1 of the variables: the search failed on each of p[0], p[3..5] in up to 39% of its 986 failures, inside cluster 1
-        <group note='apart'>: #1 of the groups: the search failed here in 100% of its 986 failures
-        <args> p[0] p[3] </args>: #1 of the constraints: the search failed here in 13% of its 986 failures, inside cluster 1
-        <args> p[0] p[5] </args>: #3 of the constraints: the search failed here in 10% of its 986 failures, inside cluster 1
-        <args> p[1] p[4] </args>: #2 of the constraints: the search failed here in 12% of its 986 failures, inside cluster 1
+        p: #1 of the variables: the search failed on each of p[] in up to 37% of its 920 failures, inside cluster 1
+        <group note='apart'>: #1 of the groups: the search failed here in 100% of its 920 failures
+        <args> p[0] p[5] </args>: #1 of the constraints: the search failed here in 12% of its 920 failures, inside cluster 1
+        <args> p[1] p[2] </args>: #3 of the constraints: the search failed here in 7% of its 920 failures, inside cluster 1
+        <args> p[1] p[3] </args>: #2 of the constraints: the search failed here in 9% of its 920 failures, inside cluster 1
     "#]].assert_eq(&lines.collect::<String>());
 }
 

@@ -41,6 +41,11 @@ pub trait Solver {
         Profile::default()
     }
 
+    /// A guess at the work that a proof would still take.
+    fn forecast(&self) -> Option<u64> {
+        None
+    }
+
     /// Asked once, at the end.
     fn findings(&self) -> Findings {
         Findings::default()

@@ -70,6 +70,8 @@ struct Mac {
     nogoods: RestartNogoods,
     /// On the objective, when the engine was last at the root.
     bound: Option<Value>,
+    /// The work when the run began.
+    run_start: u64,
     statistics: Statistics,
 }
 
@@ -101,13 +103,20 @@ pub fn start<'a>(context: &Context<'a>, options: &Options, mut engine: Engine, d
         is_confined: false,
         nogoods: RestartNogoods::default(),
         bound: None,
+        run_start: 0,
         statistics: Statistics::default(),
         engine,
     }))
 }
 
 impl Mac {
+    fn take_forecast(&mut self) -> Option<u64> {
+        let work = self.work();
+        self.branch.take_forecast(work - std::mem::replace(&mut self.run_start, work))
+    }
+
     fn end_run(&mut self) {
+        self.take_forecast();
         let longest = if self.records_nogoods && !self.is_confined { RestartNogoods::LONGEST } else { 0 };
         let nogoods = self.branch.drain_nogoods(Vec::new(), longest);
         self.statistics.nogoods += nogoods.len() as u64;
@@ -135,11 +144,13 @@ impl Mac {
 
     fn restart(&mut self) {
         self.driver.close_run(RunEnd::Cutoff);
+        let forecast = self.take_forecast().filter(|_| !self.is_confined);
         if !self.is_confined {
             self.restarts.begin_run(self.statistics.backtracks);
         }
         if let Some(rotation) = &mut self.rotation {
-            rotation.after_run(self.restarts.runs, &mut self.ordering, &mut self.values);
+            rotation.see_forecast(self.ordering.heuristic, forecast);
+            rotation.after_run(self.restarts.runs, self.engine.store.work(), &mut self.ordering, &mut self.values);
         }
         self.end_run();
     }
@@ -202,6 +213,10 @@ impl Solver for Mac {
 
     fn bound(&self) -> Option<Value> {
         self.bound
+    }
+
+    fn forecast(&self) -> Option<u64> {
+        self.rotation.as_ref()?.best_forecast().map(|(_, work)| work)
     }
 
     fn work(&self) -> u64 {

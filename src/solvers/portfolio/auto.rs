@@ -6,7 +6,7 @@ use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use crate::budget::Budget;
 use crate::model::{Constraint, Model};
-use crate::solvers::contract::{Description, Problem, Settings};
+use crate::solvers::contract::{Description, OptionValue, Problem, Settings, choices, options};
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
 use crate::solvers::methods::{btd, lcg, learn, mac};
@@ -16,14 +16,37 @@ pub const DESCRIPTION: Description = Description {
     name: "auto",
     summary: "A portfolio, chosen from the instance's structure; the first proof wins",
     complete: true,
-    settings: &[],
+    settings: Options::SETTINGS,
 };
+
+options! {
+    Options {
+        "without" => without: Omission = "none", "A solver to leave out, which shows what it adds";
+    }
+}
+
+choices! {
+    Omission {
+        None = "none",
+        Lcg = "lcg",
+        Cores = "lcg-cores",
+        Relaxation = "lcg-relaxation",
+        Neighbourhoods = "lcg-neighbourhoods",
+        Local = "local",
+        Learn = "learn",
+        Btd = "btd",
+    }
+}
 
 /// With more values than this, a variable is too wide for MAC to try them and for `learn` to list them.
 const WIDE_DOMAIN: u64 = 10_000;
 
-pub fn entrants(problem: &Problem, _: &Settings) -> Vec<Entrant> {
-    if problem.model.objective.is_some() { optimisers(problem.request.threads) } else { satisfiers(problem.model) }
+pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
+    let Problem { model, request, .. } = problem;
+    let mut entrants = if model.objective.is_some() { optimisers(request.threads) } else { satisfiers(model) };
+    let without = Options::from(settings).without;
+    entrants.retain(|entrant| Omission::parse(entrant.name) != Some(without));
+    entrants
 }
 
 fn mac(share: u64) -> Entrant {
@@ -81,7 +104,7 @@ fn optimisers(threads: usize) -> Vec<Entrant> {
     };
     let local = || Entrant { share: 6, fading: [5, 8], delay: 1_000_000, ..local() };
     let mut entrants = vec![
-        Entrant { fading: [2, 1], ..mac(4) },
+        Entrant { fading: [3, 2], ..mac(4) },
         descent(),
         Entrant { share: 4, fading: [2, 3], ..lcg("lcg-cores", Approach::Cores, false) },
         Entrant { share: 4, fading: [4, 8], delay: 1_000_000, ..lcg("lcg-relaxation", Approach::Descent, true) },

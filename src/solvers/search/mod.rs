@@ -4,6 +4,7 @@ mod branch;
 mod dependencies;
 mod driver;
 mod failures;
+mod forecast;
 mod learning;
 mod nogoods;
 mod ordering;

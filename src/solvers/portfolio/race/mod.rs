@@ -1,6 +1,10 @@
 //! Runs solvers against each other until one has a proof. They take turns on each thread and share their best
 //! solution. Every solution passes through here, where the model checks it.
 
+mod results;
+#[cfg(test)]
+mod tests;
+
 use std::cmp::Reverse;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -8,13 +12,11 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::entrant::{Entrant, Runner};
+use super::entrant::{Entrant, Runner, next_to_run};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
-use crate::model::{ConstraintId, Value};
-use crate::solvers::contract::{
-    Context, Findings, Nogood, Observer, Outcome, Problem, Progress, Solution, Solver, Statistics, Status, Step,
-};
+use crate::model::Value;
+use crate::solvers::contract::{Context, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
 
 /// Flattening and dropping an expression recurse as deep as it nests.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -23,7 +25,6 @@ const TURN: u64 = 1_000_000;
 const PARTS_OF_THE_GAP: u64 = 25;
 const SETTLING_WORK: u64 = 200 * TURN;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
-const NOGOODS_PER_VARIABLE: usize = 5;
 
 struct Race<'a> {
     problem: &'a Problem<'a>,
@@ -73,14 +74,7 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
         improved_at: 0,
     };
     let race = Race { problem, budget: budget.child(), observer, standing: Mutex::new(standing) };
-    let threads = problem.request.threads.clamp(1, entrants.len());
-    let mut lanes: Vec<Vec<(usize, &Entrant)>> = vec![Vec::new(); threads];
-    for (position, entrant) in entrants.iter().enumerate().sorted_by_key(|(_, entrant)| Reverse(entrant.share)) {
-        let lightest = lanes.iter_mut().min_by_key(|lane| lane.iter().map(|(_, entrant)| entrant.share).sum::<u64>());
-        if let Some(lane) = lightest {
-            lane.push((position, entrant));
-        }
-    }
+    let lanes = lanes(entrants, problem.request.threads);
     std::thread::scope(|scope| {
         for lane in &lanes[1..] {
             let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
@@ -91,6 +85,21 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
         race.run_lane(&lanes[0]);
     });
     race.into_outcome(budget)
+}
+
+/// The entrants of each thread, in order and with their positions. The threads' shares are about equal.
+fn lanes(entrants: &[Entrant], threads: usize) -> Vec<Vec<(usize, &Entrant)>> {
+    let mut lanes: Vec<Vec<(usize, &Entrant)>> = vec![Vec::new(); threads.clamp(1, entrants.len())];
+    for (position, entrant) in entrants.iter().enumerate().sorted_by_key(|(_, entrant)| Reverse(entrant.share)) {
+        let lightest = lanes.iter_mut().min_by_key(|lane| lane.iter().map(|(_, entrant)| entrant.share).sum::<u64>());
+        if let Some(lane) = lightest {
+            lane.push((position, entrant));
+        }
+    }
+    for lane in &mut lanes {
+        lane.sort_by_key(|&(position, _)| position);
+    }
+    lanes
 }
 
 impl<'a> Race<'a> {
@@ -106,21 +115,8 @@ impl<'a> Race<'a> {
                 self.retire(&runners.remove(leaving));
                 continue;
             }
-            if let [leader @ Runner { position: 0, .. }, followers @ ..] = &mut runners[..] {
-                for follower in followers.iter_mut().filter(|follower| follower.is_delayed()) {
-                    follower.handicap = follower.handicap.max(leader.head_start(follower.entrant));
-                }
-            }
             let has_solution = self.standing().outcome.solution.is_some();
-            let is_ready = |runner: &Runner| has_solution || !runner.entrant.needs_solution;
-            let next =
-                runners.iter().position_min_by_key(|runner| (!is_ready(runner), runner.clock(), runner.position));
-            let next = next.unwrap_or(0);
-            let now = runners[next].clock();
-            runners
-                .iter_mut()
-                .filter(|r| r.solver.is_none() && !is_ready(r))
-                .for_each(|waiting| waiting.handicap = now);
+            let next = next_to_run(&mut runners, has_solution);
             let name = runners[next].entrant.name;
             let turn = || interruptible(|| self.take_turn(&mut runners[next])).flatten();
             let reason = match catch_unwind(AssertUnwindSafe(turn)) {
@@ -165,7 +161,8 @@ impl<'a> Race<'a> {
             solver.require_better_than(&best);
         }
         let most_work = self.problem.request.most_work.unwrap_or(u64::MAX);
-        let effort = (TURN * share).min(most_work.saturating_sub(self.standing().work));
+        // The first turns are short, since another entrant may be about to finish.
+        let effort = (TURN * share).min(TURN + solver.work() / 2).min(most_work.saturating_sub(self.standing().work));
         let step = solver.advance(effort)?;
         let work = solver.work().saturating_sub(work_before);
         self.standing().work += work;
@@ -192,102 +189,12 @@ impl<'a> Race<'a> {
                 runner.fruitful_at = solver.work();
             }
         }
-        let is_settled = self.standing().is_settled();
-        runner.fade(work, is_settled);
-        if self.standing().work >= most_work {
+        let standing = self.standing();
+        runner.charge(work, standing.work, standing.is_settled());
+        if standing.work >= most_work {
             self.budget.cancel();
         }
         Ok(None)
-    }
-
-    fn accept(&self, name: &str, values: Vec<Value>, solver: &dyn Solver) {
-        let model = self.problem.model;
-        let solution = Solution { objective: model.objective.as_ref().and_then(|o| o.value(&values)), values };
-        let mut standing = self.standing();
-        let to_beat = standing.outcome.solution.as_ref().and_then(|best| best.objective);
-        let improves =
-            |sense: crate::model::Sense| solution.objective.zip(to_beat).is_none_or(|(a, b)| sense.is_better(a, b));
-        if standing.is_over || !model.objective.as_ref().is_none_or(|objective| improves(objective.sense)) {
-            return;
-        }
-        standing.outcome.solver = name.to_owned();
-        if !model.is_fully_read() {
-            return self.finish(&mut standing, Findings::default());
-        }
-        standing.outcome.status = Status::Sat;
-        standing.improved_at = standing.work;
-        match standing.outcome.solution.insert(solution).objective {
-            Some(_) if self.problem.request.stops_at_first_solution => self.finish(&mut standing, Findings::default()),
-            Some(_) => self.announce(&mut standing, name),
-            None => self.finish(&mut standing, solver.findings()),
-        }
-    }
-
-    /// `bound` holds for the solutions that beat `to_beat`.
-    fn accept_bound(&self, name: &str, bound: Value, to_beat: Option<Value>) {
-        let model = self.problem.model;
-        let Some(objective) = model.objective.as_ref().filter(|_| model.is_fully_read()) else { return };
-        let bound = to_beat.filter(|&known| objective.sense.is_better(known, bound)).unwrap_or(bound);
-        let mut standing = self.standing();
-        if standing.is_over || standing.outcome.bound.is_some_and(|known| !objective.sense.is_better(known, bound)) {
-            return;
-        }
-        if standing.outcome.objective().is_some_and(|best| objective.sense.is_better(best, bound)) {
-            return standing.outcome.remarks.push(denial(name));
-        }
-        standing.outcome.bound = Some(bound);
-        self.announce(&mut standing, name);
-    }
-
-    /// A solution that meets the bound ends the race.
-    fn announce(&self, standing: &mut Standing, name: &str) {
-        (self.observer)(Progress::Improved { solver: name, so_far: &standing.outcome });
-        if standing.outcome.bound == standing.outcome.objective() {
-            standing.outcome.status = Status::Optimal;
-            standing.outcome.solver = name.to_owned();
-            self.finish(standing, Findings::default());
-        }
-    }
-
-    fn accept_proof(&self, name: &str, conflict: Vec<ConstraintId>, solver: &dyn Solver, bound: Option<Value>) {
-        let mut standing = self.standing();
-        if standing.is_over {
-            return;
-        }
-        let mut findings = solver.findings();
-        let outcome = &mut standing.outcome;
-        if outcome.solution.as_ref().is_some_and(|best| best.objective != bound) {
-            outcome.remarks.push(denial(name));
-        } else if outcome.solution.is_some() {
-            outcome.status = Status::Optimal;
-            outcome.bound = bound;
-            findings.nogoods.clear();
-        } else {
-            outcome.bound = None;
-            // Where the total cost is bounded, every cost counts against that bound.
-            let model = self.problem.model;
-            let is_bounded = model.objective.as_ref().is_some_and(crate::model::Objective::may_forbid);
-            let costs = model.constraint_ids().filter(|&id| is_bounded && model.constraint(id).cost().is_some());
-            (outcome.status, outcome.conflict) = (Status::Unsat, conflict.into_iter().merge(costs).dedup().collect());
-        }
-        outcome.solver = name.to_owned();
-        self.finish(&mut standing, findings);
-    }
-
-    fn finish(&self, standing: &mut Standing, findings: Findings) {
-        self.budget.cancel();
-        standing.is_over = true;
-        standing.outcome.remarks.extend(findings.remarks);
-        standing.outcome.nogoods = self.wanted(findings.nogoods);
-        standing.outcome.value_sets = findings.value_sets;
-    }
-
-    fn wanted(&self, mut nogoods: Vec<Nogood>) -> Vec<Nogood> {
-        let declared = self.problem.model.variables.len();
-        nogoods.retain(|nogood| nogood.literals.iter().all(|literal| literal.variable.index() < declared));
-        nogoods.sort_by_key(|nogood| nogood.literals.len());
-        nogoods.dedup();
-        if self.problem.request.keeps_all_nogoods { nogoods } else { shortest_nogoods(nogoods, declared) }
     }
 
     /// Takes what a runner leaves behind.
@@ -334,19 +241,4 @@ impl<'a> Race<'a> {
         }
         outcome
     }
-}
-
-fn denial(name: &str) -> String {
-    format!("{name} denies a solution that exists. This is a bug in xcsp-ls.")
-}
-
-/// Keeps a nogood if it is among the few shortest of one of its variables. The shortest come first.
-fn shortest_nogoods(nogoods: Vec<Nogood>, variable_count: usize) -> Vec<Nogood> {
-    let mut kept = vec![0; variable_count];
-    let is_wanted = |nogood: &Nogood| {
-        let is_wanted = nogood.literals.iter().any(|literal| kept[literal.variable.index()] < NOGOODS_PER_VARIABLE);
-        nogood.literals.iter().for_each(|literal| kept[literal.variable.index()] += usize::from(is_wanted));
-        is_wanted
-    };
-    nogoods.into_iter().filter(is_wanted).collect()
 }
