@@ -16,15 +16,19 @@ from tempfile import TemporaryFile
 import psutil
 
 LCG = ["--solver", "lcg", "--set"]
-WAYS = {
+MEMBERS = ("lcg", "lcg-cores", "lcg-relaxation", "lcg-neighbourhoods", "local", "learn")
+THREADS: dict[str, list[str]] = {"auto": [], "auto, 2 threads": []}
+WITHOUT = {"auto": [], **{f"without {name}": ["--set", f"without={name}"] for name in MEMBERS}}
+ALONE = {
     "auto": [],
-    "auto, 2 threads": [],
     "lcg": ["--solver", "lcg"],
     "cores": [*LCG, "objective=cores"],
     "relaxation": [*LCG, "relaxation=on"],
     "neighbourhoods": [*LCG, "objective=neighbourhoods", "--set", "relaxation=on"],
     "local": ["--solver", "local"],
 }
+WAYS = THREADS | WITHOUT | ALONE
+TABLES = {"alone": ALONE, "without": WITHOUT, "threads": THREADS}
 
 
 @dataclass
@@ -53,11 +57,12 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/xcsp-ls")
     parser.add_argument("--seconds", type=float, default=2)
+    parser.add_argument("--table", choices=TABLES, default="alone", help="the ways that are compared")
     options = parser.parse_args()
-    scores = {way: [0, 0, 0] for way in WAYS}
+    scores = {way: [0, 0, 0] for way in TABLES[options.table]}
     for file in sorted(options.folder.glob("*.xml*")):
         text = lzma.decompress(file.read_bytes()) if file.suffix == ".xz" else file.read_bytes()
-        results = {way: solve(options.binary, file, way, options.seconds) for way in WAYS}
+        results = {way: solve(options.binary, file, way, options.seconds) for way in scores}
         found = [result.objective for result in results.values() if result.objective is not None]
         best = max(found, default=None) if b"<maximize" in text else min(found, default=None)
         for way, result in results.items():
