@@ -148,7 +148,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         for comment in comments {
             print_line(format!("c {comment}"));
         }
-        print_competition_lines(reading, &all);
+        print_competition_lines(reading, &command.solver, &all);
         if command.show {
             print_line("");
             all.iter().for_each(|results| show::print_pictures(reading, results));
@@ -158,16 +158,16 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     page.map(|()| Exit::Done)
 }
 
-fn print_competition_lines(reading: &Reading, all: &[Results]) {
+fn print_competition_lines(reading: &Reading, asked: &str, all: &[Results]) {
     let Some(outcome) = &all[0].outcome else { return };
     let counts = outcome.statistics;
-    let mut comments = vec![format!(
-        "{}: {} nodes, {} backtracks, {:.3} s",
-        if outcome.runs.is_empty() { &outcome.solver } else { "all" },
-        counts.nodes,
-        counts.backtracks,
-        counts.seconds
-    )];
+    let name = if outcome.solver == asked || !outcome.runs.is_empty() {
+        asked.to_owned()
+    } else {
+        format!("{asked} (answer from {})", outcome.solver)
+    };
+    let mut comments =
+        vec![format!("{name}: {} nodes, {} backtracks, {:.3} s", counts.nodes, counts.backtracks, counts.seconds)];
     comments.extend((!outcome.runs.is_empty()).then(|| suite_table(outcome)));
     comments.extend(outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique().cloned());
     let set_line = |(variable, _): &(crate::model::VariableId, _)| {

@@ -283,3 +283,11 @@ fn a_long_ne_holds_between_every_two() {
     };
     assert_eq!([status("1..60"), status("1..59")], ["sat", "unsat"]);
 }
+
+#[test]
+fn the_counts_of_a_portfolio_are_given_under_its_own_name() {
+    for (solver, start) in [("auto", "c auto (answer from mac): "), ("btd", "c btd: ")] {
+        let output = run(&["solve", "fixtures/sudoku.xml", "--solver", solver, "--threads", "1"], "").output;
+        assert!(output.starts_with(start), "{output}");
+    }
+}

@@ -50,12 +50,11 @@ impl Results {
         let Some(outcome) = self.last_outcome() else { return Vec::new() };
         let (solver, nogoods) = (if outcome.runs.is_empty() { &outcome.solver } else { "The suite" }, &outcome.nogoods);
         if nogoods.is_empty() {
-            return vec![match outcome.objective() {
-                Some(_) => {
-                    format!("{solver} has no nogood to show. Those that rest on a bound on the objective are left out.")
-                }
-                None => format!("{solver} holds no nogood over the declared variables."),
-            }];
+            let reason = match outcome.objective() {
+                Some(_) => "Those that rest on a bound on the objective are left out.",
+                None => "`learn`, `lcg` and `local` report none; `mac` has some once it restarts.",
+            };
+            return vec![format!("There is no nogood to show. {reason}")];
         }
         let line = |nogood: &Nogood| {
             let literals = nogood.literals.iter().map(|literal| literal_text(model, literal)).join(" and ");

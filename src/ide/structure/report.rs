@@ -87,11 +87,12 @@ fn decomposition_lines(shape: &Shape) -> Vec<String> {
     lines.push(format!("  {}, {hurting} harmful to search", counted(shape.disconnected.len(), "disconnected bag")));
     if let Some(details) = &shape.details {
         let (set, (by_cliques, by_degree)) = (&details.independent, details.independent_sizes);
-        lines.push(format!(
-            "  with connected bags the width is {}; the graph has {}",
-            details.bag_connected_width,
-            counted(details.components, "component")
-        ));
+        let components = counted(details.components, "component");
+        lines.push(if shape.disconnected.is_empty() {
+            format!("  the graph has {components}")
+        } else {
+            format!("  with connected bags the width is {}; the graph has {components}", details.bag_connected_width)
+        });
         let by_cliques = by_cliques.map_or(String::new(), |size| format!("{size} by CliqueRemoval, "));
         lines.push(format!(
             "Independent set: {by_cliques}{by_degree} by least degree; {} in dangling trees",

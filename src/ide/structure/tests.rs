@@ -249,3 +249,13 @@ fn the_lower_bound_of_a_large_graph_is_kept_before_any_later_step() {
     });
     assert!(interim.latest().shape.treewidth.lower >= 4);
 }
+
+#[test]
+fn no_other_width_is_given_for_bags_that_are_connected_already() {
+    let cycle = group("", "<intension> ne(%0,%1) </intension>", (0..6).map(|i| format!("x[{i}] x[{}]", (i + 1) % 6)));
+    for (constraints, is_given) in [("<allDifferent> x[] </allDifferent>", false), (&cycle, true)] {
+        let snapshot = examined(&instance("<array id='x' size='[6]'> 0..5 </array>", constraints, ""));
+        let summary = snapshot.structure.unwrap().summary(&snapshot.reading).join("\n");
+        assert_eq!(summary.contains("with connected bags"), is_given, "{summary}");
+    }
+}

@@ -10,6 +10,9 @@ use crate::structure::{Reason, Role, Vertex, variables};
 use crate::text::{counted, listed, shortened};
 use crate::writer::block_names;
 
+/// A larger bound on the backtracks promises nothing.
+const LARGEST_EXPONENT: f64 = 12.0;
+
 /// `7`, or `7–9`.
 pub(super) fn range(lower: usize, upper: usize) -> String {
     if lower >= upper { upper.to_string() } else { format!("{lower}–{upper}") }
@@ -43,6 +46,9 @@ impl Shape {
             Suitability::Good => format!("well suited to decomposition, as {parts}"),
             Suitability::Fair => format!("decomposition may help, as {parts}"),
             Suitability::TooTight => "too tightly knit for decomposition".to_owned(),
+            Suitability::NoSmallSeparators if self.largest_part >= self.graph.vertex_count() => {
+                "not suited to decomposition, as no small separator was found".to_owned()
+            }
             Suitability::NoSmallSeparators => {
                 format!("not suited to decomposition, as the small separators found leave a part of {largest}")
             }
@@ -96,7 +102,11 @@ impl Clustering {
         let clusters = counted(self.partition.clusters.len(), "cluster");
         if self.contracted.is_acyclic() {
             let exponent = self.partition.log_backtrack_bound(model).ceil();
-            format!("The graph of the {clusters} is acyclic, so `fc-ebj` needs at most 10^{exponent} backtracks")
+            let promise = format!(", so `fc-ebj` needs at most 10^{exponent} backtracks");
+            format!(
+                "The graph of the {clusters} is acyclic{}",
+                if exponent <= LARGEST_EXPONENT { &promise } else { "" }
+            )
         } else {
             let closers = counted(self.contracted.closers.len(), "constraint");
             format!("The graph of the {clusters} has cycles, closed by {closers}")
