@@ -2,6 +2,8 @@
 //!
 //! MAC starts alone, so that an easy instance pays for nothing else. The others join as it takes longer.
 
+use itertools::Itertools;
+
 use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use crate::budget::Budget;
@@ -40,10 +42,11 @@ choices! {
 
 /// With more values than this, a variable is too wide for MAC to try them and for `learn` to list them.
 const WIDE_DOMAIN: u64 = 10_000;
+const FEW_COSTS: u64 = 64;
 
 pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     let Problem { model, request, .. } = problem;
-    let mut entrants = if model.objective.is_some() { optimisers(request.threads) } else { satisfiers(model) };
+    let mut entrants = if model.objective.is_some() { optimisers(model, request.threads) } else { satisfiers(model) };
     let without = Options::from(settings).without;
     entrants.retain(|entrant| Omission::parse(entrant.name) != Some(without));
     entrants
@@ -88,30 +91,39 @@ fn satisfiers(model: &Model) -> Vec<Entrant> {
         |constraint: &Constraint| !matches!(constraint, Constraint::Extension { .. } | Constraint::Intension(_));
     if is_wide || model.constraints.iter().any(is_global) {
         let (share, delay) = if is_wide { (4, 500_000) } else { (2, 10_000_000) };
-        entrants.push(Entrant { share, delay, fading: [2, 2], ..lcg("lcg", Approach::Descent, false) });
-        entrants.push(Entrant { delay: 10_000_000, fading: [3, 3], ..local() });
+        entrants.push(Entrant { share, delay, fading: [2; 3], ..lcg("lcg", Approach::Descent, false) });
+        entrants.push(Entrant { delay: 10_000_000, fading: [3; 3], ..local() });
     }
     entrants
 }
 
-fn optimisers(threads: usize) -> Vec<Entrant> {
+/// Whether the objective is one variable with few values, such as the length of a plan. Then each value that `cores`
+/// refutes is a good step towards the optimum.
+fn has_few_costs(model: &Model) -> bool {
+    let scope = model.objective.iter().flat_map(|objective| objective.scope());
+    scope.exactly_one().is_ok_and(|variable| model.variable(variable).domain.size() <= FEW_COSTS)
+}
+
+fn optimisers(model: &Model, threads: usize) -> Vec<Entrant> {
+    let cores = lcg("lcg-cores", Approach::Cores, false);
+    let (share, fading) = if has_few_costs(model) { (6, [1, 1, 2]) } else { (4, [3, 4, 4]) };
     let descent = || Entrant { share: 5, ..lcg("lcg", Approach::Descent, false) };
     let around = || Entrant {
         share: 8,
-        fading: [3, 5],
+        fading: [2, 2, 6],
         needs_solution: true,
         ..lcg("lcg-neighbourhoods", Approach::Neighbourhoods, true)
     };
-    let local = || Entrant { share: 6, fading: [5, 8], delay: 1_000_000, ..local() };
+    let local = || Entrant { share: 6, fading: [3, 4, 8], delay: 1_000_000, ..local() };
     let mut entrants = vec![
-        Entrant { fading: [3, 2], ..mac(4) },
+        Entrant { fading: [3, 3, 1], ..mac(4) },
         descent(),
-        Entrant { share: 4, fading: [2, 3], ..lcg("lcg-cores", Approach::Cores, false) },
-        Entrant { share: 4, fading: [4, 8], delay: 1_000_000, ..lcg("lcg-relaxation", Approach::Descent, true) },
+        Entrant { share, fading, ..cores },
+        Entrant { share: 4, fading: [4, 8, 8], delay: 1_000_000, ..lcg("lcg-relaxation", Approach::Descent, true) },
         around(),
         local(),
-        Entrant { delay: 3_000_000, fading: [2, 1], ..learn(4) },
-        Entrant { fading: [2, 3], ..btd() },
+        Entrant { delay: 3_000_000, fading: [2, 1, 1], ..learn(3) },
+        Entrant { fading: [2, 3, 3], ..btd() },
     ];
     // Each has a seed of its own, so more threads are put to use by more of those that gain most from chance.
     let spare = (entrants.len()..threads).zip([around as fn() -> Entrant, local, descent].into_iter().cycle());

@@ -22,6 +22,15 @@ const OVERDUE: u64 = 3;
 
 type Starter = Box<dyn for<'a> Fn(&Context<'a>) -> Started<'a> + Sync>;
 
+#[derive(Clone, Copy)]
+pub enum Stage {
+    Improving,
+    /// No better solution has come for long.
+    Stalled,
+    /// As well as that, a solver has forecast a proof that is within reach.
+    Proving,
+}
+
 pub struct Entrant {
     pub name: &'static str,
     pub start: Starter,
@@ -33,9 +42,8 @@ pub struct Entrant {
     pub start_cost: u64,
     /// It waits for a first solution to improve.
     pub needs_solution: bool,
-    /// What its share is divided by while it has long improved neither the solution nor the bound: while others still
-    /// find better solutions, and once nobody does. Then the best is likely optimal, and proofs deserve the time.
-    pub fading: [u64; 2],
+    /// What its share is divided by, in each [`Stage`], while it has long improved neither the solution nor the bound.
+    pub fading: [u64; 3],
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
     pub applies: Option<fn(&Problem, &Budget) -> bool>,
 }
@@ -68,7 +76,7 @@ impl Entrant {
         start: for<'a> fn(&Context<'a>, &Options) -> Started<'a>,
     ) -> Self {
         let start: Starter = Box::new(move |context| start(context, &options));
-        Self { name, start, share: 1, delay: 0, start_cost: 0, needs_solution: false, fading: [1, 1], applies: None }
+        Self { name, start, share: 1, delay: 0, start_cost: 0, needs_solution: false, fading: [1; 3], applies: None }
     }
 }
 
@@ -95,12 +103,12 @@ impl<'a> Runner<'a> {
     }
 
     /// After a turn of this much work.
-    pub fn charge(&mut self, work: u64, race_work: u64, is_settled: bool) {
+    pub fn charge(&mut self, work: u64, race_work: u64, stage: Stage) {
         let Some(own_work) = self.solver.as_ref().map(|solver| solver.work()) else { return };
         if self.is_closing_in(own_work, race_work) {
             self.discount += work - work / BOOST;
         } else if own_work > 3 * self.fruitful_at / 2 + PATIENCE {
-            self.handicap += work / self.entrant.share * (self.entrant.fading[usize::from(is_settled)] - 1);
+            self.handicap += work / self.entrant.share * (self.entrant.fading[stage as usize] - 1);
         }
     }
 

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::entrant::{Entrant, Runner, next_to_run};
+use super::entrant::{Entrant, Runner, Stage, next_to_run};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
 use crate::model::Value;
@@ -23,7 +23,9 @@ pub const STACK_BYTES: usize = 64 << 20;
 const TURN: u64 = 1_000_000;
 /// A bound is progress once it has closed one part in so many of the gap.
 const PARTS_OF_THE_GAP: u64 = 25;
-const SETTLING_WORK: u64 = 200 * TURN;
+const STALLING_WORK: u64 = 200 * TURN;
+/// A proof is within reach if its forecast is within so many times the work so far.
+const REACH: u64 = 20;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
 struct Race<'a> {
@@ -45,11 +47,19 @@ struct Standing {
     milestone: Option<Value>,
     /// The work when the solution last improved.
     improved_at: u64,
+    /// The latest, of the work of a proof.
+    forecast: Option<u64>,
 }
 
 impl Standing {
-    fn is_settled(&self) -> bool {
-        self.work > 2 * self.improved_at + SETTLING_WORK
+    fn stage(&self) -> Stage {
+        if self.work <= 2 * self.improved_at + STALLING_WORK {
+            Stage::Improving
+        } else if self.forecast.is_some_and(|forecast| forecast / REACH < self.work) {
+            Stage::Proving
+        } else {
+            Stage::Stalled
+        }
     }
 
     fn pass_milestone(&mut self, bound: Value) -> bool {
@@ -72,6 +82,7 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
         reported_at: None,
         milestone: None,
         improved_at: 0,
+        forecast: None,
     };
     let race = Race { problem, budget: budget.child(), observer, standing: Mutex::new(standing) };
     let lanes = lanes(entrants, problem.request.threads);
@@ -189,8 +200,9 @@ impl<'a> Race<'a> {
                 runner.fruitful_at = solver.work();
             }
         }
-        let standing = self.standing();
-        runner.charge(work, standing.work, standing.is_settled());
+        let mut standing = self.standing();
+        standing.forecast = solver.forecast().or(standing.forecast);
+        runner.charge(work, standing.work, standing.stage());
         if standing.work >= most_work {
             self.budget.cancel();
         }

@@ -72,6 +72,18 @@ fn a_forecast_that_never_comes_true_loses_its_lead() {
 }
 
 #[test]
+fn once_solutions_stall_a_proof_within_reach_takes_the_work_of_those_that_fade_for_it() {
+    let percentage = |forecast| {
+        let (prover, seeker) = (Idler { forecast, ..Idler::default() }, Idler::default());
+        run_for(1000, &[prover.entrant(), Entrant { fading: [1, 1, 9], ..seeker.entrant() }]);
+        100 * seeker.work() / (1000 * TURN)
+    };
+    assert_eq!(percentage(None), 50);
+    assert_eq!(percentage(Some(1_000_000 * TURN)), 50);
+    assert!(percentage(Some(5000 * TURN)) < 25);
+}
+
+#[test]
 fn a_first_solution_does_not_cut_the_leaders_head_start_short() {
     for (turns, has_started) in [(4, false), (8, true)] {
         let (leader, follower) =
