@@ -44,6 +44,11 @@ choices! {
 const WIDE_DOMAIN: u64 = 10_000;
 const FEW_COSTS: u64 = 64;
 
+// Optimisers join in three waves. Most instances that end within a second are proved by MAC or the first wave.
+const PROVERS_DELAY: u64 = 1_000_000;
+const IMPROVERS_DELAY: u64 = 5_000_000;
+const RESERVES_DELAY: u64 = 8_000_000;
+
 pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     let Problem { model, request, .. } = problem;
     let mut entrants = if model.objective.is_some() { optimisers(model, request.threads) } else { satisfiers(model) };
@@ -73,6 +78,10 @@ fn btd() -> Entrant {
 
 fn lcg(name: &'static str, approach: Approach, relaxes: bool) -> Entrant {
     guess(Entrant::new(name, lcg::Options { approach, relaxes }, start_lcg))
+}
+
+fn prover(name: &'static str, approach: Approach, relaxes: bool) -> Entrant {
+    Entrant { delay: PROVERS_DELAY, ..lcg(name, approach, relaxes) }
 }
 
 fn local() -> Entrant {
@@ -105,25 +114,25 @@ fn has_few_costs(model: &Model) -> bool {
 }
 
 fn optimisers(model: &Model, threads: usize) -> Vec<Entrant> {
-    let cores = lcg("lcg-cores", Approach::Cores, false);
     let (share, fading) = if has_few_costs(model) { (6, [1, 1, 2]) } else { (4, [3, 4, 4]) };
-    let descent = || Entrant { share: 5, ..lcg("lcg", Approach::Descent, false) };
+    let descent = || Entrant { share: 5, ..prover("lcg", Approach::Descent, false) };
     let around = || Entrant {
         share: 8,
+        delay: IMPROVERS_DELAY,
         fading: [2, 2, 6],
         needs_solution: true,
         ..lcg("lcg-neighbourhoods", Approach::Neighbourhoods, true)
     };
-    let local = || Entrant { share: 6, fading: [3, 4, 8], delay: 1_000_000, ..local() };
+    let local = || Entrant { share: 6, fading: [3, 4, 8], delay: IMPROVERS_DELAY, ..local() };
     let mut entrants = vec![
         Entrant { fading: [3, 3, 1], ..mac(4) },
         descent(),
-        Entrant { share, fading, ..cores },
-        Entrant { share: 4, fading: [4, 8, 8], delay: 1_000_000, ..lcg("lcg-relaxation", Approach::Descent, true) },
+        Entrant { share, fading, ..prover("lcg-cores", Approach::Cores, false) },
+        Entrant { share: 4, fading: [4, 8, 8], ..prover("lcg-relaxation", Approach::Descent, true) },
         around(),
         local(),
-        Entrant { delay: 3_000_000, fading: [2, 1, 1], ..learn(3) },
-        Entrant { fading: [2, 3, 3], ..btd() },
+        Entrant { delay: RESERVES_DELAY, fading: [2, 1, 1], ..learn(3) },
+        Entrant { delay: RESERVES_DELAY, fading: [2, 3, 3], ..btd() },
     ];
     // Each has a seed of its own, so more threads are put to use by more of those that gain most from chance.
     let spare = (entrants.len()..threads).zip([around as fn() -> Entrant, local, descent].into_iter().cycle());
