@@ -127,7 +127,8 @@ def test_an_interrupt_keeps_the_best_so_far(folder):
     folder.write(
         HEAD
         + dedent("""
-        import threading
+        import signal, threading
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background job starts with it ignored.
         x = VarArray(size=30, dom=range(900))
         satisfy(Increasing(x, strict=True), x[0] == 0, AllDifferent(x[k] - x[k // 2] for k in range(1, 30)))
         satisfy(x[i] * x[j] % 7 != 3 for i, j in combinations(30, 2))
