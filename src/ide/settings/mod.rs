@@ -59,6 +59,7 @@ impl Settings {
             .iter()
             .flat_map(|(name, keys)| keys.iter().map(move |(key, value)| (name.as_str(), key.as_str(), text(value))));
         let settings = given.chain(chosen).filter_map(|(name, key, value)| match solver {
+            "all" if name == "auto" => None,
             "all" if name != solver => Some((format!("{name}.{key}"), value)),
             _ => (name == solver).then(|| (key.to_owned(), value)),
         });

@@ -2,8 +2,9 @@ use rand::prelude::*;
 use serde_json::{Value, json};
 
 use super::Settings;
+use crate::budget::Budget;
 use crate::ide::testing::{FIXTURES, open};
-use crate::solvers::descriptions;
+use crate::solvers::{Request, descriptions, solve};
 
 fn from_options(options: Value) -> (Settings, Vec<String>) {
     Settings::from_json(&options, &Value::Null)
@@ -32,6 +33,23 @@ fn a_value_of_the_right_type_can_be_bad_too() {
         "externalSolvers": [{"name": "mine", "command": ["mine"]}],
     }));
     assert_eq!((settings, complaints.len(), none.len()), (expected, 6, 0));
+}
+
+/// VS Code sends every default, as if the user had chosen it.
+#[test]
+fn each_solver_starts_when_the_keys_of_all_are_set() {
+    let defaults = descriptions().into_iter().map(|solver| {
+        (solver.name, solver.settings.iter().map(|setting| (setting.key, setting.default)).collect::<Value>())
+    });
+    let (settings, complaints) = from_options(json!({"solvers": defaults.collect::<Value>()}));
+    assert!(complaints.is_empty(), "{complaints:?}");
+    let reading = open(FIXTURES[0]).reading;
+    for solver in descriptions() {
+        let request = Request { most_work: Some(1), ..settings.request(Some(solver.name), &reading) };
+        if let Err(error) = solve(&reading.model, &request, &Budget::unlimited(), &|_| {}) {
+            panic!("{}: {}", solver.name, error.0);
+        }
+    }
 }
 
 #[test]
