@@ -4,7 +4,7 @@ import { after } from 'node:test';
 
 import { startWorkbench } from './workbench.mjs';
 
-const { page, open, command, quickPick, goTo, line, takeAction, status, view, step, stop } = await startWorkbench(process.env.XCSP_WORK);
+const { page, open, command, quickPick, goTo, line, takeAction, status, view, whileServerIsBusy, step, stop } = await startWorkbench(process.env.XCSP_WORK);
 after(stop);
 
 const problem = (text) => page.locator('.markers-panel .monaco-list-row', { hasText: text }).first().waitFor();
@@ -83,10 +83,13 @@ step('a wrong clue is named, and its quick fix changes that number', async () =>
   await command('View: Close Editors in Other Groups');
 });
 
-step('a short horizon is raised from the palette', async () => {
-  await open('workshop.xml');
-  await status(/XCSP.*treewidth/);
-  await command('XCSP: Fix by Changing One Number');
+step('a short horizon is raised from the palette, before the server has read the file', async () => {
+  await whileServerIsBusy(async () => {
+    await open('workshop.xml');
+    await line(/0\.\.50/);
+    await page.locator('.statusbar-item', { hasText: /XCSP.*treewidth/ }).waitFor({ state: 'hidden' });
+    await command('XCSP: Fix by Changing One Number');
+  });
   await line(/0\.\.64/);
 });
 

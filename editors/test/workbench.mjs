@@ -67,6 +67,22 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
       await openActions(title, tries - 1);
     }
   };
+  /** The palette keeps the commands that there were when it opened, and an editor that is still loading closes it. */
+  const chooseCommand = async (title, tries) => {
+    await page.keyboard.press('F1');
+    const row = page.locator('.quick-input-list .monaco-list-row', { hasText: title }).first();
+    try {
+      await page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 10_000 });
+      await row.waitFor({ timeout: 10_000 });
+    } catch (error) {
+      if (tries === 1) {
+        throw error;
+      }
+      await page.keyboard.press('Escape');
+      return chooseCommand(title, tries - 1);
+    }
+    await row.click();
+  };
   let hasFailed = false;
   /** Each step builds on the last, so the first failure ends the run, with a screenshot. */
   const step = (name, body) => {
@@ -94,8 +110,7 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
       await page.locator('.tab.active', { hasText: name.replace(/\.lzma$/, '') }).waitFor();
     },
     command: async (title) => {
-      await page.keyboard.press('F1');
-      await quickPick(`>${title}`, title);
+      await chooseCommand(title, 4);
       // What the command asks next comes in the same box.
       await page.getByPlaceholder('Type the name of a command to run.').waitFor({ state: 'hidden' });
     },
@@ -114,6 +129,12 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
         await page.keyboard.press('ArrowDown');
       }
       await page.keyboard.press('Enter');
+    },
+    /** Holds the bundled server still during `body`, as reading a large file would. */
+    whileServerIsBusy: async (body) => {
+      const pid = Number(execFileSync('pgrep', ['-f', `^${join(work, 'extensions')}/.*/xcsp-ls`], { encoding: 'utf8' }));
+      process.kill(pid, 'SIGSTOP');
+      await body().finally(() => process.kill(pid, 'SIGCONT'));
     },
     status: (pattern) => page.locator('.statusbar-item', { hasText: pattern }).first().waitFor(),
     view: page.frameLocator('iframe.webview').frameLocator('#active-frame'),

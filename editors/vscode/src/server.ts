@@ -42,7 +42,7 @@ export interface Report {
 const MOST_RESTARTS = 3;
 const ANSWER_MS = 15_000;
 
-/** It only decides when to start; the server itself stays quiet on other XML. An empty file is offered a skeleton. */
+/** It only decides when to start and what the palette offers; the server itself stays quiet on other XML. An empty file is offered a skeleton. */
 function mayBeInstance(document: vscode.TextDocument): boolean {
   const head = (): string => document.getText(new vscode.Range(new vscode.Position(0, 0), document.positionAt(20_000)));
   return document.languageId === 'xcsp' || (document.languageId === 'xml' && /<(\w+:)?instance\b|^\s*(<\?xml[^>]*>\s*)?$/.test(head()));
@@ -71,6 +71,12 @@ export class Server {
 
   status(uri: string | undefined): Status | undefined {
     return this.lastStatuses.get(uri ?? '');
+  }
+
+  /** Until the server has read the document, which takes a while for a large one, its look decides. */
+  isInstance(uri: string | undefined): boolean {
+    const looksSo = (document: vscode.TextDocument): boolean => document.uri.toString() === uri && (mayBeInstance(document) || isModel(document));
+    return this.status(uri)?.isXcsp ?? vscode.workspace.textDocuments.some(looksSo);
   }
 
   startOnFirstInstance(): void {

@@ -12,6 +12,7 @@ export class StatusBar implements vscode.Disposable {
     this.item.name = 'XCSP';
     const refresh = (): void => this.refresh();
     this.listeners = [server.onStatus(refresh), vscode.window.onDidChangeActiveTextEditor(refresh), Page.onDidChangeFocus(refresh)];
+    refresh();
   }
 
   dispose(): void {
@@ -19,8 +20,9 @@ export class StatusBar implements vscode.Disposable {
   }
 
   private refresh(): void {
-    const status = this.server.status(Page.currentUri());
-    void vscode.commands.executeCommand('setContext', 'xcsp.isInstance', status?.isXcsp === true);
+    const uri = Page.currentUri();
+    const status = this.server.status(uri);
+    void vscode.commands.executeCommand('setContext', 'xcsp.isInstance', this.server.isInstance(uri));
     if (!status?.isXcsp) {
       return this.item.hide();
     }
