@@ -184,13 +184,55 @@ fn each_search_blames_the_constraints_that_fail_even_through_auxiliary_variables
 
 #[test]
 fn a_profile_names_only_constraints_that_have_its_variables() {
-    let mut sites = 0;
-    for model in seeds(200).map(random::mixed_model) {
-        for site in run(&model, "mac", "cliques=off", &[]).profile.sites {
-            let scope = site.constraints.iter().flat_map(|&id| model.constraint(id).scope()).collect_vec();
-            assert!(site.constraints.is_empty() || site.variables.iter().all(|one| scope.contains(one)), "{model:?}");
-            sites += usize::from(!site.constraints.is_empty());
+    for (solver, settings) in [("mac", "cliques=off"), ("lcg", ""), ("local", "tries=3")] {
+        let mut sites = 0;
+        for model in seeds(400).map(random::mixed_model) {
+            for site in run(&model, solver, settings, &[]).profile.sites {
+                let scope = site.constraints.iter().flat_map(|&id| model.constraint(id).scope()).collect_vec();
+                let is_inside = site.variables.iter().all(|one| scope.contains(one));
+                assert!(site.constraints.is_empty() || is_inside, "{solver}: {model:?}");
+                sites += usize::from(!site.constraints.is_empty());
+            }
         }
+        assert!(sites > 10, "{solver}: {sites}");
     }
-    assert!(sites > 20);
+}
+
+/// Each hard part becomes other pieces of a formula: groups, binary and longer clauses, rows, and a propagator.
+#[test]
+fn lcg_and_local_blame_the_hard_part_whatever_they_make_of_it() {
+    let pairs = |form: &str| {
+        let constraint = |[a, b]: [u8; 2]| form.replace('A', &format!("p[{a}]")).replace('B', &format!("p[{b}]"));
+        (0..6).array_combinations().map(constraint).join("")
+    };
+    let hard_parts = [
+        pairs("<intension> or(ne(A,B),eq(w,9)) </intension>") + "<intension> le(w,sub(8,p[0])) </intension>",
+        pairs("<intension> or(le(add(A,1),B),le(add(B,1),A)) </intension>"),
+        pairs("<extension><list> A B </list><conflicts> (0,0)(1,1)(2,2)(3,3)(4,4)(0,4) </conflicts></extension>"),
+        (0..5)
+            .map(|v| format!("<count><list> p[] </list><values> {v} </values><condition> (le,1) </condition></count>"))
+            .join(""),
+        "<cumulative><origins> p[] </origins><lengths> 1 1 1 1 1 1 </lengths><heights> 3 4 3 4 3 4 </heights>
+            <condition> (le,5) </condition></cumulative>"
+            .to_owned(),
+    ];
+    let variables =
+        "<array id='y' size='[4]'> 0..9 </array><array id='p' size='[6]'> 0..4 </array><var id='w'> 0..9 </var>";
+    let easy = "<intension> or(le(y[0],y[1]),eq(y[2],y[3])) </intension><allDifferent> y[] </allDifferent>";
+    let mut failures = Vec::new();
+    for hard in hard_parts {
+        let model = xcsp3(variables, &format!("{easy}{hard}{easy}")).model;
+        let is_hard = |id: &ConstraintId| (2..model.constraints.len() - 2).contains(&id.index());
+        let blamed_in = |outcome: &Outcome| {
+            let blamed = outcome.profile.sites.iter().filter(|site| site.constraints.first().is_some_and(is_hard));
+            blamed.map(|site| site.failures).sum::<u64>()
+        };
+        let (outcome, local) = (run(&model, "lcg", "", &[]), run(&model, "local", "tries=5", &[]));
+        let blamed = blamed_in(&outcome);
+        assert!(10 * blamed_in(&local) >= 8 * local.profile.failures, "{hard}: {local:?}");
+        assert_eq!(outcome.status, Status::Unsat);
+        assert!(10 * (blamed + 2) >= 9 * outcome.statistics.backtracks, "{hard}: {outcome:?}");
+        failures.push(blamed.min(blamed_in(&local)));
+    }
+    assert!(failures.iter().filter(|&&count| count > 20).count() >= 3, "{failures:?}");
 }

@@ -52,10 +52,12 @@ impl Learner {
         let weakest = atom.view.at_least(self.trail.upper(atom.view) + 1);
         self.need_reasons(weakest, reason, self.trail.events.len() as u32);
         self.need(!weakest);
+        let mut is_blamed = self.blame(atom, reason);
         let mut kept = Vec::new();
         while let Some((position, atom)) = self.next_needed() {
             lesson.involved.push(atom);
             let event = self.trail.events[position as usize];
+            is_blamed = is_blamed || self.blame(event.atom, event.reason);
             let next_level = self.analysis.open.peek().map(|&next| self.trail.events[next as usize].level);
             if kept.is_empty() && next_level == Some(event.level) {
                 self.need_reasons(atom, event.reason, position);
@@ -79,7 +81,7 @@ impl Learner {
         match lesson.atoms[..] {
             [only] => self.assume(only),
             _ => {
-                let clause = self.clauses.add(&lesson.atoms, lesson.glue);
+                let clause = self.clauses.add(&lesson.atoms, lesson.glue, None);
                 self.trail.set(lesson.atoms[0], Reason::Clause(clause))
             }
         }
@@ -167,7 +169,7 @@ impl Learner {
         let is_cheap = match reason {
             Reason::Decision | Reason::Lazy { .. } | Reason::Derived(_) => false,
             Reason::Row(row) | Reason::Guard(row) => self.rows.sum(row).terms.len() <= 2 * SHORT_ROW,
-            Reason::Implied(_) | Reason::Listed(..) | Reason::Clause(_) => true,
+            Reason::Implied(_) | Reason::Listed { .. } | Reason::Clause(_) => true,
         };
         if !is_cheap || depth > DEEPEST_MINIMISATION {
             return false;

@@ -33,6 +33,8 @@ struct Watch {
 pub(super) struct Clauses {
     atoms: Vec<Atom>,
     clauses: Vec<Clause>,
+    /// By clause: its index in the formula, if it is from there.
+    sources: Vec<Option<u32>>,
     /// By view.
     watches: Vec<Vec<Watch>>,
     forgettable_count: usize,
@@ -58,14 +60,19 @@ impl Clauses {
         &self.atoms[self.clauses[clause as usize].range()]
     }
 
+    pub fn source(&self, clause: u32) -> Option<u32> {
+        self.sources[clause as usize]
+    }
+
     pub fn mark_used(&mut self, clause: u32) {
         self.clauses[clause as usize].was_used = true;
     }
 
     /// The first two atoms are watched. No two atoms have the same view.
-    pub fn add(&mut self, atoms: &[Atom], glue: u32) -> u32 {
+    pub fn add(&mut self, atoms: &[Atom], glue: u32, source: Option<u32>) -> u32 {
         let (clause, start) = (self.clauses.len() as u32, self.atoms.len() as u32);
         self.clauses.push(Clause { start, length: atoms.len() as u32, resume_at: 2, glue, was_used: false });
+        self.sources.push(source);
         self.atoms.extend_from_slice(atoms);
         self.forgettable_count += usize::from(glue > LASTING_GLUE);
         for (watched, blocker) in [(!atoms[0], atoms[1]), (!atoms[1], atoms[0])] {
@@ -132,6 +139,7 @@ impl Clauses {
         for view in views {
             self.watches[view.index()].retain(|watch| (watch.clause as usize) < count);
         }
+        self.sources.truncate(count);
         self.atoms.truncate(first.start as usize);
     }
 
@@ -143,6 +151,7 @@ impl Clauses {
     pub fn reduce(&mut self, trail: &mut Trail) {
         trail.spend(4 * self.atoms.len() + self.watches.len());
         let (atoms, clauses) = (std::mem::take(&mut self.atoms), std::mem::take(&mut self.clauses));
+        let sources = std::mem::take(&mut self.sources);
         let rank = |index: usize| {
             let clause: &Clause = &clauses[index];
             (!clause.was_used, clause.glue, std::cmp::Reverse(index))
@@ -160,7 +169,7 @@ impl Clauses {
             if is_kept && !atoms.iter().any(|&atom| trail.is_true(atom)) {
                 open.clear();
                 open.extend(atoms.iter().filter(|&&atom| !trail.is_false(atom)));
-                self.add(&open, clause.glue);
+                self.add(&open, clause.glue, sources[index]);
             }
         }
     }

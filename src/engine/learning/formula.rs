@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::blame::Extent;
 use super::propagators::Propagator;
 use super::{Atom, Integer, View};
 use crate::model::{Sense, Value};
@@ -22,6 +23,8 @@ pub struct Formula {
     /// A variable, and the first and last of a run of values that it cannot take. In order.
     pub(super) holes: Vec<(usize, Value, Value)>,
     pub(super) propagators: Vec<Box<dyn Propagator>>,
+    /// Which primitives the clauses, groups, rows and propagators come from.
+    pub(super) extents: Vec<Extent>,
     pub goal: Option<Goal>,
     /// These follow from the rest. They are of use to a linear relaxation alone.
     pub implied_rows: Vec<Row>,

@@ -3,12 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::analysis::Analysis;
+use super::blame::Culprit;
 use super::clauses::Clauses;
 use super::propagators::{Cost, Propagator};
 use super::reactions::Reactions;
 use super::rows::{Rows, Sum};
-use super::trail::Reason;
+use super::trail::{NO_PROPAGATOR, Reason};
 use super::{Atom, Formula, Propagated, Row, Trail, View};
 use crate::budget::{Budget, Meter, interrupt};
 use crate::engine::Conflict;
@@ -47,6 +50,8 @@ pub struct Learner {
     /// How many clauses and rows there were when the floor was raised.
     lasting: (usize, usize),
     pub(super) analysis: Analysis,
+    /// Each with its conflicts.
+    pub(super) culprits: FxHashMap<Culprit, u64>,
     is_refuted: bool,
     is_stuck: bool,
     meter: Meter,
@@ -70,6 +75,7 @@ impl Learner {
             waiting: Vec::new(),
             lasting: (0, 0),
             analysis: Analysis::default(),
+            culprits: FxHashMap::default(),
             is_refuted: false,
             is_stuck: false,
             meter,
@@ -96,13 +102,13 @@ impl Learner {
             self.waiting.push((propagator.cost(), true));
             self.queues[propagator.cost() as usize].push_back(id);
         }
-        for clause in &formula.clauses {
+        for (index, clause) in (0..).zip(&formula.clauses) {
             self.spend(10 + 2 * clause.len());
             match clause[..] {
                 [] => self.is_refuted = true,
                 [only] => self.is_refuted |= self.assume(only).is_err(),
                 [_, _] => {}
-                _ => drop(self.clauses.add(clause, 0)),
+                _ => drop(self.clauses.add(clause, 0, Some(index))),
             }
         }
     }
@@ -144,7 +150,7 @@ impl Learner {
         if open.len() < 2 {
             return self.assume(open.first().copied().unwrap_or(Atom::FALSE));
         }
-        self.clauses.add(&open, glue);
+        self.clauses.add(&open, glue, None);
         Ok(())
     }
 
@@ -253,7 +259,9 @@ impl Learner {
         self.waiting[id as usize].1 = false;
         self.trail.running_propagator = id;
         self.trail.spend(8);
-        self.propagators[id as usize].propagate(&mut self.trail)
+        let propagated = self.propagators[id as usize].propagate(&mut self.trail);
+        self.trail.running_propagator = NO_PROPAGATOR;
+        propagated
     }
 
     /// Propagation was complete at the end of `level`.
@@ -314,7 +322,7 @@ impl Learner {
                 reasons.push(trigger);
                 2
             }
-            Reason::Listed(start, end) => {
+            Reason::Listed { start, end, .. } => {
                 reasons.extend_from_slice(&trail.listed[start as usize..end as usize]);
                 4
             }

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod atom;
+mod blame;
 mod clauses;
 mod cycles;
 mod formula;

@@ -7,13 +7,18 @@ use crate::model::Value;
 pub type Propagated = Result<(), Conflict>;
 
 const NO_EVENT: u32 = u32::MAX;
+pub(super) const NO_PROPAGATOR: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Reason {
     Decision,
     Implied(Atom),
-    /// A range of [`Trail::listed`].
-    Listed(u32, u32),
+    /// A range of [`Trail::listed`], and the propagator that was running.
+    Listed {
+        start: u32,
+        end: u32,
+        propagator: u32,
+    },
     Clause(u32),
     /// The row bounds one of its terms.
     Row(u32),
@@ -80,7 +85,7 @@ impl Trail {
             cells: Vec::new(),
             cell_changes: Vec::new(),
             failure: (Atom::FALSE, Reason::Decision),
-            running_propagator: 0,
+            running_propagator: NO_PROPAGATOR,
             assignment: Vec::new(),
             work: 0,
         }
@@ -211,7 +216,7 @@ impl Trail {
         let start = self.listed.len() as u32;
         self.listed.extend_from_slice(reasons);
         self.spend(reasons.len());
-        self.set(atom, Reason::Listed(start, self.listed.len() as u32))
+        self.set(atom, Reason::Listed { start, end: self.listed.len() as u32, propagator: self.running_propagator })
     }
 
     /// The running propagator gets `hint` back if it has to explain `atom`.

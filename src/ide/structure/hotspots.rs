@@ -148,7 +148,7 @@ impl<'a> Hotspots<'a> {
     /// For a terminal.
     pub fn lines(&self) -> Vec<String> {
         if self.profile.failures == 0 {
-            return vec!["No failure was counted. `learn`, `lcg` and `local` keep no profile; `mac` does.".to_owned()];
+            return vec!["No failure was counted. `learn` and other programs keep no profile.".to_owned()];
         }
         let mut lines = vec![format!("Where the search had its {}:", counted(self.profile.failures, "failure"))];
         for (kind, entries) in self.rankings(MOST_LINES).into_iter().filter(|(_, entries)| !entries.is_empty()) {

@@ -4,13 +4,14 @@
 use std::sync::Arc;
 
 use crate::budget::interruptible;
-use crate::engine::OutOfBudget;
 use crate::engine::learning::Formula;
+use crate::engine::{Network, OutOfBudget};
 use crate::model::{Model, Value};
 use crate::solvers::contract::{
-    Context, Description, Solution, Solver, Started, Statistics, Step, Unable, choices, options, refuted_by_all,
+    Context, Description, Profile, Solution, Solver, Started, Statistics, Step, Unable, choices, options,
+    refuted_by_all,
 };
-use crate::solvers::search::{News, Search, Strategy};
+use crate::solvers::search::{News, Search, Strategy, profile_from};
 
 pub const DESCRIPTION: Description = Description {
     name: "lcg",
@@ -36,6 +37,8 @@ choices! {
 
 struct Lcg<'a> {
     model: &'a Model,
+    /// That which the formula was made from.
+    network: Arc<Network>,
     search: Search<'a>,
     strategy: Box<dyn Strategy + 'a>,
     /// A best solution that the search has yet to hear of.
@@ -56,7 +59,8 @@ pub fn start<'a>(
     let mut search = Search::new(&formula, exchange, context.seed, &context.budget);
     // The formula is shared, so each of the solvers that use it is charged a part.
     search.learner.trail.spend(formula.work as usize / 4);
-    Ok(Box::new(Lcg { model: context.problem.model, search, strategy, news: None, target_cost: None }))
+    let network = Arc::clone(&context.problem.narrowed()?.network);
+    Ok(Box::new(Lcg { model: context.problem.model, network, search, strategy, news: None, target_cost: None }))
 }
 
 impl Lcg<'_> {
@@ -122,5 +126,9 @@ impl Solver for Lcg<'_> {
 
     fn statistics(&self) -> Statistics {
         self.search.statistics
+    }
+
+    fn profile(&self) -> Profile {
+        profile_from(&self.network, self.search.learner.failures().iter().map(|(&id, &count)| (id, count)))
     }
 }

@@ -84,8 +84,9 @@ fn prover(name: &'static str, approach: Approach, relaxes: bool) -> Entrant {
     Entrant { delay: PROVERS_DELAY, ..lcg(name, approach, relaxes) }
 }
 
+/// Its failures are cheap and many, and would drown those of the others.
 fn local() -> Entrant {
-    guess(Entrant::new("local", local::Options::default(), local::start))
+    Entrant { is_profiled: false, ..guess(Entrant::new("local", local::Options::default(), local::start)) }
 }
 
 /// It starts once MAC has had a turn, and leaves without a word if it cannot go on.

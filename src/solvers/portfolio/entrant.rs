@@ -44,6 +44,8 @@ pub struct Entrant {
     pub needs_solution: bool,
     /// What its share is divided by, in each [`Stage`], while it has long improved neither the solution nor the bound.
     pub fading: [u64; 3],
+    /// Whether its failures count in the profile of the race.
+    pub is_profiled: bool,
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
     pub applies: Option<fn(&Problem, &Budget) -> bool>,
 }
@@ -76,7 +78,17 @@ impl Entrant {
         start: for<'a> fn(&Context<'a>, &Options) -> Started<'a>,
     ) -> Self {
         let start: Starter = Box::new(move |context| start(context, &options));
-        Self { name, start, share: 1, delay: 0, start_cost: 0, needs_solution: false, fading: [1; 3], applies: None }
+        Self {
+            name,
+            start,
+            share: 1,
+            delay: 0,
+            start_cost: 0,
+            needs_solution: false,
+            fading: [1; 3],
+            is_profiled: true,
+            applies: None,
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! An engine's failures, in the terms of the model.
+//! A search's failures, in the terms of the model.
 
 use itertools::Itertools;
 
@@ -16,8 +16,12 @@ enum Purpose {
 }
 
 pub fn profile_of(engine: &Engine) -> Profile {
-    let network = &*engine.network;
-    let failed = network.primitive_ids().map(|id| (id, engine.failures_of(id))).filter(|entry| entry.1 > 0);
+    profile_from(&engine.network, engine.network.primitive_ids().map(|id| (id, engine.failures_of(id))))
+}
+
+/// `counts` has each primitive at most once.
+pub fn profile_from(network: &Network, counts: impl Iterator<Item = (PrimitiveId, u64)> + Clone) -> Profile {
+    let failed = counts.filter(|entry| entry.1 > 0);
     let failures = failed.clone().map(|entry| entry.1).sum();
     if failures == 0 {
         return Profile::default();

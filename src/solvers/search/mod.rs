@@ -15,7 +15,7 @@ mod values;
 pub use branch::{Branch, Outlook};
 pub use dependencies::Dependencies;
 pub use driver::{Driver, Opening, RunEnd};
-pub use failures::profile_of;
+pub use failures::{profile_from, profile_of};
 pub use learning::{Ending, Guide, Limits, News, Phase, Restarting, Search, Strategy, Unguided};
 pub use nogoods::RestartNogoods;
 pub use ordering::{Heuristic, OpenVariables, Ordering};

@@ -85,6 +85,7 @@ impl Lowering {
         for id in network.primitive_ids().filter(|&id| network.guard(id).is_none()) {
             self.meter.spend(30);
             self.post(network.primitive(id))?;
+            self.formula.attribute_to(id);
             self.afford(0)?;
         }
         self.relate_comparisons();

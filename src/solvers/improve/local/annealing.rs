@@ -87,6 +87,7 @@ impl Annealing {
             if position.graph.broken().is_empty() { self.price / 1.01 } else { self.price * 1.01 }.clamp(1e-6, 1e6);
         if let Some(&node) = position.graph.broken().choose(&mut position.random) {
             *position.graph.weight_mut(node) *= 1.01;
+            position.failures[node as usize] += 1;
         }
     }
 

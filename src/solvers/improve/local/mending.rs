@@ -72,6 +72,7 @@ impl Mending {
         for place in (first..count).chain(0..first).take(MOST_REWEIGHED) {
             let node = graph.broken()[place];
             *graph.weight_mut(node) += self.increments[node as usize];
+            position.failures[node as usize] += 1;
             graph.work += 4;
         }
         if is_too_dear {

@@ -11,17 +11,24 @@ mod moves;
 mod repair;
 mod wiring;
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use itertools::Itertools;
 use rand::SeedableRng;
 use rand::rngs::SmallRng;
+use rustc_hash::FxHashMap;
 
 use super::arrays::Arrays;
 use super::bandit::Bandit;
 use super::definitions::{Definition, Definitions};
 use crate::budget::Meter;
-use crate::engine::OutOfBudget;
+use crate::engine::{Network, OutOfBudget, PrimitiveId};
 use crate::model::{Sense, Value};
-use crate::solvers::contract::{Context, Description, Solution, Solver, Started, Statistics, Step, Unable, options};
+use crate::solvers::contract::{
+    Context, Description, Profile, Solution, Solver, Started, Statistics, Step, Unable, options,
+};
+use crate::solvers::search::profile_from;
 use annealing::Annealing;
 use graph::{Graph, NodeId};
 use mending::Mending;
@@ -59,6 +66,8 @@ struct Position {
     is_best_new: bool,
     random: SmallRng,
     statistics: Statistics,
+    /// By node: how often it was given more weight for staying broken.
+    failures: Vec<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,6 +85,8 @@ struct Try {
 
 struct Local {
     position: Position,
+    network: Arc<Network>,
+    owners: FxHashMap<NodeId, PrimitiveId>,
     annealing: Annealing,
     mending: Mending,
     ways: Bandit,
@@ -92,7 +103,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         return unable("Propagation leaves no solution to look for. `auto` proves that.");
     }
     let (network, definitions) = (&narrowed.network, Definitions::new(&narrowed, &mut meter));
-    let Some(wiring::Wired { mut graph, nodes }) = wiring::wire(&narrowed, &definitions, &mut meter) else {
+    let Some(wiring::Wired { mut graph, nodes, owners }) = wiring::wire(&narrowed, &definitions, &mut meter) else {
         return unable("Local search cannot start: the numbers are too large, or a constraint can never hold.");
     };
     let families = Family::all(network, &nodes, &Arrays::of(context.problem.model), &graph);
@@ -108,9 +119,12 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         is_best_new: false,
         random: SmallRng::seed_from_u64(context.seed),
         statistics: Statistics::default(),
+        failures: vec![0; graph.nodes.len()],
         graph,
     };
     Ok(Box::new(Local {
+        network: Arc::clone(network),
+        owners,
         annealing: Annealing::new(families),
         mending: Mending::new(&position.graph),
         ways: Bandit::new(2, 0.8),
@@ -210,6 +224,14 @@ impl Solver for Local {
     fn statistics(&self) -> Statistics {
         self.position.statistics
     }
+
+    fn profile(&self) -> Profile {
+        let mut failures = BTreeMap::new();
+        for (&node, &owner) in &self.owners {
+            *failures.entry(owner).or_default() += self.position.failures[node as usize];
+        }
+        profile_from(&self.network, failures.iter().map(|(&id, &count)| (id, count)))
+    }
 }
 
 #[cfg(test)]
@@ -230,7 +252,7 @@ mod tests {
                 continue;
             }
             let definitions = Definitions::new(&narrowed, meter);
-            let Some(wiring::Wired { mut graph, nodes }) = wiring::wire(&narrowed, &definitions, meter) else {
+            let Some(wiring::Wired { mut graph, nodes, .. }) = wiring::wire(&narrowed, &definitions, meter) else {
                 continue;
             };
             let choices = definitions.decisions(&narrowed).into_iter().map(|variable| {

@@ -230,7 +230,7 @@ mod tests {
         for constraint in ["<allDifferent> x[][] </allDifferent>", "<circuit> x[][] </circuit>"] {
             let (model, budget) = (xcsp3(variables, constraint).model, Budget::unlimited());
             let (narrowed, meter) = (Narrowed::new(&model, &budget).unwrap(), &mut Meter::new(&budget));
-            let wiring::Wired { mut graph, nodes } =
+            let wiring::Wired { mut graph, nodes, .. } =
                 wiring::wire(&narrowed, &Definitions::new(&narrowed, meter), meter).unwrap();
             let mut families = Family::all(&narrowed.network, &nodes, &Arrays::of(&model), &graph);
             families.truncate(if constraint.contains("circuit") { 1 } else { 3 });

@@ -22,12 +22,17 @@ pub struct Wired {
     pub graph: Graph,
     /// By variable of the network.
     pub nodes: Vec<NodeId>,
+    /// For a node that can break a constraint, the first primitive that restricts it.
+    pub owners: FxHashMap<NodeId, PrimitiveId>,
 }
 
 struct Wiring<'a> {
     narrowed: &'a Narrowed,
     graph: Graph,
     nodes: Vec<NodeId>,
+    owners: FxHashMap<NodeId, PrimitiveId>,
+    /// The one that is being wired.
+    primitive: Option<PrimitiveId>,
     tests: FxHashMap<(NodeId, Test, Value), NodeId>,
     /// By table, and the column that it gives. Past the last column, whether a tuple is listed.
     lookups: FxHashMap<(*const Table, usize), Arc<Lookup>>,
@@ -35,27 +40,31 @@ struct Wiring<'a> {
 
 /// `None` if the numbers are too large, or if some constraint plainly cannot hold.
 pub fn wire(narrowed: &Narrowed, definitions: &Definitions, meter: &mut Meter) -> Option<Wired> {
-    let (network, (graph, tests, lookups)) = (&narrowed.network, Default::default());
-    let mut wiring = Wiring { narrowed, graph, nodes: vec![0; network.variable_count()], tests, lookups };
+    let (network, (graph, owners, tests, lookups)) = (&narrowed.network, Default::default());
+    let nodes = vec![0; network.variable_count()];
+    let mut wiring = Wiring { narrowed, graph, nodes, owners, primitive: None, tests, lookups };
     let mut is_used = vec![false; network.primitive_ids().len()];
     let mut keep_up = |graph: &Graph| {
         meter.spend((graph.work - meter.spent().min(graph.work)) as usize);
         (graph.nodes.len() <= MOST_NODES).then_some(())
     };
     for (variable, definition) in &definitions.order {
-        wiring.nodes[variable.index()] = wiring.define(*variable, definition)?;
+        wiring.primitive = None;
         if let Definition::Primitive(id) = definition {
             is_used[id.index()] = true;
+            wiring.primitive = Some(*id);
         }
+        wiring.nodes[variable.index()] = wiring.define(*variable, definition)?;
         keep_up(&wiring.graph)?;
     }
     for id in network.primitive_ids().filter(|&id| !is_used[id.index()] && network.guard(id).is_none()) {
         if network.is_requirement(id) {
+            wiring.primitive = Some(id);
             wiring.require(network.primitive(id))?;
         }
         keep_up(&wiring.graph)?;
     }
-    Some(Wired { graph: wiring.graph, nodes: wiring.nodes })
+    Some(Wired { graph: wiring.graph, nodes: wiring.nodes, owners: wiring.owners })
 }
 
 impl Wiring<'_> {
@@ -234,7 +243,7 @@ impl Wiring<'_> {
     fn element(&mut self, list: &[VariableId], start: Value, index: VariableId) -> Option<NodeId> {
         let (items, index) = (self.list(list), self.nodes[index.index()]);
         let range = items.iter().map(|&item| self.range(item)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
-        self.graph.require(index, (start, start + items.len() as Value - 1)).then_some(())?;
+        self.demand(index, (start, start + items.len() as Value - 1))?;
         self.add(Function::Element(start), [vec![index], items].concat(), range)
     }
 
@@ -292,18 +301,26 @@ impl Wiring<'_> {
         self.add(narrow(self.graph.tallies.len() - 1), items, range)
     }
 
+    /// `None` if nothing is left that the node may be.
+    fn demand(&mut self, node: NodeId, allowed: (Value, Value)) -> Option<()> {
+        if let Some(primitive) = self.primitive {
+            self.owners.entry(node).or_insert(primitive);
+        }
+        self.graph.require(node, allowed).then_some(())
+    }
+
     fn require_among(&mut self, node: NodeId, values: &Domain) -> Option<()> {
         let values = values.intersection(&Domain::from_intervals([self.range(node)]));
         let bounds = values.bounds()?;
         if let [_] = values.intervals() {
-            return self.graph.require(node, bounds).then_some(());
+            return self.demand(node, bounds);
         }
         self.forbid(Function::Distance(values), vec![node])
     }
 
     fn forbid(&mut self, measure: Function, inputs: Vec<NodeId>) -> Option<()> {
         let node = self.add(measure, inputs, (0, LARGEST_VALUE))?;
-        self.graph.require(node, (0, 0)).then_some(())
+        self.demand(node, (0, 0))
     }
 
     fn require_table(&mut self, variables: &[VariableId], table: &Arc<Table>, polarity: Polarity) -> Option<()> {
@@ -319,7 +336,7 @@ impl Wiring<'_> {
                 (self.add(function, inputs, (0, 1))?, (0, 0))
             };
         self.graph.work += table.cells.len() as u64 / 8;
-        self.graph.require(node, if polarity == Polarity::Supports { listed } else { (1, Value::MAX) }).then_some(())
+        self.demand(node, if polarity == Polarity::Supports { listed } else { (1, Value::MAX) })
     }
 
     fn require(&mut self, primitive: &Primitive) -> Option<()> {
@@ -353,11 +370,11 @@ impl Wiring<'_> {
             Primitive::Cumulative { .. } => return self.forbid(Function::Overload, self.list(&primitive.variables())),
             Primitive::Circuit { successors, start } => {
                 let names = (*start, start + successors.len() as Value - 1);
-                self.list(successors).into_iter().all(|node| self.graph.require(node, names)).then_some(())?;
+                self.list(successors).into_iter().try_for_each(|node| self.demand(node, names))?;
                 return self.forbid(Function::Subtours(*start), self.list(successors));
             }
             _ => return None,
         };
-        self.graph.require(node, allowed).then_some(())
+        self.demand(node, allowed)
     }
 }

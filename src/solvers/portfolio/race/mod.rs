@@ -213,7 +213,7 @@ impl<'a> Race<'a> {
     fn retire(&self, runner: &Runner) {
         let Some(solver) = &runner.solver else { return };
         self.record_statistics(runner);
-        if self.problem.request.keeps_profile {
+        if self.problem.request.keeps_profile && runner.entrant.is_profiled {
             let profile = solver.profile();
             self.standing().outcome.profile.add(profile);
         }

@@ -217,7 +217,11 @@ impl<'a> Search<'a> {
     fn learn_from_conflict(&mut self) -> bool {
         let floor = self.learner.trail.floor();
         self.statistics.backtracks += 1;
-        if self.learner.trail.level() == floor || !self.learner.analyse(&mut self.lesson) {
+        let is_on_floor = self.learner.trail.level() == floor;
+        if is_on_floor {
+            self.learner.blame_last_step();
+        }
+        if is_on_floor || !self.learner.analyse(&mut self.lesson) {
             self.learner.backtrack_to(floor);
             let _ = self.learner.assume(Atom::FALSE);
             return false;
