@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::blame::Extent;
 use super::propagators::Propagator;
+use super::reactions::Reactions;
 use super::{Atom, Integer, View};
 use crate::model::{Sense, Value};
 
@@ -23,6 +24,7 @@ pub struct Formula {
     /// A variable, and the first and last of a run of values that it cannot take. In order.
     pub(super) holes: Vec<(usize, Value, Value)>,
     pub(super) propagators: Vec<Box<dyn Propagator>>,
+    pub(super) reactions: Reactions,
     /// Which primitives the clauses, groups, rows and propagators come from.
     pub(super) extents: Vec<Extent>,
     pub goal: Option<Goal>,

@@ -9,7 +9,6 @@ use super::analysis::Analysis;
 use super::blame::Culprit;
 use super::clauses::Clauses;
 use super::propagators::{Cost, Propagator};
-use super::reactions::Reactions;
 use super::rows::{Rows, Sum};
 use super::trail::{NO_PROPAGATOR, Reason};
 use super::{Atom, Formula, Propagated, Row, Trail, View};
@@ -35,7 +34,6 @@ pub struct Learner {
     pub trail: Trail,
     /// How many events have been seen.
     head: usize,
-    reactions: Reactions,
     pub(super) clauses: Clauses,
     pub(super) rows: Rows,
     /// Each with its level.
@@ -59,13 +57,12 @@ pub struct Learner {
 
 impl Learner {
     pub fn new(formula: &Arc<Formula>, budget: &Budget) -> Self {
-        let mut meter = Meter::new(budget);
+        let meter = Meter::new(budget);
         meter.reserve(300 * formula.bounds.len());
         let mut learner = Self {
             formula: Arc::clone(formula),
             trail: Trail::new(),
             head: 0,
-            reactions: Reactions::new(formula, &mut meter),
             clauses: Clauses::default(),
             rows: Rows::default(),
             derived: Vec::new(),
@@ -251,7 +248,7 @@ impl Learner {
                 }
             }
         }
-        self.reactions.propagate(&mut self.trail, view, old, new)?;
+        self.formula.reactions.propagate(&mut self.trail, view, old, new)?;
         self.clauses.propagate(&mut self.trail, view, old, new)
     }
 

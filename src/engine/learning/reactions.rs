@@ -35,6 +35,8 @@ struct Watchers {
     reactions: Vec<Reaction>,
 }
 
+/// They never change, so the learners of a formula share them.
+#[derive(Default)]
 pub(super) struct Reactions {
     /// By view.
     watchers: Vec<Watchers>,

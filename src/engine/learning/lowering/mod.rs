@@ -15,6 +15,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::propagators::{Check, Masks, Propagator};
+use super::reactions::Reactions;
 use super::{Atom, Formula, Integer, Task, View};
 use crate::budget::{Budget, Meter};
 use crate::engine::network::{Comparison, Primitive};
@@ -73,6 +74,7 @@ impl Formula {
             Some(()) => lowering.lower(narrowed)?,
             None => lowering.clause([]),
         }
+        lowering.formula.reactions = Reactions::new(&lowering.formula, &mut lowering.meter);
         Ok(Self { work: narrowed.work + 2 * lowering.meter.spent(), ..lowering.formula })
     }
 }
