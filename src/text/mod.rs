@@ -18,4 +18,4 @@ pub use edit::{Change, Edit};
 pub use load::{LoadError, load};
 pub use source::{ColumnUnit, Position, Source};
 pub use span::Span;
-pub use wording::{closest, counted, listed, magnitude, printable, shortened};
+pub use wording::{closest, counted, grouped, listed, magnitude, printable, shortened};

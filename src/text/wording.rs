@@ -9,6 +9,11 @@ pub fn counted(count: impl Display, noun: &str) -> String {
     format!("{} {noun}{}", grouped_digits(&digits), if digits == "1" { "" } else { "s" })
 }
 
+/// "12,000", for a count that stands without its noun.
+pub fn grouped(count: usize) -> String {
+    grouped_digits(&count.to_string())
+}
+
 /// A number given by its digits; a long one is rounded down, as in "1.64·10^38".
 pub fn magnitude(digits: &str) -> String {
     if digits.len() <= 15 {

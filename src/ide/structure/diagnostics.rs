@@ -13,7 +13,7 @@ use crate::model::{ConstraintId, VariableId};
 use crate::reader::Reading;
 use crate::structure::clusters::Cluster;
 use crate::structure::{Reason, Vertex, variables};
-use crate::text::{Code, Diagnostic, Span, counted, listed};
+use crate::text::{Code, Diagnostic, Span, counted, grouped, listed};
 
 const MOST_RELATED: usize = 12;
 
@@ -87,9 +87,10 @@ impl Structure {
         let others = shape.disconnected.len() - shown.len();
         if let Some(last) = shown.last_mut().filter(|_| others > 0) {
             last.message += &format!(
-                ". In all, {} of {} fall apart and {hurting} hurt",
-                shape.disconnected.len(),
-                counted(bags.len(), "bag")
+                ". In all, {} of {} fall apart and {} hurt",
+                grouped(shape.disconnected.len()),
+                counted(bags.len(), "bag"),
+                grouped(hurting)
             );
         }
         if let Some((last, details)) = shown.last_mut().zip(shape.details.as_ref()) {

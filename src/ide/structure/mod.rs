@@ -53,7 +53,7 @@ pub struct Shape {
     pub decomposition: Decomposition,
     pub disconnected: Vec<DisconnectedBag>,
     /// The most variables between small separators, in the best decomposition for that so far.
-    pub largest_part: usize,
+    pub largest_part: SearchedPart,
     /// It has been checked, and comes with the details.
     pub hypertree: Option<Arc<Hypertree>>,
     pub details: Option<Arc<Details>>,
@@ -110,13 +110,15 @@ impl Shape {
         let chosen =
             (settings.method != Method::Best).then(|| settings.method.decompose(&graph, Method::FULL_EFFORT, budget).1);
         chosen.iter().for_each(|chosen| _ = treewidth.offer(chosen.clone()));
+        let largest_part = earlier
+            .map_or_else(|| treewidth.decomposition.largest_searched_part(&graph), |earlier| earlier.largest_part);
         let mut shape = Self {
             graph: Arc::new(graph),
             method: settings.method,
             max_separator: settings.max_separator,
             decomposition: Decomposition::default(),
             disconnected: Vec::new(),
-            largest_part: earlier.map_or_else(|| treewidth.decomposition.largest_searched_part(), |e| e.largest_part),
+            largest_part,
             hypertree: earlier.and_then(|earlier| earlier.hypertree.clone()),
             details: earlier.and_then(|earlier| earlier.details.clone()),
             is_final: earlier.is_some_and(|earlier| earlier.is_final),
@@ -146,7 +148,7 @@ impl Shape {
             independent_sizes,
             cycle_cutset: cycle_cutset(graph).len(),
         };
-        let largest_part = connected.largest_searched_part();
+        let largest_part = connected.largest_searched_part(graph);
         bounds.offer(connected);
         let mut shape = self.with_bounds(bounds);
         shape.largest_part = shape.largest_part.min(largest_part);
@@ -187,7 +189,8 @@ impl Shape {
     pub fn with_bounds(&self, treewidth: Treewidth) -> Self {
         let mut shape = Self { treewidth, ..self.clone() };
         if shape.treewidth.upper() < self.treewidth.upper() {
-            shape.largest_part = self.largest_part.min(shape.treewidth.decomposition.largest_searched_part());
+            shape.largest_part =
+                self.largest_part.min(shape.treewidth.decomposition.largest_searched_part(&self.graph));
             if self.method == Method::Best {
                 shape.show(shape.treewidth.decomposition.clone());
             }

@@ -11,7 +11,7 @@ use crate::ide::markdown::table;
 use crate::reader::Reading;
 use crate::structure::clusters::Cluster;
 use crate::structure::{Decomposition, Method, Role, Vertex, disconnected_bags};
-use crate::text::{counted, listed};
+use crate::text::{counted, grouped, listed};
 
 /// The keys of `analyze --json` for a bare graph.
 pub fn shape_json(shape: &Shape, constraint_count: usize, name: &dyn Fn(Vertex) -> String) -> Value {
@@ -83,7 +83,7 @@ fn decomposition_lines(shape: &Shape) -> Vec<String> {
         shape.method.name(),
         decomposition.width()
     ));
-    let hurting = shape.disconnected.iter().filter(|bag| bag.hurts_search).count();
+    let hurting = grouped(shape.disconnected.iter().filter(|bag| bag.hurts_search).count());
     lines.push(format!("  {}, {hurting} harmful to search", counted(shape.disconnected.len(), "disconnected bag")));
     if let Some(details) = &shape.details {
         let (set, (by_cliques, by_degree)) = (&details.independent, details.independent_sizes);
@@ -93,15 +93,16 @@ fn decomposition_lines(shape: &Shape) -> Vec<String> {
         } else {
             format!("  with connected bags the width is {}; the graph has {components}", details.bag_connected_width)
         });
-        let by_cliques = by_cliques.map_or(String::new(), |size| format!("{size} by CliqueRemoval, "));
+        let by_cliques = by_cliques.map_or(String::new(), |size| format!("{} by CliqueRemoval, ", grouped(size)));
         lines.push(format!(
-            "Independent set: {by_cliques}{by_degree} by least degree; {} in dangling trees",
-            set.dangling.len()
+            "Independent set: {by_cliques}{} by least degree; {} in dangling trees",
+            grouped(by_degree),
+            grouped(set.dangling.len())
         ));
         lines.push(format!(
             "  that leaves {} to search; a cycle cutset has {}",
-            set.count(Role::Cutset),
-            details.cycle_cutset
+            grouped(set.count(Role::Cutset)),
+            grouped(details.cycle_cutset)
         ));
     }
     lines
@@ -191,7 +192,7 @@ impl Structure {
             let origin = if clustering.declared.is_empty() { "detected" } else { "declared" };
             lines.push(format!(
                 "Clusters: {} {origin}, holding {}, the largest {}",
-                clusters.len(),
+                grouped(clusters.len()),
                 counted(sizes.clone().sum::<usize>(), "variable"),
                 sizes.max().unwrap_or(0)
             ));

@@ -12,7 +12,7 @@ use crate::ide::passage::Passage;
 use crate::model::{ConstraintId, Model};
 use crate::reader::Reading;
 use crate::structure::Vertex;
-use crate::text::{Span, counted, listed};
+use crate::text::{Span, counted, grouped, listed};
 
 /// A sentence, and the text that it is about.
 pub type Finding = (String, Span);
@@ -22,8 +22,11 @@ impl Structure {
     pub(super) fn headline(&self, model: &Model) -> String {
         let mut headline = self.shape.headline();
         let tied = model.objective.as_ref().map_or(0, |objective| objective.scope().len());
-        let falls_apart = !matches!(self.shape.suitability(), Suitability::TooTight | Suitability::NoSmallSeparators);
-        if falls_apart && tied > self.shape.largest_part {
+        let falls_apart = !matches!(
+            self.shape.suitability(),
+            Suitability::OnePart | Suitability::TooTight | Suitability::NoSmallSeparators
+        );
+        if falls_apart && tied > self.shape.largest_part.size {
             headline += &format!(", though the objective ties {} together", counted(tied, "variable"));
         }
         headline
@@ -82,7 +85,7 @@ impl Structure {
 
 fn pieces_text(model: &Model, pieces: &[Vec<Vertex>], adjective: &str) -> String {
     let shown = pieces.iter().take(3).map(|piece| format!("{{{}}}", held(model, piece, 3))).join(", ");
-    format!("{} {adjective} pieces: {shown}{}", pieces.len(), if pieces.len() > 3 { ", …" } else { "" })
+    format!("{} {adjective} pieces: {shown}{}", grouped(pieces.len()), if pieces.len() > 3 { ", …" } else { "" })
 }
 
 fn reference(reading: &Reading, constraint: ConstraintId) -> String {

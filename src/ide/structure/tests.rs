@@ -138,6 +138,23 @@ fn a_narrow_graph_with_only_large_separators_is_not_called_suited() {
 }
 
 #[test]
+fn single_variables_that_hang_from_one_part_are_no_reason_to_decompose() {
+    let headline = |link: &str| {
+        let legs = group("legs", link, (0..6).map(|i| format!("c[{i}] c[{}] d[{i}] e[{i}]", (i + 1) % 6)));
+        let variables = "<array id='c' size='[6]'> 0..5 </array><array id='d' size='[6]'> 0..5 </array>
+            <array id='e' size='[6]'> 0..5 </array>";
+        let snapshot = examined(&instance(variables, &format!("<allDifferent> c[] </allDifferent>{legs}"), ""));
+        snapshot.structure.unwrap().headline(&snapshot.reading.model)
+    };
+    assert_eq!(
+        headline("<intension> and(eq(dist(%0,%1),%2),ne(%0,%3)) </intension>"),
+        "Treewidth 5 over 18 variables: decomposition gains nothing, as no two variables are tied outside one part of \
+         6 variables"
+    );
+    assert!(headline("<intension> eq(dist(%0,%1),add(%2,%3)) </intension>").contains("well suited"));
+}
+
+#[test]
 fn what_is_left_open_holds_every_variable_that_solutions_differ_on() {
     let mut narrowed = 0;
     for model in seeds(150).map(random::mixed_model) {

@@ -12,6 +12,8 @@ pub enum Suitability {
     Tree,
     Good,
     Fair,
+    /// The separators are small, but cut off single variables and no more.
+    OnePart,
     /// Proved: some bag has more than half of the variables.
     TooTight,
     NoSmallSeparators,
@@ -26,12 +28,14 @@ const LARGEST_FAIR_PART: usize = 300;
 
 impl Shape {
     pub fn suitability(&self) -> Suitability {
-        let count = self.graph.vertex_count();
+        let (count, part) = (self.graph.vertex_count(), self.largest_part);
+        let is_fair = 2 * part.size <= count && part.size <= LARGEST_FAIR_PART;
         match self.treewidth.upper() {
             0 => Suitability::NoTies,
             1 => Suitability::Tree,
-            _ if 3 * self.largest_part <= count && self.largest_part <= LARGEST_GOOD_PART => Suitability::Good,
-            _ if 2 * self.largest_part <= count && self.largest_part <= LARGEST_FAIR_PART => Suitability::Fair,
+            _ if is_fair && part.is_only => Suitability::OnePart,
+            _ if 3 * part.size <= count && part.size <= LARGEST_GOOD_PART => Suitability::Good,
+            _ if is_fair => Suitability::Fair,
             _ if 2 * self.treewidth.lower > count => Suitability::TooTight,
             _ => Suitability::NoSmallSeparators,
         }

@@ -38,15 +38,18 @@ impl Shape {
     }
 
     pub(super) fn headline(&self) -> String {
-        let largest = counted(self.largest_part, "variable");
+        let largest = counted(self.largest_part.size, "variable");
         let parts = format!("small separators cut it into parts of at most {largest}");
         let verdict = match self.suitability() {
             Suitability::NoTies => "no constraint ties two variables together".to_owned(),
             Suitability::Tree => "the constraints form a tree".to_owned(),
             Suitability::Good => format!("well suited to decomposition, as {parts}"),
             Suitability::Fair => format!("decomposition may help, as {parts}"),
+            Suitability::OnePart => {
+                format!("decomposition gains nothing, as no two variables are tied outside one part of {largest}")
+            }
             Suitability::TooTight => "too tightly knit for decomposition".to_owned(),
-            Suitability::NoSmallSeparators if self.largest_part >= self.graph.vertex_count() => {
+            Suitability::NoSmallSeparators if self.largest_part.size >= self.graph.vertex_count() => {
                 "not suited to decomposition, as no small separator was found".to_owned()
             }
             Suitability::NoSmallSeparators => {
