@@ -11,6 +11,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
 from tempfile import TemporaryFile
 
 import psutil
@@ -27,6 +28,8 @@ ALONE = {
     "neighbourhoods": [*LCG, "objective=neighbourhoods", "--set", "relaxation=on"],
     "local": ["--solver", "local"],
 }
+# A quicker proof is mostly the start of the process and the reading of the file.
+QUICKEST_COMPARED_SECONDS = 0.1
 WAYS = THREADS | WITHOUT | ALONE
 TABLES = {"alone": ALONE, "without": WITHOUT, "threads": THREADS}
 
@@ -35,21 +38,37 @@ TABLES = {"alone": ALONE, "without": WITHOUT, "threads": THREADS}
 class Result:
     objective: int | None
     is_proved: bool
+    wall_seconds: float
 
 
 def solve(binary: Path, file: Path, way: str, seconds: float) -> Result:
     threads = 2 if way.endswith("2 threads") else 1
     with TemporaryFile("w+") as output:
         words = [str(binary), "solve", str(file), "--threads", str(threads), *WAYS[way]]
+        started = time.perf_counter()
         child = psutil.Popen(words, stdout=output, stderr=subprocess.DEVNULL)
         while child.poll() is None:
             if sum(child.cpu_times()[:2]) >= seconds * threads:
                 child.kill()
-            time.sleep(0.02)
+            time.sleep(0.005)
+        wall_seconds = time.perf_counter() - started
         output.seek(0)
         text = output.read()
     objectives = re.findall(r"^o (-?\d+)", text, re.MULTILINE)
-    return Result(int(objectives[-1]) if objectives else None, "\ns OPTIMUM" in text or "s UNSATISFIABLE" in text)
+    is_proved = "\ns OPTIMUM" in text or "s UNSATISFIABLE" in text
+    return Result(int(objectives[-1]) if objectives else None, is_proved, wall_seconds)
+
+
+def print_speedup(pairs: list[list[Result]]) -> None:
+    """Each pair has the results of one thread and of two."""
+    speedups = [
+        one.wall_seconds / two.wall_seconds
+        for one, two in pairs
+        if one.is_proved and two.is_proved and max(one.wall_seconds, two.wall_seconds) >= QUICKEST_COMPARED_SECONDS
+    ]
+    if speedups:
+        quicker = sum(speedup > 1 for speedup in speedups)
+        print(f"\nTwo threads make {quicker} of {len(speedups)} proofs sooner, {geometric_mean(speedups):.2f} times")
 
 
 def main() -> None:
@@ -60,9 +79,11 @@ def main() -> None:
     parser.add_argument("--table", choices=TABLES, default="alone", help="the ways that are compared")
     options = parser.parse_args()
     scores = {way: [0, 0, 0] for way in TABLES[options.table]}
+    rows: list[list[Result]] = []
     for file in sorted(options.folder.glob("*.xml*")):
         text = lzma.decompress(file.read_bytes()) if file.suffix == ".xz" else file.read_bytes()
         results = {way: solve(options.binary, file, way, options.seconds) for way in scores}
+        rows.append(list(results.values()))
         found = [result.objective for result in results.values() if result.objective is not None]
         best = max(found, default=None) if b"<maximize" in text else min(found, default=None)
         for way, result in results.items():
@@ -74,6 +95,8 @@ def main() -> None:
     print("\n| | Best objective | Proved | No solution |\n|---|---|---|---|")
     for way, counts in scores.items():
         print(f"| {way} |", *(f"{count} |" for count in counts))
+    if options.table == "threads":
+        print_speedup(rows)
 
 
 if __name__ == "__main__":
