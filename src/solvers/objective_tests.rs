@@ -86,10 +86,10 @@ fn every_approach_proves_the_optimum_and_no_bound_passes_it() {
 /// Too large for brute force and for MAC's first turns, so that the whole portfolio runs and shares.
 fn hard_knapsacks(seed: u64) -> Model {
     let mut random = SmallRng::seed_from_u64(seed);
-    let mut numbers = || (0..26).map(|_| random.random_range(100..1000)).join(" ");
-    let rows = (0..3).map(|_| sum("x[]", &numbers(), "le,7000")).join("");
+    let mut numbers = || (0..32).map(|_| random.random_range(100..1000)).join(" ");
+    let rows = (0..3).map(|_| sum("x[]", &numbers(), "le,8500")).join("");
     let objective = format!("<maximize type='sum'><list> x[] </list><coeffs> {} </coeffs></maximize>", numbers());
-    instance("<array id='x' size='[26]'> 0 1 </array>", &rows, &objective)
+    instance("<array id='x' size='[32]'> 0 1 </array>", &rows, &objective)
 }
 
 #[test]
@@ -103,6 +103,17 @@ fn the_portfolio_agrees_with_one_solver_and_repeats_itself_on_one_thread() {
         assert!(first.history.iter().any(|step| step.solver.starts_with("lcg")));
         assert_eq!((first.solution, first.statistics.nodes), (again.solution, again.statistics.nodes));
     }
+}
+
+/// Descent starts with `s = 0`, and so with the worst solution.
+#[test]
+fn taking_turns_with_ascent_goes_straight_to_an_optimum_that_is_the_first_bound() {
+    let variables = "<var id='s'> 0 1 </var><var id='z'> 0..2 </var>";
+    let model = instance(variables, "<intension> iff(eq(s,0),eq(z,2)) </intension>", "<minimize> z </minimize>");
+    let outcome = run(&model, "mac", &[("objective", "both")], 1, None);
+    assert_eq!((outcome.status, outcome.objective(), outcome.statistics.backtracks), (Status::Optimal, Some(0), 0));
+    assert!(outcome.history.iter().all(|step| step.objective.is_none_or(|objective| objective == 0)));
+    assert!(run(&model, "mac", &[], 1, None).history.iter().any(|step| step.objective == Some(2)));
 }
 
 #[test]

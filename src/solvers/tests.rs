@@ -260,6 +260,9 @@ fn ascent_and_cliques_bound_an_objective_no_further_than_its_optimum() {
     let objectives = [sum, &sum.replace("minimize", "maximize"), "<minimize type='nValues'> x[1..5] </minimize>"];
     for seed in seeds(45) {
         let model = colouring(seed, objectives[seed as usize % 3]);
-        check(&model, &random::solutions(&model), &mac::DESCRIPTION, &[("objective", "ascent"), ("cutoff", "1")], seed);
+        for direction in ["ascent", "both"] {
+            let settings = [("objective", direction), ("cutoff", "1")];
+            check(&model, &random::solutions(&model), &mac::DESCRIPTION, &settings, seed);
+        }
     }
 }

@@ -62,10 +62,11 @@ fn a_limit_on_work_leaves_the_verdict_open() {
 
 #[test]
 fn searches_that_pause_in_nearly_every_propagation_agree_with_brute_force() {
-    let variants: [(&str, &[(&str, &str)]); 4] = [
+    let variants: [(&str, &[(&str, &str)]); 5] = [
         ("mac", &[("cutoff", "1")]),
         ("mac", &[("neighbourhoods", "on")]),
         ("mac", &[("objective", "ascent")]),
+        ("mac", &[("objective", "both"), ("cutoff", "1")]),
         ("btd", &[("cutoff", "1")]),
     ];
     for seed in seeds(150) {

@@ -28,7 +28,7 @@ options! {
         "nogoods" => records_nogoods: bool = "on", "Record reduced nld-nogoods at each restart";
         "last-conflict" => follows_last_conflict: bool = "on", "Stay on a variable whose decision failed at once";
         "cliques" => finds_cliques: bool = "on", "Recognise cliques of disequalities as allDifferent";
-        "objective" => direction: Direction = "descent", "Improve solutions, or refute the best values first";
+        "objective" => direction: Direction = "descent", "Improve solutions, refute the best values first, or take turns at both";
         "neighbourhoods" => searches_neighbourhoods: bool = "off", "Improve a solution by searching around it";
         "relaxation" => relaxes: bool = "off", "Bound the objective by linear programming, once, at the root";
     }
@@ -49,6 +49,7 @@ choices! {
     Direction {
         Descent = "descent",
         Ascent = "ascent",
+        Both = "both",
     }
 }
 
@@ -149,8 +150,14 @@ impl Mac {
             self.restarts.begin_run(self.statistics.backtracks);
         }
         if let Some(rotation) = &mut self.rotation {
-            rotation.see_forecast(self.ordering.heuristic, forecast);
+            if !self.driver.is_bounding() {
+                rotation.see_forecast(self.ordering.heuristic, forecast);
+            }
             rotation.after_run(self.restarts.runs, self.engine.store.work(), &mut self.ordering, &mut self.values);
+            // The rates that earlier runs leave behind can keep `frba` from a first solution that it would dive to.
+            if self.engine.network.objective.is_some() && self.values.guide.is_empty() {
+                self.ordering.forget_failure_rates();
+            }
         }
         self.end_run();
     }

@@ -58,7 +58,7 @@ pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
 }
 
 fn mac(share: u64) -> Entrant {
-    let options = mac::Options { order: mac::Order::Rotate, ..Default::default() };
+    let options = mac::Options { order: mac::Order::Rotate, direction: mac::Direction::Both, ..Default::default() };
     Entrant { share, ..Entrant::new("mac", options, start_mac) }
 }
 

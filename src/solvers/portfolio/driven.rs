@@ -1,7 +1,7 @@
 //! Puts a method together with the strategy for objectives that its options ask for.
 
 use crate::budget::Meter;
-use crate::solvers::bounds::{Ascent, Cores, Relaxation, with_relaxation};
+use crate::solvers::bounds::{Alternation, Ascent, Cores, Relaxation, with_relaxation};
 use crate::solvers::contract::{Context, Started};
 use crate::solvers::improve::{Around, Descent, Neighbourhoods};
 use crate::solvers::methods::lcg::{self, Approach};
@@ -16,6 +16,7 @@ pub fn start_mac<'a>(context: &Context<'a>, options: &mac::Options) -> Started<'
     let mut driver: Box<dyn Driver> = match options.direction {
         Direction::Descent => Box::new(Descent::default()),
         Direction::Ascent => Box::new(Ascent::default()),
+        Direction::Both => Box::new(Alternation::new(Box::new(Descent::default()))),
     };
     if options.searches_neighbourhoods {
         let dependencies = Dependencies::new(&engine.network, &mut Meter::new(&context.budget));

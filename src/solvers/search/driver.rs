@@ -16,6 +16,11 @@ pub trait Driver {
     }
 
     fn close_run(&mut self, _end: RunEnd) {}
+
+    /// Whether the run only tries the best values of the objective, and so tells nothing of the work of a whole proof.
+    fn is_bounding(&self) -> bool {
+        false
+    }
 }
 
 pub enum Opening {

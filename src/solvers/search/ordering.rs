@@ -194,6 +194,10 @@ impl Ordering {
         self.picks.iter_mut().for_each(|picks| *picks *= factor);
     }
 
+    pub fn forget_failure_rates(&mut self) {
+        self.records.fill(Record::default());
+    }
+
     fn slots(&self, primitive: PrimitiveId) -> std::ops::Range<usize> {
         self.starts[primitive.index()] as usize..self.starts[primitive.index() + 1] as usize
     }
