@@ -70,17 +70,17 @@ fn pinned(reading: &Reading, pins: &[(String, String)]) -> Result<Results, Exit>
 #[derive(Default)]
 struct Announced {
     objective: Option<Value>,
-    bound: Option<Value>,
+    bound_and_gap: Option<String>,
 }
 
 impl Announced {
     fn print_news(&mut self, outcome: &Outcome) {
-        let news = Self { objective: outcome.objective(), bound: outcome.bound };
+        let news = Self { objective: outcome.objective(), bound_and_gap: outcome.bound_and_gap() };
         if let Some(objective) = news.objective.filter(|_| news.objective != self.objective) {
             print_line(format!("o {objective}"));
         }
-        if (news.objective, news.bound) != (self.objective, self.bound)
-            && let Some(text) = outcome.bound_and_gap()
+        if news.bound_and_gap != self.bound_and_gap
+            && let Some(text) = &news.bound_and_gap
         {
             print_line(format!("c {text}"));
         }

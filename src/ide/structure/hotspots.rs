@@ -148,13 +148,15 @@ impl<'a> Hotspots<'a> {
     /// For a terminal.
     pub fn lines(&self) -> Vec<String> {
         if self.profile.failures == 0 {
-            return vec!["No failure was counted. `learn` and other programs keep no profile.".to_owned()];
+            return vec!["No failure was counted: there was no search, or its solver keeps no profile.".to_owned()];
         }
         let mut lines = vec![format!("Where the search had its {}:", counted(self.profile.failures, "failure"))];
         for (kind, entries) in self.rankings(MOST_LINES).into_iter().filter(|(_, entries)| !entries.is_empty()) {
             lines.push(format!("  {kind}"));
             for entry in entries {
-                let place = Place::new(self.reading, entry.label, entry.span);
+                let is_merged = kind == "variables" && entry.vertices.len() > 1;
+                let label = if is_merged { format!("at most, for each of {}", entry.label) } else { entry.label };
+                let place = Place::new(self.reading, label, entry.span);
                 lines.push(format!("  {:>5} {place}", self.share(entry.failures)));
             }
         }
