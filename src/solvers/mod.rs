@@ -11,6 +11,7 @@ mod search;
 
 pub use contract::outcome::*;
 pub use contract::{External, Profile, WorkingFolder};
+pub use improve::decisions;
 pub use methods::learn::{Answer, Oracle};
 pub use portfolio::{STACK_BYTES, check, count, descriptions, run_program, solve};
 

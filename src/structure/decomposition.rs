@@ -13,14 +13,6 @@ pub struct Decomposition {
     pub parents: Vec<Option<usize>>,
 }
 
-/// The most variables that a search by a decomposition must assign together. The smaller one is the better.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct SearchedPart {
-    pub size: usize,
-    /// No two variables outside it are tied, so propagation settles them and decomposing gains nothing.
-    pub is_only: bool,
-}
-
 impl Decomposition {
     /// Joins bags that can be joined into a tree, such as the cliques of an elimination, and drops those that
     /// lie in others. This is the maximum cardinality search of Tarjan and Yannakakis. A largest bag is the root.
@@ -89,12 +81,9 @@ impl Decomposition {
         tops.iter().all(Option::is_some) && graph.scopes().all(is_held)
     }
 
-    pub fn largest_searched_part(&self, graph: &PrimalGraph) -> SearchedPart {
-        let bags = self.with_separators_up_to(USUAL_SEPARATOR).bags;
-        let largest = bags.into_iter().max_by_key(Vec::len).unwrap_or_default();
-        let is_outside = |vertex: &&Vertex| largest.binary_search(vertex).is_err();
-        let is_only = graph.scopes().all(|scope| scope.iter().filter(is_outside).nth(1).is_none());
-        SearchedPart { size: largest.len(), is_only }
+    /// The most variables that a search by this decomposition must assign together, in order.
+    pub fn largest_searched_part(&self) -> Vec<Vertex> {
+        self.with_separators_up_to(USUAL_SEPARATOR).bags.into_iter().max_by_key(Vec::len).unwrap_or_default()
     }
 
     /// What a bag shares with its parent.

@@ -24,7 +24,7 @@ mod tests;
 mod treewidth;
 
 pub use connectivity::{DisconnectedBag, disconnected_bags};
-pub use decomposition::{Decomposition, SearchedPart};
+pub use decomposition::Decomposition;
 pub use effort::Effort;
 pub use graph::{PrimalGraph, Vertex, variables};
 pub use hypertree::Hypertree;

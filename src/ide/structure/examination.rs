@@ -9,11 +9,14 @@ use super::ties::{Split, Tie};
 use crate::budget::Budget;
 use crate::ide::Settings;
 use crate::reader::Reading;
-use crate::structure::PrimalGraph;
+use crate::solvers::decisions;
+use crate::structure::{PrimalGraph, Vertex};
 
 #[derive(Default)]
 pub struct Examination {
     pub open: Option<Open>,
+    /// The tied variables that no constraint computes from others. Empty if they are not known.
+    pub decisions: Vec<Vertex>,
     pub split: Option<Split>,
     pub tie: Option<Tie>,
     pub slices: Option<Slices>,
@@ -28,6 +31,10 @@ impl Examination {
         if !reading.has_errors() && !budget.is_spent() {
             examination.probe = Probe::new(reading, graph.size(), settings, budget);
             examination.open = Open::new(model, graph, effort, settings.solver.seed, &modest(budget));
+        }
+        if examination.probe.is_some() {
+            let vertices = decisions(model, &modest(budget)).into_iter().flatten().map(|variable| variable.0);
+            examination.decisions = vertices.filter(|&vertex| graph.degree_bound(vertex) > 0).collect();
         }
         if !budget.is_spent() {
             let parts = PrimalGraph::part_scopes_of(model).collect_vec();

@@ -29,6 +29,7 @@ use crate::structure::clusters::{Cluster, ClusterGraph, Limits, Partition, Weigh
 use crate::structure::*;
 use probes::Lead;
 use ties::Tie;
+use verdicts::Part;
 pub use wording::held;
 
 #[derive(Clone)]
@@ -53,7 +54,7 @@ pub struct Shape {
     pub decomposition: Decomposition,
     pub disconnected: Vec<DisconnectedBag>,
     /// The most variables between small separators, in the best decomposition for that so far.
-    pub largest_part: SearchedPart,
+    pub largest_part: Arc<Part>,
     /// It has been checked, and comes with the details.
     pub hypertree: Option<Arc<Hypertree>>,
     pub details: Option<Arc<Details>>,
@@ -110,8 +111,10 @@ impl Shape {
         let chosen =
             (settings.method != Method::Best).then(|| settings.method.decompose(&graph, Method::FULL_EFFORT, budget).1);
         chosen.iter().for_each(|chosen| _ = treewidth.offer(chosen.clone()));
-        let largest_part = earlier
-            .map_or_else(|| treewidth.decomposition.largest_searched_part(&graph), |earlier| earlier.largest_part);
+        let largest_part = match earlier {
+            Some(earlier) => Arc::clone(&earlier.largest_part),
+            None => Arc::new(Part::largest_of(&treewidth.decomposition, &graph)),
+        };
         let mut shape = Self {
             graph: Arc::new(graph),
             method: settings.method,
@@ -148,10 +151,10 @@ impl Shape {
             independent_sizes,
             cycle_cutset: cycle_cutset(graph).len(),
         };
-        let largest_part = connected.largest_searched_part(graph);
+        let largest_part = Part::largest_of(&connected, graph);
         bounds.offer(connected);
         let mut shape = self.with_bounds(bounds);
-        shape.largest_part = shape.largest_part.min(largest_part);
+        shape.offer_part(largest_part);
         shape.details = Some(Arc::new(details));
         let hypertree = Hypertree::first(graph, &shape.treewidth, &mut Effort::new(QUICK_EFFORT / 2, budget));
         shape.hypertree = hypertree.is_valid_for(graph).then(|| Arc::new(hypertree));
@@ -189,13 +192,18 @@ impl Shape {
     pub fn with_bounds(&self, treewidth: Treewidth) -> Self {
         let mut shape = Self { treewidth, ..self.clone() };
         if shape.treewidth.upper() < self.treewidth.upper() {
-            shape.largest_part =
-                self.largest_part.min(shape.treewidth.decomposition.largest_searched_part(&self.graph));
+            shape.offer_part(Part::largest_of(&shape.treewidth.decomposition, &self.graph));
             if self.method == Method::Best {
                 shape.show(shape.treewidth.decomposition.clone());
             }
         }
         shape
+    }
+
+    fn offer_part(&mut self, part: Part) {
+        if part.vertices.len() < self.largest_part.vertices.len() {
+            self.largest_part = Arc::new(part);
+        }
     }
 
     fn show(&mut self, decomposition: Decomposition) {

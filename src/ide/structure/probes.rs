@@ -107,7 +107,7 @@ impl Structure {
     fn candidates(&self, clustering: &Clustering) -> Vec<(&'static str, u64)> {
         let detection = if clustering.declared.is_empty() { clustering.detection_steps / STEPS_PER_WORK } else { 0 };
         let mut candidates = Vec::new();
-        if matches!(self.shape.suitability(), Suitability::Good | Suitability::Fair) {
+        if matches!(self.suitability(), Suitability::Good | Suitability::Fair) {
             candidates.push(("btd", 100 * self.shape.graph.size() as u64));
         }
         if clustering.in_use().iter().any(|cluster| self.failures_inside(cluster).is_some()) {

@@ -64,7 +64,7 @@ fn hypertree_json(shape: &Shape, named: &dyn Fn(&[Vertex]) -> Vec<String>) -> Op
 
 /// For a bare graph.
 pub fn shape_summary(shape: &Shape, names: &dyn Fn(&[Vertex]) -> String) -> Vec<String> {
-    [vec![shape.headline()], width_lines(shape, names), decomposition_lines(shape)].concat()
+    [vec![shape.headline(shape.suitability(&[]))], width_lines(shape, names), decomposition_lines(shape)].concat()
 }
 
 fn width_lines(shape: &Shape, names: &dyn Fn(&[Vertex]) -> String) -> Vec<String> {
@@ -190,12 +190,11 @@ impl Structure {
             let clusters = clustering.in_use();
             let sizes = clusters.iter().map(|cluster| cluster.variables.len());
             let origin = if clustering.declared.is_empty() { "detected" } else { "declared" };
-            lines.push(format!(
-                "Clusters: {} {origin}, holding {}, the largest {}",
-                grouped(clusters.len()),
-                counted(sizes.clone().sum::<usize>(), "variable"),
-                sizes.max().unwrap_or(0)
-            ));
+            let (count, held) = (grouped(clusters.len()), counted(sizes.clone().sum::<usize>(), "variable"));
+            lines.push(match sizes.max() {
+                Some(largest) => format!("Clusters: {count} {origin}, holding {held}, the largest {largest}"),
+                None => "Clusters: none detected".to_owned(),
+            });
             let line = |cluster: &Cluster| {
                 let (adjective, members) = (self.adjective(cluster), names(&cluster.variables));
                 format!("  {adjective}: {members} (score {:.1}, {})", cluster.score(), self.evidence(cluster))

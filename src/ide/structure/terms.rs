@@ -20,13 +20,13 @@ pub type Finding = (String, Span);
 impl Structure {
     /// That of the shape, which knows nothing of the objective.
     pub(super) fn headline(&self, model: &Model) -> String {
-        let mut headline = self.shape.headline();
+        let mut headline = self.shape.headline(self.suitability());
         let tied = model.objective.as_ref().map_or(0, |objective| objective.scope().len());
         let falls_apart = !matches!(
-            self.shape.suitability(),
+            self.suitability(),
             Suitability::OnePart | Suitability::TooTight | Suitability::NoSmallSeparators
         );
-        if falls_apart && tied > self.shape.largest_part.size {
+        if falls_apart && tied > self.shape.largest_part.vertices.len() {
             headline += &format!(", though the objective ties {} together", counted(tied, "variable"));
         }
         headline
@@ -114,8 +114,11 @@ impl Slices {
     pub(super) fn sentence(&self, reading: &Reading) -> String {
         let (letter, subject) = self.index_words(reading);
         let arrays = |axes: &[Axis]| listed(axes.iter().map(|axis| axis.text(reading, &letter)), 4);
-        let mut sentence =
-            format!("One bag for each {subject} in 0..{} holds {}", self.count - 1, arrays(&self.arrays));
+        let each = format!("bag for each {subject} in 0..{}", self.count - 1);
+        let mut sentence = match listed(self.across.iter().map(|&id| reference(reading, id)), 3).as_str() {
+            "" => format!("One {each} holds {}", arrays(&self.arrays)),
+            across => format!("But for {across}, one {each} would hold {}", arrays(&self.arrays)),
+        };
         match self.reach {
             0 => {}
             1 => sentence += &format!(", linked to the next by {}", arrays(&self.links)),
@@ -123,10 +126,6 @@ impl Slices {
         }
         if !self.shared.is_empty() {
             sentence += &format!("; they share {}", held(&reading.model, &self.shared, 3));
-        }
-        if !self.across.is_empty() {
-            let across = listed(self.across.iter().map(|&id| reference(reading, id)), 3);
-            sentence += &format!("; only {across} {} across them", if self.across.len() == 1 { "cuts" } else { "cut" });
         }
         sentence
     }

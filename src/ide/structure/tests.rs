@@ -91,7 +91,7 @@ fn a_plan_has_one_bag_for_each_day() {
         expect![[r#"
             Treewidth 36 over 50 variables: too tightly knit for decomposition
             Hypertree width 2: no bag needs more than 2 constraints to cover it
-            One bag for each day d in 0..11 holds make[][d] and stock[d], linked to the next by stock[d]; they share cap; only the sum “budget” on line 5 cuts across them
+            But for the sum “budget” on line 5, one bag for each day d in 0..11 would hold make[][d] and stock[d], linked to the next by stock[d]; they share cap
             The width comes from the sum “budget” on line 5: without it, the treewidth is at most 5
         "#]],
     );
@@ -134,24 +134,40 @@ fn a_narrow_graph_with_only_large_separators_is_not_called_suited() {
         (0..2000).flat_map(|a| [a + 1, a + 40].map(|b| (a, b))).filter(|&(a, b)| b < 2000 && (b % 40 > 0 || b > a + 1));
     let graph = PrimalGraph::new(2000, edges.map(|(a, b)| vec![a, b]));
     let shape = Shape::first(graph, &StructureSettings::default(), None, &Budget::unlimited());
-    assert!(20 * shape.treewidth.upper() < 2000 && shape.headline().contains("not suited"), "{}", shape.headline());
+    let headline = shape.headline(shape.suitability(&[]));
+    assert!(20 * shape.treewidth.upper() < 2000 && headline.contains("not suited"), "{headline}");
 }
 
 #[test]
-fn single_variables_that_hang_from_one_part_are_no_reason_to_decompose() {
+fn what_only_hangs_from_one_part_or_is_computed_from_it_is_no_reason_to_decompose() {
     let headline = |link: &str| {
-        let legs = group("legs", link, (0..6).map(|i| format!("c[{i}] c[{}] d[{i}] e[{i}]", (i + 1) % 6)));
+        let legs = (0..6).map(|i| format!("c[{i}] c[{}] d[{i}] e[{i}]", (i + 1) % 6));
+        let legs = group("legs", &format!("<intension> {link} </intension>"), legs);
         let variables = "<array id='c' size='[6]'> 0..5 </array><array id='d' size='[6]'> 0..5 </array>
-            <array id='e' size='[6]'> 0..5 </array>";
+            <array id='e' size='[60]'> 0..10 </array>";
         let snapshot = examined(&instance(variables, &format!("<allDifferent> c[] </allDifferent>{legs}"), ""));
         snapshot.structure.unwrap().headline(&snapshot.reading.model)
     };
-    assert_eq!(
-        headline("<intension> and(eq(dist(%0,%1),%2),ne(%0,%3)) </intension>"),
-        "Treewidth 5 over 18 variables: decomposition gains nothing, as no two variables are tied outside one part of \
-         6 variables"
+    let nothing = "Treewidth 5 over 72 variables: decomposition gains nothing, as all that needs a search lies in one \
+                   part of 6 variables";
+    assert_eq!(headline("and(le(dist(%0,%1),%2),ne(%0,%3))"), nothing);
+    assert_eq!(headline("and(eq(dist(%0,%1),%2),eq(add(%0,%2),%3))"), nothing);
+    assert!(headline("le(dist(%0,%1),add(%2,%3))").contains("well suited"));
+    // The 54 cells that are never used do not make the part a small one.
+    assert!(headline("and(le(dist(%0,%1),add(%2,e[0])),ge(%3,1))").contains("not suited"));
+}
+
+#[test]
+fn clues_close_no_cycle_of_clusters() {
+    let text = instance(
+        "<!-- xcsp-ls: cluster a = x[0] --><!-- xcsp-ls: cluster b = x[1] --><!-- xcsp-ls: cluster c = x[2] -->
+         <array id='x' size='[3]'> 0..3 </array>",
+        "<intension> lt(x[0],x[1]) </intension><intension> lt(x[1],x[2]) </intension>
+         <instantiation><list> x[0] x[2] </list><values> 0 3 </values></instantiation>",
+        "",
     );
-    assert!(headline("<intension> eq(dist(%0,%1),add(%2,%3)) </intension>").contains("well suited"));
+    let graph = &json(&text)["cluster_graph"];
+    assert_eq!((&graph["acyclic"], graph["links"].as_array().map(Vec::len)), (&true.into(), Some(2)));
 }
 
 #[test]
@@ -203,7 +219,7 @@ fn no_solver_is_recommended_for_its_structure_alone() {
     );
     let snapshot = examined(&instance("<array id='x' size='[100]'> 0..3 </array>", &chain, ""));
     let structure = snapshot.structure.unwrap();
-    assert!(structure.shape.headline().contains("well suited"));
+    assert!(structure.headline(&snapshot.reading.model).contains("well suited"));
     assert_eq!(structure.recommended_solver(), Some("auto"));
 }
 

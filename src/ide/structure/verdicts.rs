@@ -2,8 +2,8 @@
 
 use super::probes::Probe;
 use super::{Shape, Structure};
-use crate::structure::DisconnectedBag;
 use crate::structure::clusters::Cluster;
+use crate::structure::{Decomposition, DisconnectedBag, PrimalGraph, Vertex};
 
 /// How far a search gains by decomposition. A small width is not enough for that: the separators must be small too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,7 +12,7 @@ pub enum Suitability {
     Tree,
     Good,
     Fair,
-    /// The separators are small, but cut off single variables and no more.
+    /// The separators are small, but cut off nothing that needs a search.
     OnePart,
     /// Proved: some bag has more than half of the variables.
     TooTight,
@@ -26,15 +26,41 @@ const LEAST_PERCENTAGE: u64 = 3;
 const LARGEST_GOOD_PART: usize = 100;
 const LARGEST_FAIR_PART: usize = 300;
 
+/// The most variables that a search by a decomposition must assign together.
+pub struct Part {
+    /// In order.
+    pub vertices: Vec<Vertex>,
+    /// Those of the whole graph that are tied to another. An array often has cells that no constraint uses.
+    tied_count: usize,
+    /// No two variables outside it are tied, so propagation settles them.
+    has_only_leaves: bool,
+}
+
+impl Part {
+    pub(super) fn largest_of(decomposition: &Decomposition, graph: &PrimalGraph) -> Self {
+        let vertices = decomposition.largest_searched_part();
+        let is_outside = |vertex: &&Vertex| vertices.binary_search(vertex).is_err();
+        let has_only_leaves = graph.scopes().all(|scope| scope.iter().filter(is_outside).nth(1).is_none());
+        let tied_count = graph.vertices().filter(|&vertex| graph.degree_bound(vertex) > 0).count();
+        Self { vertices, tied_count, has_only_leaves }
+    }
+
+    fn holds(&self, vertices: &[Vertex]) -> bool {
+        !vertices.is_empty() && vertices.iter().all(|vertex| self.vertices.binary_search(vertex).is_ok())
+    }
+}
+
 impl Shape {
-    pub fn suitability(&self) -> Suitability {
-        let (count, part) = (self.graph.vertex_count(), self.largest_part);
-        let is_fair = 2 * part.size <= count && part.size <= LARGEST_FAIR_PART;
+    /// `decisions` are empty where they are not known.
+    pub fn suitability(&self, decisions: &[Vertex]) -> Suitability {
+        let part = &*self.largest_part;
+        let (size, count) = (part.vertices.len(), part.tied_count);
+        let is_fair = 2 * size <= count && size <= LARGEST_FAIR_PART;
         match self.treewidth.upper() {
             0 => Suitability::NoTies,
             1 => Suitability::Tree,
-            _ if is_fair && part.is_only => Suitability::OnePart,
-            _ if 3 * part.size <= count && part.size <= LARGEST_GOOD_PART => Suitability::Good,
+            _ if is_fair && (part.has_only_leaves || part.holds(decisions)) => Suitability::OnePart,
+            _ if 3 * size <= count && size <= LARGEST_GOOD_PART => Suitability::Good,
             _ if is_fair => Suitability::Fair,
             _ if 2 * self.treewidth.lower > count => Suitability::TooTight,
             _ => Suitability::NoSmallSeparators,
@@ -43,6 +69,10 @@ impl Shape {
 }
 
 impl Structure {
+    pub fn suitability(&self) -> Suitability {
+        self.shape.suitability(self.examination.as_ref().map_or(&[], |examination| &examination.decisions))
+    }
+
     pub fn probe(&self) -> Option<&Probe> {
         self.examination.as_ref()?.probe.as_ref()
     }
@@ -69,7 +99,7 @@ impl Structure {
     /// Whether it deserves an underline: it hurts a search by decomposition, and there is a search to hurt.
     pub fn is_troubling(&self, bag: &DisconnectedBag) -> bool {
         bag.hurts_search
-            && matches!(self.shape.suitability(), Suitability::Good | Suitability::Fair)
+            && matches!(self.suitability(), Suitability::Good | Suitability::Fair)
             && self.probe().is_some_and(|probe| !probe.is_easy && probe.profile.failures >= LEAST_FAILURES)
     }
 

@@ -19,6 +19,9 @@ pub(super) fn range(lower: usize, upper: usize) -> String {
 }
 
 pub(super) fn percentage(part: u64, whole: u64) -> String {
+    if part > 0 && part < whole / 100 {
+        return "<1%".to_owned();
+    }
     format!("{:.0}%", 100.0 * part as f64 / whole.max(1) as f64)
 }
 
@@ -37,19 +40,19 @@ impl Shape {
         range(self.treewidth.lower, self.treewidth.upper())
     }
 
-    pub(super) fn headline(&self) -> String {
-        let largest = counted(self.largest_part.size, "variable");
+    pub(super) fn headline(&self, suitability: Suitability) -> String {
+        let largest = counted(self.largest_part.vertices.len(), "variable");
         let parts = format!("small separators cut it into parts of at most {largest}");
-        let verdict = match self.suitability() {
+        let verdict = match suitability {
             Suitability::NoTies => "no constraint ties two variables together".to_owned(),
             Suitability::Tree => "the constraints form a tree".to_owned(),
             Suitability::Good => format!("well suited to decomposition, as {parts}"),
             Suitability::Fair => format!("decomposition may help, as {parts}"),
             Suitability::OnePart => {
-                format!("decomposition gains nothing, as no two variables are tied outside one part of {largest}")
+                format!("decomposition gains nothing, as all that needs a search lies in one part of {largest}")
             }
             Suitability::TooTight => "too tightly knit for decomposition".to_owned(),
-            Suitability::NoSmallSeparators if self.largest_part.size >= self.graph.vertex_count() => {
+            Suitability::NoSmallSeparators if self.largest_part.vertices.len() >= self.graph.vertex_count() => {
                 "not suited to decomposition, as no small separator was found".to_owned()
             }
             Suitability::NoSmallSeparators => {
@@ -102,7 +105,7 @@ pub(super) fn figures(cluster: &Cluster) -> String {
 
 impl Clustering {
     pub(super) fn acyclicity(&self, model: &Model) -> String {
-        let clusters = counted(self.partition.clusters.len(), "cluster");
+        let clusters = counted(self.in_use().len(), "cluster");
         if self.contracted.is_acyclic() {
             let exponent = self.partition.log_backtrack_bound(model).ceil();
             let promise = format!(", so `fc-ebj` needs at most 10^{exponent} backtracks");

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::budget::Meter;
+use crate::budget::{Budget, Meter, interruptible};
 use crate::engine::network::{Comparison, Linear, Origin, Primitive};
 use crate::engine::{Literal, Narrowed, PrimitiveId};
-use crate::model::{Polarity, STAR, Table, VariableId};
+use crate::model::{Model, Polarity, STAR, Table, VariableId};
 
 const MOST_TABLE_INPUTS: usize = 3;
 
@@ -40,6 +40,17 @@ struct Survey<'a> {
     candidates: Vec<Candidate>,
     /// Whether the other columns of a table decide this one.
     functions: FxHashMap<(*const Table, usize), bool>,
+}
+
+/// The declared variables that are left to choose. `None` if the budget ends first, or propagation refutes the model.
+pub fn decisions(model: &Model, budget: &Budget) -> Option<Vec<VariableId>> {
+    let find = || {
+        let narrowed = Narrowed::new(model, budget).ok().filter(|narrowed| !narrowed.is_refuted())?;
+        let mut decisions = Definitions::new(&narrowed, &mut Meter::new(budget)).decisions(&narrowed);
+        decisions.retain(|&variable| narrowed.network.is_declared(variable));
+        Some(decisions)
+    };
+    interruptible(find).ok()?
 }
 
 impl Survey<'_> {

@@ -9,5 +9,6 @@ pub mod local;
 mod neighbourhoods;
 
 pub use around::Around;
+pub use definitions::decisions;
 pub use descent::Descent;
 pub use neighbourhoods::Neighbourhoods;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use crate::model::{ConstraintId, Model};
+use crate::model::{Constraint, ConstraintId, Model};
 use crate::structure::{PrimalGraph, Vertex};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -69,7 +69,9 @@ impl Partition {
 
     pub fn contract(&self, model: &Model) -> ClusterGraph {
         let mut graph = ClusterGraph::default();
-        for id in model.constraint_ids() {
+        // Clues are set one by one, and tie nothing.
+        for id in model.constraint_ids().filter(|&id| !matches!(model.constraint(id), Constraint::Instantiation { .. }))
+        {
             let scope = model.constraint(id).scope();
             let touched =
                 scope.iter().map(|variable| self.cluster_of[variable.index()]).sorted_unstable().dedup().collect_vec();
