@@ -81,6 +81,27 @@ fn searches_that_pause_in_nearly_every_propagation_agree_with_brute_force() {
     }
 }
 
+#[test]
+fn local_search_reports_only_improvements_though_it_often_starts_from_nothing() {
+    let mut reports = 0;
+    for model in seeds(20).map(random::optimisation_model) {
+        let Some(objective) = &model.objective else { continue };
+        with_solver(&model, "local", &[], |solver| {
+            let mut best = None;
+            for _ in 0..100 {
+                let Ok(Step::Found(values)) = solver.advance(10_000) else { continue };
+                let found = Solution { objective: objective.value(&values), values };
+                assert!(model.is_solution(&found.values), "{model:?}");
+                assert!(found.objective.zip(best).is_none_or(|(new, old)| objective.sense.is_better(new, old)));
+                solver.require_better_than(&found);
+                best = found.objective;
+                reports += 1;
+            }
+        });
+    }
+    assert!(reports > 5);
+}
+
 fn best_solution(model: &Model, solver: &mut dyn Solver, effort: u64) -> Option<Solution> {
     let mut best = None;
     loop {

@@ -4,6 +4,7 @@
 //! more weight to constraints that stay broken. Annealing makes random moves, which keep permutations and circuits.
 
 mod annealing;
+mod excursions;
 mod function;
 mod graph;
 mod mending;
@@ -30,6 +31,7 @@ use crate::solvers::contract::{
 };
 use crate::solvers::search::profile_from;
 use annealing::Annealing;
+use excursions::Stay;
 use graph::{Graph, NodeId};
 use mending::Mending;
 use moves::Family;
@@ -61,7 +63,7 @@ struct Position {
     /// The objective, and what turns it into a cost.
     objective: Option<(NodeId, Value)>,
     best_cost: Value,
-    /// Of the declared variables.
+    /// Of the declared variables. While the search is away from home, it is the best since it left.
     best: Option<Vec<Value>>,
     is_best_new: bool,
     random: SmallRng,
@@ -83,6 +85,13 @@ struct Try {
     cost_before: Value,
 }
 
+/// What is set aside while the search is away from the best solution.
+struct Home {
+    cost: Value,
+    values: Vec<Value>,
+    length: f64,
+}
+
 struct Local {
     position: Position,
     network: Arc<Network>,
@@ -92,6 +101,10 @@ struct Local {
     ways: Bandit,
     current: Try,
     length: f64,
+    /// Where the search began: the value of each decision, and the length of a try.
+    origin: (Vec<(NodeId, Value)>, f64),
+    stay: Stay,
+    home: Option<Home>,
     tries_left: Option<u32>,
     meter: Meter,
 }
@@ -122,6 +135,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         failures: vec![0; graph.nodes.len()],
         graph,
     };
+    let length = (WORK_PER_NODE * position.graph.nodes.len() as u64) as f64;
     Ok(Box::new(Local {
         network: Arc::clone(network),
         owners,
@@ -129,7 +143,10 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         mending: Mending::new(&position.graph),
         ways: Bandit::new(2, 0.8),
         current: Try { way: Way::Mending, work: 0..0, cost_before: Value::MAX },
-        length: (WORK_PER_NODE * position.graph.nodes.len() as u64) as f64,
+        length,
+        origin: (position.decisions.iter().map(|&node| (node, position.graph.value(node))).collect(), length),
+        stay: Stay::default(),
+        home: None,
         tries_left: Some(options.tries).filter(|&tries| tries > 0),
         position,
         meter,
@@ -162,10 +179,36 @@ impl Position {
 }
 
 impl Local {
+    /// Leaves the best solution for the origin, or comes back to it.
+    fn move_on(&mut self) {
+        let position = &mut self.position;
+        if let Some(home) = self.home.take() {
+            (position.best_cost, position.best) = (home.cost, Some(home.values));
+            self.length = home.length;
+        } else if let Some(values) = position.best.take() {
+            let cost = std::mem::replace(&mut position.best_cost, Value::MAX);
+            self.home = Some(Home { cost, values, length: self.length });
+            position.graph.apply(&self.origin.0);
+            self.length = self.origin.1;
+        }
+        self.stay = Stay::new(position.graph.work);
+    }
+
+    /// A new best solution of this stay. It is news if it beats the one at home, and then its basin is the new home.
+    fn see_own_best(&mut self) {
+        self.stay.see_improvement(self.work());
+        self.home.take_if(|home| self.position.best_cost < home.cost);
+        self.position.is_best_new = self.home.is_none();
+    }
+
     fn begin_try(&mut self) {
-        let (position, Try { way, work, cost_before }) = (&mut self.position, &self.current);
-        let gain = f64::from(u8::from(position.best_cost < *cost_before));
+        let Try { way, work, cost_before } = &self.current;
+        let gain = f64::from(u8::from(self.position.best_cost < *cost_before));
         self.ways.record(*way as usize, gain, work.end - work.start);
+        if self.stay.has_stalled(self.work()) && !self.position.is_best_new {
+            self.move_on();
+        }
+        let position = &mut self.position;
         let way = [Way::Annealing, Way::Mending][self.ways.choose(&mut position.random)];
         position.return_to_best();
         position.commit();
@@ -184,6 +227,7 @@ impl Solver for Local {
         let until = self.work().saturating_add(effort);
         while self.work() < until && !(self.position.is_best_new && self.position.objective.is_none()) {
             let (before, work) = (self.work(), self.current.work.clone());
+            let (best_cost, was_best_new) = (self.position.best_cost, self.position.is_best_new);
             if before >= work.end {
                 match &mut self.tries_left {
                     Some(0) if self.position.is_best_new => break,
@@ -197,6 +241,9 @@ impl Solver for Local {
             } else {
                 self.mending.step(&mut self.position);
             }
+            if self.position.is_best_new && (!was_best_new || self.position.best_cost < best_cost) {
+                self.see_own_best();
+            }
             self.position.graph.work += 20;
             self.meter.spend((self.work() - before) as usize);
         }
@@ -207,7 +254,12 @@ impl Solver for Local {
     fn require_better_than(&mut self, best: &Solution) {
         let position = &mut self.position;
         let Some(cost) = position.objective.zip(best.objective).map(|((_, sign), value)| sign * value) else { return };
-        if cost < position.best_cost {
+        if let Some(home) = &mut self.home {
+            if cost < home.cost {
+                (home.cost, home.values) = (cost, best.values.clone());
+            }
+        } else if cost < position.best_cost {
+            self.stay.see_improvement(position.graph.work);
             if position.best.is_none() {
                 self.current.work.end = position.graph.work.max(self.current.work.start);
             }
