@@ -7,10 +7,11 @@ use itertools::Itertools;
 use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use crate::budget::Budget;
-use crate::model::{Constraint, Model};
+use crate::model::{Aggregate, Constraint, Model, ObjectiveForm};
 use crate::solvers::contract::{Description, OptionValue, Problem, Settings, choices, options};
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
+use crate::solvers::methods::mac::Direction;
 use crate::solvers::methods::{btd, lcg, learn, mac};
 use crate::structure::Treewidth;
 
@@ -57,8 +58,8 @@ pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     entrants
 }
 
-fn mac(share: u64) -> Entrant {
-    let options = mac::Options { order: mac::Order::Rotate, direction: mac::Direction::Both, ..Default::default() };
+fn mac(share: u64, direction: Direction) -> Entrant {
+    let options = mac::Options { order: mac::Order::Rotate, direction, ..Default::default() };
     Entrant { share, ..Entrant::new("mac", options, start_mac) }
 }
 
@@ -95,7 +96,7 @@ fn guess(entrant: Entrant) -> Entrant {
 }
 
 fn satisfiers(model: &Model) -> Vec<Entrant> {
-    let mut entrants = vec![mac(4), learn(4), btd()];
+    let mut entrants = vec![mac(4, Direction::Descent), learn(4), btd()];
     let is_wide = model.variables.iter().any(|variable| variable.domain.size() > WIDE_DOMAIN);
     let is_global =
         |constraint: &Constraint| !matches!(constraint, Constraint::Extension { .. } | Constraint::Intension(_));
@@ -114,6 +115,18 @@ fn has_few_costs(model: &Model) -> bool {
     scope.exactly_one().is_ok_and(|variable| model.variable(variable).domain.size() <= FEW_COSTS)
 }
 
+/// Whether the first bound may well be near the optimum, as with a makespan or a number of colours. That of a sum seldom
+/// is, even behind a variable of its own, and there ascent slowed as many proofs as it sped up.
+fn suits_ascent(model: &Model) -> bool {
+    match model.objective.as_ref().map(|objective| &objective.form) {
+        Some(ObjectiveForm::List {
+            aggregate: Aggregate::Minimum | Aggregate::Maximum | Aggregate::NValues, ..
+        }) => true,
+        Some(ObjectiveForm::NValuesExcept { .. }) => true,
+        _ => has_few_costs(model),
+    }
+}
+
 fn optimisers(model: &Model, threads: usize) -> Vec<Entrant> {
     let (share, fading) = if has_few_costs(model) { (6, [1, 1, 2]) } else { (4, [3, 4, 4]) };
     let descent = || Entrant { share: 5, ..prover("lcg", Approach::Descent, false) };
@@ -126,7 +139,7 @@ fn optimisers(model: &Model, threads: usize) -> Vec<Entrant> {
     };
     let local = || Entrant { share: 6, fading: [3, 4, 8], delay: IMPROVERS_DELAY, ..local() };
     let mut entrants = vec![
-        Entrant { fading: [3, 3, 1], ..mac(4) },
+        Entrant { fading: [3, 3, 1], ..mac(4, if suits_ascent(model) { Direction::Both } else { Direction::Descent }) },
         descent(),
         Entrant { share, fading, ..prover("lcg-cores", Approach::Cores, false) },
         Entrant { share: 4, fading: [4, 8, 8], ..prover("lcg-relaxation", Approach::Descent, true) },
