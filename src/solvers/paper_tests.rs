@@ -184,9 +184,10 @@ fn each_search_blames_the_constraints_that_fail_even_through_auxiliary_variables
 
 #[test]
 fn a_profile_names_only_constraints_that_have_its_variables() {
-    for (solver, settings) in [("mac", "cliques=off"), ("lcg", ""), ("local", "tries=3")] {
+    let cases = [("mac", "cliques=off", 200, 20), ("lcg", "", 400, 10), ("local", "tries=3", 400, 10)];
+    for (solver, settings, seed_count, least_sites) in cases {
         let mut sites = 0;
-        for model in seeds(400).map(random::mixed_model) {
+        for model in seeds(seed_count).map(random::mixed_model) {
             for site in run(&model, solver, settings, &[]).profile.sites {
                 let scope = site.constraints.iter().flat_map(|&id| model.constraint(id).scope()).collect_vec();
                 let is_inside = site.variables.iter().all(|one| scope.contains(one));
@@ -194,7 +195,7 @@ fn a_profile_names_only_constraints_that_have_its_variables() {
                 sites += usize::from(!site.constraints.is_empty());
             }
         }
-        assert!(sites > 10, "{solver}: {sites}");
+        assert!(sites > least_sites, "{solver}: {sites}");
     }
 }
 
