@@ -9,21 +9,19 @@ const LEAST_PATIENCE: u64 = if cfg!(test) { 50_000 } else { 30_000_000 };
 pub struct Stay {
     began_at: u64,
     improved_at: u64,
-    /// With no improvement. It also waits half as long as it took to make the last.
-    patience: u64,
 }
 
 impl Stay {
-    /// Each stay is more patient than the one before, as the run grows.
     pub fn new(work: u64) -> Self {
-        Self { began_at: work, improved_at: work, patience: work / 8 }
+        Self { began_at: work, improved_at: work }
     }
 
     pub fn see_improvement(&mut self, work: u64) {
         self.improved_at = work;
     }
 
+    /// A later stay is more patient, and each waits half as long as its last improvement took.
     pub fn has_stalled(&self, work: u64) -> bool {
-        work - self.improved_at > LEAST_PATIENCE.max(self.patience).max((self.improved_at - self.began_at) / 2)
+        work - self.improved_at > LEAST_PATIENCE.max(self.began_at / 8).max((self.improved_at - self.began_at) / 2)
     }
 }
