@@ -162,14 +162,15 @@ pub fn interrupt() -> ! {
     resume_unwind(Box::new(OutOfBudget))
 }
 
+/// In bytes, if the system limits it.
 #[cfg(unix)]
-fn address_space() -> Option<usize> {
+pub fn address_space() -> Option<usize> {
     use nix::sys::resource::{RLIM_INFINITY, Resource, getrlimit};
     getrlimit(Resource::RLIMIT_AS).ok().filter(|limits| limits.0 != RLIM_INFINITY)?.0.try_into().ok()
 }
 
 #[cfg(not(unix))]
-fn address_space() -> Option<usize> {
+pub fn address_space() -> Option<usize> {
     None
 }
 

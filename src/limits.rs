@@ -14,3 +14,5 @@ pub const EXPANDED_TERMS: usize = 30_000_000;
 pub const TABLE_CELLS: usize = 100_000_000;
 /// After an error in every line, more of them help nobody.
 pub const FINDINGS: usize = 20_000;
+/// In all the solutions of one list together.
+pub const LISTED_VALUES: usize = 10_000_000;

@@ -96,9 +96,10 @@ function testResults() {
 }
 
 function testStructure() {
-  test('the structure view starts from arrays and groups, and opens them', async () => {
+  test('the structure view of a model with few rows starts on its graph, and opens arrays and groups', async () => {
     await open('analyze', join(fixtures, 'sudoku.xml'));
-    assert.equal(await page.locator('.spot, .node').count(), 0);
+    assert.equal(await page.locator('.node').count(), 81);
+    await page.getByRole('button', { name: 'Model' }).click();
     const group = page.locator('.outline tr', { hasText: '9 constraints' });
     await group.getByRole('button', { name: 'Open' }).click();
     await page.locator('.outline tr', { hasText: 'x[3..5][3..5]' }).getByRole('button').first().click();
@@ -107,9 +108,18 @@ function testStructure() {
     assert.match(await page.locator('dl').textContent(), /Treewidth.*Bag/);
   });
 
+  test('a hard cluster stands out, and its link leads to one of its constraints', async () => {
+    await open('analyze', join(fixtures, 'radio-crowded.xml'));
+    await page.getByRole('button', { name: 'Constraint graph' }).click();
+    assert.deepEqual([await page.locator('.cluster.hard').count(), await page.locator('.cluster').count() > 1], [1, true]);
+    const link = await page.locator('aside button', { hasText: /^cluster \d/ }).first().textContent();
+    assert.ok(Number(/line (\d+)/.exec(link)[1]) > 10, link);
+  });
+
   test('a search singles out an exact match', async () => {
     const names = ['v1', 'v10', 'v11'];
     await open('analyze', instance(names.map((name) => `<var id="${name}"> 0..2 </var>`).join(''), `<allDifferent> ${names.join(' ')} </allDifferent>`));
+    await page.getByRole('button', { name: 'Model' }).click();
     await page.getByRole('searchbox').fill('v1');
     assert.deepEqual(await page.locator('.spot.match').allTextContents(), ['v1']);
     await page.getByRole('button', { name: 'Constraint graph' }).click();

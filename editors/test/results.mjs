@@ -123,8 +123,10 @@ step('the solution after an optimum is not called unproved', async () => {
 
 step('the structure view follows the active file, and keeps the status item when it has the focus', async () => {
   await lens('Structure').click();
-  await view.locator('summary', { hasText: 'packed[6]' }).waitFor();
+  await heading('knapsack');
   await openInFirstGroup('workshop.xml');
+  await heading('workshop');
+  await view.getByRole('button', { name: 'Model', exact: true }).click();
   await view.locator('summary', { hasText: 's[3][4]' }).click();
   await page.locator('.statusbar-item', { hasText: /Ln \d/ }).waitFor({ state: 'hidden' });
   await status(/XCSP.*treewidth/);

@@ -55,7 +55,10 @@ class Server:
         return self.answer(self.start(method, params))
 
     def open(self, path, text):
-        model = Model(self, path.as_uri())
+        return self.open_uri(path.as_uri(), text)
+
+    def open_uri(self, uri, text):
+        model = Model(self, uri)
         self.notify("textDocument/didOpen", {"textDocument": {**model.name, "languageId": "python", "text": text}})
         return model
 

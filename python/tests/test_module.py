@@ -165,3 +165,35 @@ def test_a_notebook(folder, monkeypatch):
     assert "line 2 of In[5], for r = 2" in explained["text/plain"]
     for page in (solved["text/html"], explained["text/html"]):
         assert page.startswith('<iframe sandbox="allow-scripts"') and "&quot;kind&quot;:&quot;grid&quot;" in page
+
+
+def test_counts_and_lists_have_only_the_variables_that_matter(folder):
+    run(
+        folder,
+        """
+        x = VarArray(size=2, dom=range(3))
+        satisfy(x[0] < x[1])
+        satisfy(Sum(x) * Maximum(x) >= 0)
+        unpost()
+        assert int(xcsp_ls.count()) == 3
+        spare = Var(range(5))
+        result = xcsp_ls.solve(sols=ALL)
+        assert (n_solutions(), result.solutions_complete, int(xcsp_ls.count())) == (3, True, 15)
+        assert result in {SAT, OPTIMUM} and result not in {UNSAT}
+        try:
+            xcsp_ls.solve(options="-t=10s")
+        except TypeError as error:
+            assert "time_limit=10" in str(error)
+        else:
+            raise AssertionError
+    """,
+    )
+
+
+def test_pycsp3_still_writes_its_file_after_a_check_or_when_asked(folder):
+    model = HEAD + "x = Var(range(3))\nsatisfy(x > 0)\n"
+    folder.write(model + "xcsp_ls.check()\n")
+    folder.python("model.py")
+    folder.write(model + "xcsp_ls.solve()\n")
+    folder.python("model.py", "-output=asked.xml")
+    assert folder.files() == ["asked.xml", "model.py", "model.xml"]

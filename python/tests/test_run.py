@@ -103,7 +103,8 @@ def test_it_stops_before_the_models_own_solving_and_leaves_nothing(folder, endin
     command = folder.command("count", "--", "-export", "-lzma", "-solve", "-output=out.xml")
     environment = {**os.environ, "TMPDIR": str(scratch)}
     done = subprocess.run(command, cwd=folder.path, env=environment, capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("3\n", "")
+    assert done.stdout == "3\n" and "noise" not in done.stderr
+    assert ("The model was stopped on line" in done.stderr) == (ending != "raise SystemExit")
     assert folder.files() == ["model.py", "scratch"]
 
 

@@ -98,3 +98,71 @@ def test_stop_or_an_edit_ends_a_run(folder, server, stop):
     stop(model)
     with pytest.raises(Refusal, match="[Cc]ancel"):
         server.answer(running)
+
+
+READER = """from pycsp3 import *
+import glob, json, rules
+x = Var(range(9))
+satisfy(x >= data, x >= rules.LEAST, x >= json.load(open("more.json")), x >= len(glob.glob("shifts/*")))
+"""
+
+
+def open_reader(folder, server):
+    (folder.path / "shifts").mkdir()
+    for name, text in {"data.json": '{"least": 1}', "rules.py": "LEAST = 1", "more.json": "1"}.items():
+        folder.write(text, name)
+    model = open_model(folder, server, READER)
+    assert model.run("xcsp.solve", arguments=["-data=data.json"])["status"] == "sat"
+    return model
+
+
+@pytest.mark.parametrize(
+    "name, text", [("data.json", '{"least": 9}'), ("rules.py", "LEAST = 9"), ("more.json", "9"), ("shifts/new", "")]
+)
+def test_a_change_of_what_the_model_has_read_outdates_its_results(folder, server, name, text):
+    model = open_reader(folder, server)
+    folder.write(text, name)
+    while not (status := server.receive().get("params", {})).get("isOutdated"):
+        pass
+    assert (status["outdatedBy"], status["verdict"]) == (f"{name.split('/')[0]} has changed", None)
+    assert not model.ask("inlayHint") and len(model.ask("codeLens")) == 3
+    with pytest.raises(Refusal, match="has changed"):
+        model.command("xcsp.nextSolution")
+
+
+def test_results_stay_while_their_inputs_do_and_pins_outlast_them(folder, server):
+    model = open_reader(folder, server)
+    folder.write("1", "more.json")
+    folder.write("", "unrelated.txt")
+    assert model.command("xcsp.pin", variable="x", value=7)["values"] == {"x": 7}
+    folder.write("2", "more.json")
+    assert not model.ask("inlayHint")
+    assert model.run("xcsp.solve")["values"] == {"x": 7}
+
+
+def test_an_error_goes_when_the_missing_file_comes(folder, server):
+    model = open_model(folder, server, MODEL + "open('absent.json')\n")
+    with pytest.raises(Refusal, match="FileNotFoundError"):
+        model.run("xcsp.solve")
+    model.diagnostics(has("python-error"))
+    folder.write("1", "absent.json")
+    assert model.diagnostics(lambda found: found == []) == []
+
+
+def test_a_fix_with_no_literal_cannot_be_applied_from_the_page(folder, server):
+    model = open_model(folder, server, "from pycsp3 import *\nx = Var(range(data[1]))\nsatisfy(x >= data[0])\n")
+    model.run("xcsp.explain", arguments=["-data=[7,5]"])
+    report = model.command("xcsp.showResults", format="data")["data"]["report"]
+    [fixes] = [section["entries"] for section in report if section["kind"] == "fixes"]
+    assert {fix["canApply"] for fix in fixes} == {False}
+
+
+@pytest.mark.parametrize("start", ["file:", "file://localhost", "file://"])
+def test_any_spelling_of_a_files_uri_runs(folder, server, start):
+    assert server.open_uri(f"{start}{folder.path}/modèle.py", MODEL).run("xcsp.count")["count"] == "0"
+
+
+@pytest.mark.parametrize("uri", ["untitled:Untitled-1", "vscode-notebook-cell:/work/book.ipynb#W0"])
+def test_what_is_no_file_is_offered_nothing(server, uri):
+    model = server.open_uri(uri, MODEL)
+    assert not model.ask("codeLens") and not model.ask("codeAction", 0, 0)

@@ -17,6 +17,7 @@ posts anything: it then notes the line of each constraint. An interrupt ends the
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -89,12 +90,18 @@ def solve(
     is printed. `run=True`, or a list of its arguments, runs `path` as a pycsp3 model.
     """
     request = Request("solve", path, run, time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed)
-    request.add(solver=solver, solutions=_solution_count(sols, path))
+    if isinstance(options, str):
+        example = 'time_limit=10, seed=1, or with solver="mac", options={"restarts": "luby"}'
+        raise TypeError(f"`options` is a dict of the solver's keys, and not ACE's flags. Write for example {example}")
+    # ACE lists no values for a variable that is in no constraint.
+    request.add(solver=solver, solutions=_solution_count(sols, path), skip_unused=path is None)
     request.add_pairs("pin", pins)
     request.add_pairs("set", options)
     result = _answer(Solution, request)
     if path is None:
         _current.set_values(result)
+    if sols != 1 and result.get("solutions_complete") is False and len(result.solutions) != sols:
+        warnings.warn(f"xcsp_ls.solve: {result.remarks[-1]}", stacklevel=2)
     if verbose > 0:
         print(result)
     return result
@@ -163,21 +170,21 @@ def check(
     return _answer(Check, Request("check", path, run, time_limit=time_limit, no_structure=not structure))
 
 
-def _solution_count(sols: object, path: _Path) -> int:
-    if isinstance(sols, int):
-        return sols
-    if sols is None:
-        return 1
+def _solution_count(sols: object, path: _Path) -> int | None:
+    if sols is None or isinstance(sols, int):
+        return None if sols == 1 else sols
     if not _current.is_all(sols):
         raise TypeError(f"`sols` is a number or ALL, not {sols!r}")
     # With an objective pycsp3's ALL means going on to the optimum, which we always do.
-    return 1 if path is None and _current.has_objective() else _ALL_SOLUTIONS
+    return None if path is None and _current.has_objective() else _ALL_SOLUTIONS
 
 
 def _answer(kind: type[_Kind], request: Request) -> _Kind:
     if request.path is not None:
         return kind(*request.send(None))
     model = _current.Model()
+    if kind is not Check and kind is not Analysis:
+        _current.stand_in_for_solving()
     result = kind(*request.send(model.trace))
     if isinstance(result, Explanation):
         result.constraints = model.constraints_at([place.generated_line for place in result.get("conflict", [])])

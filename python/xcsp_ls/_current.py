@@ -13,7 +13,7 @@ from ._program import XcspError
 from ._results import Solution
 from ._tracing.hooks import Hooks, when_pycsp3_is_imported
 from ._tracing.source import SourceFile
-from ._tracing.trace import Trace, compile_model
+from ._tracing.trace import Trace, compile_model, is_file_asked_for
 
 HOOKS = Hooks()
 
@@ -70,6 +70,12 @@ class Model:
         by_line = {element.sourceline: self.entities.get(number) for number, element in enumerate(root.iter())}
         entities = [by_line.get(line) for line in dict.fromkeys(lines)]
         return [getattr(entity, "constraint", entity) for entity in entities if entity is not None]
+
+
+def stand_in_for_solving() -> None:
+    """pycsp3 writes its instance as Python exits, unless it has been solved. A file that was asked for still comes."""
+    if not is_file_asked_for():
+        compilation().done = True
 
 
 def set_values(result: Solution) -> None:

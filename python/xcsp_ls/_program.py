@@ -62,6 +62,8 @@ class Request:
                 self.flags.append("--" + name.replace("_", "-") + ("" if value is True else f"={value}"))
 
     def add_pairs(self, flag: str, pairs: Mapping[Any, object] | None) -> None:
+        if pairs is not None and not isinstance(pairs, Mapping):
+            raise TypeError(f"Give a dict of names and values, not {pairs!r}")
         self.flags += [f"--{flag}={key}={value}" for key, value in (pairs or {}).items()]
 
     def send(self, trace: dict[str, Any] | None) -> tuple[dict[str, Any], str | None]:

@@ -153,6 +153,8 @@ class Solution(Result):
     values: dict[str, int | str]
     #: If more than one was asked for.
     solutions: list[dict[str, int | str]]
+    #: Whether `solutions` is proved to hold them all.
+    solutions_complete: bool
     stats: Record
     remarks: list[str]
 
@@ -168,7 +170,9 @@ class Solution(Result):
             return getattr(other, "name", None) == self.pycsp3_status_name
         return self.status == other if isinstance(other, str) else self is other
 
-    __hash__ = Result.__hash__
+    def __hash__(self) -> int:
+        """That of the equal status of pycsp3's, for `result in {SAT, OPTIMUM}`. An enum's is that of its name."""
+        return hash(self.pycsp3_status_name)
 
 
 class Explanation(Solution):

@@ -62,7 +62,7 @@ pub struct Options {
     /// Run FILE as a pycsp3 model, and report on its lines. What follows `--` goes to the model
     #[arg(long, global = true)]
     pub run: bool,
-    /// The interpreter for --run [default: python3 or python]
+    /// The interpreter for --run [default: the active environment's, the one beside xcsp-ls, or that on the PATH]
     #[arg(long, global = true, value_name = "PATH")]
     pub python: Option<PathBuf>,
     #[arg(skip)]
@@ -167,9 +167,12 @@ pub struct Solve {
     /// Hold a variable at a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     pub pin: Vec<(String, String)>,
-    /// Print up to so many distinct solutions
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    pub solutions: usize,
+    /// Print up to so many distinct solutions, the best ones if there is an objective
+    #[arg(long, value_name = "N")]
+    pub solutions: Option<usize>,
+    /// For the Python module: solutions that differ only in variables of no constraint count as one
+    #[arg(long, hide = true)]
+    pub skip_unused: bool,
     /// Print the nogoods that the solver derived, structural ones with their separator
     #[arg(long)]
     pub nogoods: bool,

@@ -81,6 +81,8 @@ fn report(context: &Context, path: &Path, snapshot: &Snapshot, is_solved: bool) 
         diagnostics.retain(|diagnostic| {
             !matches!(diagnostic.code, Code::Conflict | Code::Unsatisfiable | Code::Nogood) || !is_solved
         });
+        // Beside an answer, hints on the search only bury it. `solve --profile` and `analyze` have them.
+        diagnostics.retain(|diagnostic| !is_solved || diagnostic.code.severity() != Severity::Hint);
         diagnostics.retain(|diagnostic| {
             !is_solved
                 || diagnostic.span != snapshot.reading.head()

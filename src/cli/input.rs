@@ -1,17 +1,18 @@
 //! What the commands share: the options, the budget, and the reading of a file.
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::{Arc, Once};
 
 use serde_json::Value;
 
 use super::arguments::Options;
-use super::{Exit, models, output};
+use super::{Exit, models, output, signals};
 use crate::budget::Budget;
 use crate::ide::pycsp3::{RunFailure, import_of_pycsp3};
 use crate::ide::{Settings, Snapshot};
 use crate::reader::Reading;
-use crate::text::{Code, Diagnostic, LoadError, Source, Span, load};
+use crate::text::{Code, Diagnostic, LoadError, Source, Span, load, load_bytes};
 
 pub struct Context {
     pub options: Options,
@@ -66,11 +67,9 @@ impl Context {
         budget.with_memory_limit(self.options.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20)))
     }
 
-    /// From now on Ctrl-C ends the work and lets its best result be printed. A second one ends the process.
+    /// From now on Ctrl-C ends the work and lets its best result be printed.
     pub fn catch_interrupts(&self) {
-        let interrupt = self.interrupt.clone();
-        let on_interrupt = move || if interrupt.is_cancelled() { std::process::exit(130) } else { interrupt.cancel() };
-        self.handler.call_once(|| drop(ctrlc::set_handler(on_interrupt)));
+        self.handler.call_once(|| signals::cancel_on_interrupt(self.interrupt.clone()));
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -78,13 +77,17 @@ impl Context {
     }
 
     pub fn load(&self, path: &Path) -> Result<Source, Exit> {
-        let text = match path == Path::new("-") {
-            true => load(std::io::stdin().lock(), 0),
-            false => std::fs::File::open(path)
-                .map_err(LoadError::from)
-                .and_then(|file| load(&file, file.metadata()?.len() as usize)),
+        self.load_with(path, |input, size| load(input, size)).map(Source::new)
+    }
+
+    fn load_with<T>(&self, path: &Path, read: fn(&mut dyn Read, usize) -> Result<T, LoadError>) -> Result<T, Exit> {
+        let read_file = || {
+            let mut file = std::fs::File::open(path)?;
+            let size = file.metadata()?.len() as usize;
+            read(&mut file, size)
         };
-        text.map(Source::new).map_err(|error| match error {
+        let content = if path == Path::new("-") { read(&mut std::io::stdin().lock(), 0) } else { read_file() };
+        content.map_err(|error| match error {
             LoadError::TooLarge => {
                 self.report(path, &Source::default(), &[Diagnostic::new(Code::Limit, Span::at(0), error.to_string())])
             }
@@ -93,12 +96,11 @@ impl Context {
     }
 
     pub fn input(&self, path: &Path) -> Result<Input, Exit> {
-        let source = self.load(path)?;
-        match (self.options.run, self.options.trace) {
-            (true, _) => self.run_model(path, &source),
-            (_, true) => self.read_trace(path, &source),
-            _ => Ok(Input::Text(source)),
+        if self.options.run {
+            return self.run_model(path, &self.load_with(path, |input, size| load_bytes(input, size))?);
         }
+        let source = self.load(path)?;
+        if self.options.trace { self.read_trace(path, &source) } else { Ok(Input::Text(source)) }
     }
 
     pub fn finished_input(&self, path: &Path) -> Result<Input, Exit> {
@@ -120,6 +122,7 @@ impl Context {
             Input::Unfinished(stop) => return Err(self.report_stop(path, &stop)),
         };
         if reading.format.is_none() {
+            models::refuse_notebook(path)?;
             let import = import_of_pycsp3(reading.source().text());
             if import.is_some() || path.extension().is_some_and(|ending| ending == "py") {
                 let message = "This is Python, which is never run unasked. Add --run to run it as a pycsp3 model";

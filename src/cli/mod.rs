@@ -9,6 +9,7 @@ mod models;
 mod output;
 mod overrun;
 mod show;
+mod signals;
 mod solve;
 
 use std::path::Path;
@@ -44,6 +45,7 @@ pub fn run() -> ExitCode {
     if CADICAL_TRACES.iter().any(|name| std::env::var_os(name).is_some()) {
         return run_again_without_traces().unwrap_or_else(|error| ExitCode::from(output::refuse(error) as u8));
     }
+    signals::keep_ignoring_hangups();
     // The main thread's stack is too small, on some systems, for the deepest expression that is allowed.
     let worker = std::thread::Builder::new()
         .stack_size(crate::solvers::STACK_BYTES)

@@ -12,7 +12,7 @@ use crate::ide::Snapshot;
 use crate::ide::pycsp3::{self, Finding, Invocation, RunFailure};
 use crate::ide::solving::{Explanation, Results};
 use crate::reader::{Origins, Reading, Trace};
-use crate::text::{Diagnostic, Edit, Source};
+use crate::text::{Diagnostic, Edit, Source, declared_as_utf8, decode};
 
 /// Of a time limit, what an explanation may take. The rest is for trying its fixes on the model.
 const EXPLAINING_SHARE: f64 = 0.75;
@@ -27,24 +27,40 @@ pub fn split_arguments(mut all: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
     (all, models)
 }
 
+pub fn refuse_notebook(path: &Path) -> Result<(), Exit> {
+    if path.extension().is_some_and(|ending| ending == "ipynb") {
+        let ways = "In a cell, call `xcsp_ls.solve()` after `import xcsp_ls`; or export it as a script, and --run that";
+        return Err(output::refuse(format!("{} is a notebook, which cannot be run here. {ways}", path.display())));
+    }
+    Ok(())
+}
+
 impl Context {
     fn invocation(&self, path: &Path) -> Result<Invocation, Exit> {
         let named = self.options.python.as_deref().map(|python| match python.components().count() {
             1 => python.to_owned(),
             _ => std::path::absolute(python).unwrap_or(python.to_owned()),
         });
-        let python = pycsp3::find_python(named.as_deref(), &[])
+        let python = pycsp3::find_python(named.as_deref())
             .map_err(|reason| output::refuse(format!("{reason}. Name an interpreter with --python")))?;
         let path = if path == Path::new("-") { PathBuf::from("model.py") } else { path.to_owned() };
-        Ok(Invocation { python, path, arguments: self.options.model_arguments.clone(), folder: None })
+        Ok(Invocation {
+            python,
+            python_setting: "--python",
+            path,
+            arguments: self.options.model_arguments.clone(),
+            folder: None,
+        })
     }
 
-    pub(super) fn run_model(&self, path: &Path, source: &Source) -> Result<Input, Exit> {
-        if source.text().trim_start().starts_with('<') {
+    pub(super) fn run_model(&self, path: &Path, content: &[u8]) -> Result<Input, Exit> {
+        refuse_notebook(path)?;
+        let text = decode(content.to_vec());
+        if text.trim_start().starts_with('<') {
             return Err(output::refuse(format!("{} is XML, and needs no --run", path.display())));
         }
         self.catch_interrupts();
-        match self.invocation(path)?.run(source.text(), &self.budget()) {
+        match self.invocation(path)?.run(&text, Some(content), &self.budget()) {
             Ok(reading) => self.accept_model(path, reading),
             Err(RunFailure::Unusable(reason)) => Err(output::refuse(reason)),
             Err(stop) => Ok(Input::Unfinished(stop)),
@@ -87,13 +103,17 @@ impl Context {
 }
 
 /// What `--fixed` writes: the text that the user gave, or for a model the XCSP3 if `target` is named so.
-pub fn fixed_text(reading: &Reading, explanation: &Explanation, target: &Path) -> Option<String> {
+pub fn fixed_content(reading: &Reading, explanation: &Explanation, target: &Path) -> Option<Vec<u8>> {
     let fixes = explanation.placed_fixes(reading);
     match &reading.origins {
         Some(origins) if target.extension().is_none_or(|ending| ending != "xml") => {
-            Some(Edit::apply_all(&[fixes.iter().find_map(|fix| fix.literal)?.edit()], origins.source().text()))
+            let edit = fixes.iter().find_map(|fix| fix.literal)?.edit();
+            Some(origins.encoded(&Edit::apply_all(&[edit], origins.source().text())))
         }
-        _ => Some(Edit::apply_all(&[fixes.first()?.edit()], reading.source().text())),
+        _ => {
+            let text = Edit::apply_all(&[fixes.first()?.edit()], reading.source().text());
+            Some(declared_as_utf8(&text).as_bytes().to_vec())
+        }
     }
 }
 

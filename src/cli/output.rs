@@ -1,11 +1,13 @@
 //! Writing to the terminal and to files. Text from an instance never reaches the terminal as a command.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Exit;
@@ -25,8 +27,8 @@ pub fn final_status(exit: Exit) -> Exit {
 }
 
 /// A closed pipe is no error: the reader has all that it wants.
-fn send(mut standard_output: impl Write, text: &str) {
-    if let Err(error) = standard_output.write_all(text.as_bytes()).and_then(|()| standard_output.flush())
+fn send(mut standard_output: impl Write, content: impl AsRef<[u8]>) {
+    if let Err(error) = standard_output.write_all(content.as_ref()).and_then(|()| standard_output.flush())
         && error.kind() != std::io::ErrorKind::BrokenPipe
         && !HAS_OUTPUT_FAILED.swap(true, Ordering::Relaxed)
     {
@@ -53,17 +55,20 @@ pub fn print_styled(text: &str) {
     }
 }
 
-/// With the key `file` first.
-pub fn print_json(path: &Path, fields: Value) {
-    let all = [("file".to_owned(), json!(path.to_string_lossy()))]
-        .into_iter()
-        .chain(serde_json::from_value::<serde_json::Map<_, _>>(fields).unwrap_or_default());
+/// With the key `file` first. `fields` is an object.
+pub fn print_json(path: &Path, fields: impl Serialize) {
+    #[derive(Serialize)]
+    struct Answer<'a, Fields> {
+        file: Cow<'a, str>,
+        #[serde(flatten)]
+        fields: Fields,
+    }
+
+    let mut line = serde_json::to_string(&Answer { file: path.to_string_lossy(), fields }).unwrap_or_default();
     // JSON may hold the upper control characters as they are, but a terminal obeys them.
-    let mut line = String::new();
-    for character in Value::Object(all.collect()).to_string().chars() {
-        match character.is_control() {
-            true => line += &format!("\\u{:04x}", u32::from(character)),
-            false => line.push(character),
+    for control in '\u{7f}'..='\u{9f}' {
+        if (control.is_ascii() || !line.is_ascii()) && line.contains(control) {
+            line = line.replace(control, &format!("\\u{:04x}", u32::from(control)));
         }
     }
     print_raw(&(line + "\n"));
@@ -80,14 +85,21 @@ pub fn refuse(reason: impl Display) -> Exit {
 
 /// Whole or not at all, and never over `input`. With `-` it has standard output to itself.
 pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), Exit> {
+    write_bytes(path, declared_as_utf8(text).as_bytes(), input)
+}
+
+/// As [`write_file`].
+pub fn write_bytes(path: &Path, content: &[u8], input: Option<&Path>) -> Result<(), Exit> {
     check_target(path, input)?;
-    let text = &*declared_as_utf8(text);
     if path == Path::new("-") || path == Path::new("/dev/stdout") {
         if IS_OUTPUT_TAKEN.swap(true, Ordering::Relaxed) {
             return Err(refuse("only one file can go to standard output"));
         }
-        let is_terminal = std::io::IsTerminal::is_terminal(&std::io::stdout());
-        send(std::io::stdout(), &if is_terminal { printable(text) } else { text.into() });
+        if std::io::IsTerminal::is_terminal(&std::io::stdout()) {
+            send(std::io::stdout(), &*printable(&String::from_utf8_lossy(content)));
+        } else {
+            send(std::io::stdout(), content);
+        }
         return Ok(());
     }
     let write = || -> std::io::Result<()> {
@@ -95,7 +107,7 @@ pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), E
         let existing = std::fs::metadata(&path).ok();
         // A device or a pipe is written to; replacing it would destroy it.
         if existing.as_ref().is_some_and(|target| !target.is_file()) {
-            return std::fs::write(path, text);
+            return std::fs::write(path, content);
         }
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
@@ -105,7 +117,7 @@ pub fn write_file(path: &Path, text: &str, input: Option<&Path>) -> Result<(), E
         let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
         // Its own error names the draft.
         let mut draft = builder.tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?;
-        draft.write_all(text.as_bytes())?;
+        draft.write_all(content)?;
         draft.persist(path).map(drop).map_err(|failure| failure.error)
     };
     write().map_err(|error| refuse(format!("{}: {error}", path.display())))

@@ -8,6 +8,7 @@ use super::{Exit, output};
 use crate::ide::pictures::{Drawing, Gallery, Ink, ResultsPage};
 use crate::ide::solving::Results;
 use crate::reader::Reading;
+use crate::solvers::{Outcome, Solution};
 
 /// For a pipe or a file.
 const USUAL_WIDTH: usize = 100;
@@ -23,6 +24,15 @@ pub fn print_pictures(reading: &Reading, results: &Results) {
     drawing.add_gallery(&Gallery::new(reading, &with_free_variables(reading, results)));
     drawing.start_paragraph();
     output::print_styled(&drawing.joined(|text, ink| format!("{0}{text}{0:#}", style(ink))));
+}
+
+/// Of the solutions after that of `first`, each with what has changed since the one before.
+pub fn print_later_pictures(reading: &Reading, first: &Results, later: &[Solution]) {
+    for (before, solution) in first.solution().into_iter().chain(later).zip(later) {
+        let outcome = Some(Outcome { solution: Some(solution.clone()), ..Outcome::unknown("auto") });
+        let (pins, earlier_solutions) = (first.pins.clone(), vec![before.values.clone()]);
+        print_pictures(reading, &Results { outcome, pins, earlier_solutions, ..Results::default() });
+    }
 }
 
 /// What the page shows.

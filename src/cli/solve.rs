@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
+use serde::Serialize;
 
 use super::arguments::{Explain, Solve};
 use super::input::Context;
@@ -13,13 +14,18 @@ use super::output::{self, print_json, print_line, refuse};
 use super::overrun::{self, Wanted};
 use super::{Exit, Finished, show};
 use crate::budget::Budget;
-use crate::ide::solving::{Depth, Pin, Results, Runner, Task, instantiation, solvers_json, suite_table};
+use crate::ide::solving::{
+    Depth, NamedValues, Pin, Results, Runner, Task, instantiation, solvers_json, suite_table, with_pins,
+};
 use crate::ide::structure::Hotspots;
 use crate::ide::{Length, Snapshot, rewrite};
-use crate::model::Value;
+use crate::limits;
+use crate::model::{Domain, Value};
 use crate::reader::Reading;
-use crate::solvers::{Outcome, Request, Status, descriptions};
-use crate::text::{Edit, declared_as_utf8};
+use crate::solvers::{self, ListEnd, Listing, Outcome, Request, Solution, Status, descriptions};
+use crate::text::{Edit, counted, declared_as_utf8};
+
+const LINES_IN_ONE_WRITE: usize = 1000;
 
 /// With a spinner on standard error, if that is a terminal, and above it the fixes that are found so far.
 pub fn run(
@@ -108,58 +114,95 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     };
     // A picture of a refutation marks its conflict, so that must be the small one.
     let depth = if command.show || command.html.is_some() { Depth::Quick } else { Depth::Verdict };
-    let first =
+    let mut first =
         run(&snapshot, Task::Solve(depth), request.clone(), pinned(reading, &command.pin)?, &budget, &announce)?;
     announce(&first);
-    let mut all = vec![first];
-    while let Some(last) = all.last().filter(|last| all.len() < command.solutions && last.solution().is_some()) {
-        let next = run(&snapshot, Task::NextSolution, request.clone(), last.clone(), &budget, &|_| {})?;
-        if next.solution() == last.solution() {
-            break;
-        }
-        all.push(next);
-    }
-    let profiled = all[0].outcome.as_ref().filter(|_| command.profile);
+    let listing = command.solutions.map(|most| list_solutions(&snapshot, &mut first, command, most, &budget));
+    let profiled = first.outcome.as_ref().filter(|_| command.profile);
     let hotspots = profiled.map(|outcome| Hotspots::new(reading, &outcome.profile));
     // The answer is printed even if the page cannot be written.
-    let page = command.html.as_ref().map_or(Ok(()), |path| show::write_page(path, &command.file, reading, &all[0]));
+    let page = command.html.as_ref().map_or(Ok(()), |path| show::write_page(path, &command.file, reading, &first));
+    let others = listing.as_ref().and_then(|listing| listing.solutions.get(1..)).unwrap_or_default();
     if context.options.json {
-        let mut fields = all[0].solve_json(reading);
+        let mut fields = first.solve_json(reading);
         if let Some(hotspots) = hotspots {
             fields["profile"] = hotspots.json(Length::Whole, None);
         }
         if command.nogoods {
-            fields["derived"] = all[0].derived_json(&reading.model);
+            fields["derived"] = first.derived_json(&reading.model);
         }
-        if command.solutions > 1 {
-            fields["solutions"] = all
-                .iter()
-                .filter(|results| results.solution().is_some())
-                .map(|results| results.solve_json(reading)["values"].take())
-                .collect();
-        }
-        context.add_text(&mut fields, || show::plain_text(reading, &all[0]));
-        print_json(&command.file, fields);
+        context.add_text(&mut fields, || show::plain_text(reading, &first));
+        let list = listing.as_ref().map(|listing| SolutionList {
+            solutions: listing.solutions.iter().map(|solution| NamedValues(&reading.model, solution)).collect(),
+            solutions_complete: listing.end == ListEnd::Complete,
+        });
+        print_json(&command.file, WithList { fields, list });
     } else {
         let mut comments = hotspots.map_or_else(Vec::new, |hotspots| hotspots.lines());
         if command.nogoods {
-            comments.extend(all[0].derived_lines(&reading.model, Length::Whole));
+            comments.extend(first.derived_lines(&reading.model, Length::Whole));
+        }
+        if let Some(listing) = listing.as_ref().filter(|all| all.end == ListEnd::Complete && !all.solutions.is_empty())
+        {
+            comments.push(format!("{} in all", counted(listing.solutions.len(), "solution")));
         }
         for comment in comments {
             print_line(format!("c {comment}"));
         }
-        print_competition_lines(reading, &command.solver, &all);
+        print_competition_lines(reading, &command.solver, &first, others);
         if command.show {
             print_line("");
-            all.iter().for_each(|results| show::print_pictures(reading, results));
+            show::print_pictures(reading, &first);
+            show::print_later_pictures(reading, &first, others);
         }
     }
     std::mem::forget(snapshot);
     page.map(|()| Exit::Done)
 }
 
-fn print_competition_lines(reading: &Reading, asked: &str, all: &[Results]) {
-    let Some(outcome) = &all[0].outcome else { return };
+#[derive(Serialize)]
+struct WithList<'a> {
+    #[serde(flatten)]
+    fields: serde_json::Value,
+    #[serde(flatten)]
+    list: Option<SolutionList<'a>>,
+}
+
+#[derive(Serialize)]
+struct SolutionList<'a> {
+    solutions: Vec<NamedValues<'a>>,
+    solutions_complete: bool,
+}
+
+/// If a limit cuts the list, `first` gets a remark.
+fn list_solutions(snapshot: &Snapshot, first: &mut Results, command: &Solve, most: usize, budget: &Budget) -> Listing {
+    let mut model = with_pins(&snapshot.reading.model, &first.pins);
+    let outcome = first.outcome.get_or_insert_with(|| Outcome::unknown(&command.solver));
+    if command.skip_unused
+        && let Some(solution) = &outcome.solution
+    {
+        let is_used = model.used_variables();
+        for unused in (0..is_used.len()).filter(|&variable| !is_used[variable]) {
+            model.to_mut().variables[unused].domain = Domain::from_values([solution.values[unused]]);
+        }
+    }
+    let listing = solvers::list(&model, outcome, most, &snapshot.settings.request(None, &snapshot.reading), budget);
+    let limit = match listing.end {
+        _ if listing.solutions.is_empty() => return listing,
+        ListEnd::Complete | ListEnd::Enough => return listing,
+        ListEnd::TooLong => format!("the limit of {} in one list", counted(limits::LISTED_VALUES, "value")),
+        ListEnd::OutOfBudget if budget.is_cancelled() => "the interrupt".to_owned(),
+        ListEnd::OutOfBudget if budget.is_out_of_memory() => "the memory limit".to_owned(),
+        ListEnd::OutOfBudget => "the time limit".to_owned(),
+    };
+    let count = counted(listing.solutions.len(), "solution");
+    outcome.remarks.push(format!("The list was cut short by {limit}, after {count}: there may be more."));
+    listing
+}
+
+/// `others` are further solutions.
+fn print_competition_lines(reading: &Reading, asked: &str, results: &Results, others: &[Solution]) {
+    let Some(outcome) = &results.outcome else { return };
     let counts = outcome.statistics;
     let name = if outcome.solver == asked || !outcome.runs.is_empty() {
         asked.to_owned()
@@ -171,7 +214,7 @@ fn print_competition_lines(reading: &Reading, asked: &str, all: &[Results]) {
     comments.extend((!outcome.runs.is_empty()).then(|| suite_table(outcome)));
     comments.extend(outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique().cloned());
     let set_line = |(variable, _): &(crate::model::VariableId, _)| {
-        format!("{} {}", reading.model.variable(*variable).name, all[0].value_label(&reading.model, *variable, 0))
+        format!("{} {}", reading.model.variable(*variable).name, results.value_label(&reading.model, *variable, 0))
     };
     comments.extend(outcome.value_sets.iter().map(set_line));
     comments.iter().flat_map(|comment| comment.lines()).for_each(|line| print_line(format!("c {line}")));
@@ -182,13 +225,17 @@ fn print_competition_lines(reading: &Reading, asked: &str, all: &[Results]) {
         Status::Unknown => "s UNKNOWN",
         Status::Unsupported => "s UNSUPPORTED",
     });
-    // Tools take the last solution for the best.
-    let outcomes = all.iter().filter_map(|results| results.outcome.as_ref());
-    for outcome in outcomes.sorted_by_key(|other| std::ptr::eq(*other, outcome) && reading.model.objective.is_some()) {
-        outcome
-            .solution
-            .iter()
-            .for_each(|solution| print_line(format!("v {}", instantiation(reading, solution, outcome.status))));
+    let mut solutions = outcome.solution.iter().chain(others).collect_vec();
+    if reading.model.objective.is_some() && !solutions.is_empty() {
+        // Tools take the last solution for the best.
+        solutions.rotate_left(1);
+    }
+    let line = |solution: &&Solution| {
+        let status = if solution.objective == outcome.objective() { outcome.status } else { Status::Sat };
+        format!("v {}", instantiation(reading, solution, status))
+    };
+    for some in solutions.chunks(LINES_IN_ONE_WRITE) {
+        print_line(some.iter().map(line).join("\n"));
     }
 }
 
@@ -239,26 +286,34 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
     }
     let (results, explanation) = (&all[0], all[0].shown_explanation());
     context.find_literal_edits(&command.file, &snapshot, results, &budget);
-    let write = |path: &Path, what: &str, text: Option<String>| match text {
-        Some(text) => output::write_file(path, &text, input),
+    let write = |path: &Path, what: &str, content: Option<Vec<u8>>| match content {
+        Some(content) => output::write_bytes(path, &content, input),
         None => {
             output::remark(format!("{} was not written: no {what} was found", path.display()));
             Ok(())
         }
     };
     if let Some(path) = &command.core {
-        write(path, "conflict", explanation.map(|explanation| rewrite::conflict_instance(reading, explanation)))?;
+        write(
+            path,
+            "conflict",
+            explanation.map(|explanation| rewrite::conflict_instance(reading, explanation).into_bytes()),
+        )?;
     }
     if let Some(path) = &command.repaired {
         let repaired = explanation.and_then(|explanation| explanation.repair.as_ref()).map(|repair| {
             let text = Edit::apply_all(&rewrite::comment_out(reading, &repair.constraints), reading.source().text());
-            declared_as_utf8(&text).to_string()
+            declared_as_utf8(&text).as_bytes().to_vec()
         });
         write(path, "repair", repaired)?;
     }
     if let Some(path) = &command.fixed {
         let what = if reading.origins.is_some() { "fix of a literal in the model" } else { "fix" };
-        write(path, what, explanation.and_then(|explanation| super::models::fixed_text(reading, explanation, path)))?;
+        write(
+            path,
+            what,
+            explanation.and_then(|explanation| super::models::fixed_content(reading, explanation, path)),
+        )?;
     }
     if let Some(path) = &command.html {
         show::write_page(path, &command.file, reading, results)?;

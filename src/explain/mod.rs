@@ -25,4 +25,5 @@ pub use prover::{Fact, Prover};
 pub use reasons::{Reason, reasons};
 pub use repair::{Repair, repair, repair_by_parts};
 pub use setting::Setting;
+pub use subset::minimal_subset;
 pub use values::{ValueReport, possible_values};

@@ -35,6 +35,7 @@ commands! {
     Stop "stop",
     Clear "clear",
     Why "why",
+    Back "back",
     Pin "pin",
     Unpin "unpin",
     NextSolution "nextSolution",
@@ -162,6 +163,7 @@ impl Snapshot {
         let offers = [
             (!is_idle, "Stop", Command::Stop),
             (verdict.is_some(), verdict.as_deref().unwrap_or_default(), Command::ShowResults),
+            (is_idle && results.has_side_answer(), "Back", Command::Back),
             (explanation.is_some_and(|shown| is_idle || shown.proof.is_some()), "Steps", Command::ShowSteps),
             (may_be_fixed, "Fix", Command::Fix),
             (is_idle && !may_be_fixed && may_be_repaired, "Fix", Command::Repair),
@@ -230,6 +232,7 @@ impl Snapshot {
             && results.values.as_ref().is_some_and(|report| report.dead.iter().any(|dead| !dead.is_empty()));
         let offers = [
             (true, Action::run("Solve", Command::Solve)),
+            (results.has_side_answer(), Action::run("Back to the answer", Command::Back)),
             (is_unfinished, Action::run("Go on explaining: shrink the conflict, and find fixes", Command::Explain)),
             (
                 explanation.is_some_and(|shown| shown.proof.is_some()),

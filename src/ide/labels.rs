@@ -86,7 +86,7 @@ impl Length {
 
     fn label(self, reading: &Reading, constraint: ConstraintId) -> String {
         let whole = match reading.constraint_name(constraint) {
-            Some(name) => name.to_owned(),
+            Some(name) => name.into_owned(),
             None => self.infix(&reading.model).constraint(reading.model.constraint(constraint)),
         };
         shortened(&whole, self.most(60))

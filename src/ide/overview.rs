@@ -166,7 +166,7 @@ impl Builder<'_> {
         }
         let (label, is_container) = match holder.element.name() {
             "block" => {
-                (holder.element.value_of("class").map_or("block".to_owned(), |class| shortened(class, 40)), true)
+                (holder.element.text_of("class").map_or("block".to_owned(), |class| shortened(&class, 40)), true)
             }
             "group" => (format!("group of {kind}"), true),
             "slide" => (format!("slide of {kind}"), false),

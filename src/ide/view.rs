@@ -1,6 +1,6 @@
 //! The structure view: one page that holds its script and its data. `editors/view` has the script's source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
@@ -119,10 +119,14 @@ fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], pl
             (a.1.1, a.1.0).partial_cmp(&(b.1.1, b.1.0)).unwrap_or(std::cmp::Ordering::Equal)
         }),
     );
+    let hard = clusters.iter().filter(|cluster| structure.hardness(cluster).is_some());
+    let hard_nodes: BTreeSet<_> =
+        hard.flat_map(|cluster| &cluster.variables).map(|&own| node_of[own as usize]).collect();
     let node = |(members, is_conflict): (&Vec<Vertex>, bool)| {
+        let is_hard = members.first().is_some_and(|&first| hard_nodes.contains(&node_of[first as usize]));
         let all = (members.len() > 1)
             .then(|| members.iter().map(|&vertex| &reading.model.variables[vertex as usize].name).join(" "));
-        json!({"place": places.of(reading, members, 3), "size": members.len(), "conflict": is_conflict, "members": all.filter(|_| count <= 50_000)})
+        json!({"place": places.of(reading, members, 3), "size": members.len(), "conflict": is_conflict, "hard": is_hard, "members": all.filter(|_| count <= 50_000)})
     };
     let outlined = clusters
         .iter()

@@ -7,7 +7,8 @@ use tower_lsp::jsonrpc::Result;
 
 use super::document::{Document, Stamp};
 use super::lock;
-use super::workspace::{Workspace, on_worker};
+use super::workers::{Queue, on_worker};
+use super::workspace::Workspace;
 use crate::budget::Budget;
 use crate::ide::Snapshot;
 use crate::ide::structure::{Clustering, Examination, Shape, Structure};
@@ -35,35 +36,29 @@ impl Workspace {
 
 impl Analysis {
     async fn run(self) -> Result<()> {
-        let Some((stamp, is_small)) = self.step(Self::read).await?.flatten() else { return Ok(()) };
+        let (reader, queues) = (self.clone(), &self.workspace.queues);
+        let read = on_worker(move || if reader.budget.is_cancelled() { None } else { reader.read() });
+        let Some((stamp, is_small)) = read.await? else { return Ok(()) };
         if !is_small {
             tokio::time::sleep(TYPING_PAUSE).await;
-            self.step(move |analysis| analysis.with_snapshot(stamp, Self::warn)).await?;
+            self.step(&queues.analyses, stamp, Self::warn).await?;
         }
-        self.step(move |analysis| analysis.with_snapshot(stamp, Self::find_structure)).await?;
+        self.step(&queues.analyses, stamp, Self::find_structure).await?;
         tokio::time::sleep(TYPING_PAUSE).await;
-        self.step(move |analysis| analysis.with_snapshot(stamp, Self::examine)).await?;
-        let _turn = self.workspace.background.acquire().await;
-        self.step(move |analysis| analysis.with_snapshot(stamp, Self::advise)).await?;
-        self.step(move |analysis| analysis.with_snapshot(stamp, Self::tighten)).await.map(drop)
+        self.step(&queues.analyses, stamp, Self::examine).await?;
+        self.step(&queues.refinements, stamp, Self::advise).await?;
+        self.step(&queues.refinements, stamp, Self::tighten).await
     }
 
-    /// `None` if the analysis was cancelled before.
-    async fn step<T: Send + 'static>(&self, work: impl FnOnce(&Self) -> T + Send + 'static) -> Result<Option<T>> {
+    /// It fails if the analysis was cancelled before.
+    async fn step(&self, queue: &Queue, stamp: Stamp, work: fn(&Self, Stamp, Snapshot)) -> Result<()> {
         let analysis = self.clone();
-        if self.budget.is_cancelled() {
-            Ok(None)
-        } else {
-            on_worker(move || (!analysis.budget.is_cancelled()).then(|| work(&analysis))).await
-        }
-    }
-
-    fn with_snapshot(&self, stamp: Stamp, work: fn(&Self, Stamp, Snapshot)) {
-        self.document
-            .latest()
-            .filter(|(own, _)| *own == stamp)
-            .into_iter()
-            .for_each(|(_, snapshot)| work(self, stamp, snapshot));
+        let step = move || {
+            if let Some((_, snapshot)) = analysis.document.latest().filter(|(own, _)| *own == stamp) {
+                work(&analysis, stamp, snapshot);
+            }
+        };
+        queue.run(&self.budget, step).await
     }
 
     /// Gives the stamp, and whether the file is small; `None` if it is no instance.
@@ -82,7 +77,7 @@ impl Analysis {
         if earlier.is_some_and(|(_, earlier)| {
             !earlier.results.is_empty() && !Arc::ptr_eq(&earlier.results, &snapshot.results)
         }) {
-            self.workspace.refresh();
+            self.workspace.refresh(&self.document.uri);
         }
         snapshot.reading.format.map(|_| (stamp, is_small))
     }

@@ -9,11 +9,15 @@ use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ProgressToken, Url
 
 use super::document::{Document, Stamp};
 use super::results::{Occasion, PageFormat};
-use super::workspace::{Workspace, on_worker};
+use super::workers::on_worker;
+use super::workspace::Workspace;
 use super::{lock, tasks};
-use crate::ide::solving::{Depth, Pin, Results, Task, Verification, solvers_json, suite_remarks, suite_table};
+use crate::ide::solving::{
+    Depth, Pin, Results, Task, Verification, solvers_json, suite_remarks, suite_table, written_objective,
+};
 use crate::ide::structure::{Shape, Structure, comparison};
 use crate::ide::{Command, Snapshot, rewrite, view};
+use crate::solvers::Status;
 use crate::structure::Method;
 use crate::text::{Edit, shortened};
 
@@ -75,6 +79,9 @@ pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -
     }
     if matches!(command, Command::Stop | Command::Clear) {
         document.stop_model();
+    } else if document.model.is_some() {
+        let (workspace, document) = (workspace.clone(), document.clone());
+        on_worker(move || workspace.check_inputs(&document)).await?;
     }
     let document = document.target_of(command)?;
     if matches!(command, Command::Stop | Command::Clear) {
@@ -112,8 +119,11 @@ async fn stop(workspace: &Arc<Workspace>, document: Arc<Document>, command: Comm
             state.latest.iter_mut().for_each(|(_, snapshot)| snapshot.results = Arc::default());
         }
     }
+    if command == Command::Clear {
+        document.forget_earlier_results();
+    }
     let workspace = workspace.clone();
-    workspace.refresh();
+    workspace.refresh(&document.uri);
     on_worker(move || workspace.publish(&document)).await.map(|()| Value::Null)
 }
 
@@ -145,6 +155,21 @@ impl Call {
             Command::DeadValues => self.solve(Task::PossibleValues, Some("auto"), known).await,
             Command::AnotherConflict => self.solve(Task::AnotherConflict, None, known).await,
             Command::Why => self.solve(Task::Why(self.pin(&arguments).await?), Some("auto"), known).await,
+            Command::Back => {
+                {
+                    let state = &mut *lock(&self.document.state);
+                    // An explanation that is still in the making would bring the question back.
+                    if let Some((_, budget, _)) = state.task.take_if(|_| known.has_side_answer()) {
+                        budget.cancel();
+                    }
+                    let is_running = state.task.is_some();
+                    if let Some((_, snapshot)) = &mut state.latest {
+                        snapshot.results = Arc::new(Results { is_running, ..snapshot.results.without_side_answer() });
+                    }
+                }
+                self.workspace.publish_soon(&self.document);
+                Ok(Value::Null)
+            }
             Command::Pin | Command::Unpin => {
                 let (mut pins, added) =
                     (known.pins, if command == Command::Pin { Some(self.pin(&arguments).await?) } else { None });
@@ -186,16 +211,7 @@ impl Call {
             Command::WhyNotBetter => self.solve(Task::WhyNotBetter, Some("auto"), known).await,
             Command::Repair => self.repair(known).await,
             Command::Fix => self.fix(known, arguments.fix).await,
-            Command::WriteSolution => {
-                let solution = known.solution().ok_or_else(|| needs("solution"))?;
-                let is_unconditional = known.question.is_none() && known.pins.is_empty();
-                let status = known
-                    .outcome
-                    .as_ref()
-                    .filter(|_| is_unconditional)
-                    .map_or(crate::solvers::Status::Sat, |outcome| outcome.status);
-                self.apply("Write the solution", &rewrite::write_solution(&reading, solution, status)).await
-            }
+            Command::WriteSolution => self.write_solution(&known).await,
             Command::TightenDomains => {
                 let report = known.values.filter(|_| known.pins.is_empty());
                 let report = report.ok_or_else(|| Error::invalid_params("Show the dead values first, with no pins"))?;
@@ -249,6 +265,26 @@ impl Call {
         .await
     }
 
+    /// A better one that the file holds is replaced only if the user says so.
+    async fn write_solution(&self, known: &Results) -> Result<Value> {
+        const REPLACE: &str = "Replace it";
+        let reading = self.snapshot.reading.clone();
+        let solution =
+            known.solution().ok_or_else(|| Error::invalid_params("There is no solution yet: run Solve first"))?;
+        let main = known.outcome.as_ref().filter(|outcome| outcome.solution.is_some() && known.pins.is_empty());
+        let edits = rewrite::write_solution(&reading, solution, main.map_or(Status::Sat, |outcome| outcome.status));
+        if let Some((sense, own)) = reading.model.objective.as_ref().map(|goal| goal.sense).zip(solution.objective)
+            && let Some(written) = on_worker(move || written_objective(&reading)).await?
+            && sense.is_better(written, own)
+        {
+            let question = format!("The file holds a better solution, at {written}, than this one at {own}");
+            if self.choose(&question, vec!["Keep it".to_owned(), REPLACE.to_owned()]).await? != REPLACE {
+                return Ok(json!({"applied": false}));
+            }
+        }
+        self.apply("Write the solution", &edits).await
+    }
+
     /// The user is asked for what the arguments leave out.
     async fn pin(&self, arguments: &Arguments) -> Result<Pin> {
         let reading = &self.snapshot.reading;
@@ -288,10 +324,11 @@ impl Call {
             self.workspace.analyse(&self.document);
             return Ok(Value::Null);
         }
-        let (snapshot, budget) = (self.snapshot.clone(), self.snapshot.settings.budget(&self.document.lifetime));
+        let (snapshot, lifetime) = (self.snapshot.clone(), self.document.lifetime.clone());
         let known = snapshot.structure.clone().filter(|structure| structure.examination.is_some());
         let (call, title) = (self.clone(), self.file_stem());
         let work = move || {
+            let budget = snapshot.settings.budget(&lifetime);
             let structure = known.unwrap_or_else(|| {
                 Arc::new(Structure::complete(&snapshot.reading, &snapshot.settings, Shape::QUICK_EFFORT, &budget))
             });
@@ -313,7 +350,7 @@ impl Call {
                 }
             }
         };
-        let (mut answer, edits) = on_worker(work).await?;
+        let (mut answer, edits) = self.workspace.queues.analyses.run(&self.document.lifetime, work).await?;
         match (command, answer["text"].as_str().or(answer["html"].as_str()).filter(|_| arguments.open != Some(false))) {
             (Command::DeclareClusters, _) => return call.apply("Declare the clusters", &edits).await,
             (Command::ShowStructure, Some(page)) => {

@@ -1,6 +1,6 @@
 //! An open document: its text as the client has it, and the snapshot that follows it.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
@@ -18,6 +18,8 @@ use crate::text::{Buffer, ColumnUnit, Flattener};
 
 pub struct Document {
     pub uri: Url,
+    /// No other has it, so it tells one run of a model from the next.
+    pub number: u64,
     /// Cancelled when it is closed.
     pub lifetime: Budget,
     text: Mutex<Text>,
@@ -61,9 +63,11 @@ pub struct State {
 
 impl Document {
     pub fn new(uri: Url, text: &str, version: i32, lifetime: Budget) -> Self {
+        static NUMBERS: AtomicU64 = AtomicU64::new(0);
         let text = Text { buffer: Buffer::new(text), stamp: Stamp { version, edits: 0 }, analysis: lifetime.child() };
         Self {
             uri,
+            number: NUMBERS.fetch_add(1, Relaxed),
             lifetime,
             text: text.into(),
             reader: Mutex::default(),

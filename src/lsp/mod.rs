@@ -19,6 +19,7 @@ mod shown_files;
 mod tasks;
 mod transport;
 mod uri;
+mod workers;
 mod workspace;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -39,6 +40,7 @@ pub fn serve(budget: &Budget, editor_process: Option<u32>) -> std::io::Result<bo
     allocator::restart_with_few_heaps();
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_time()
+        .max_blocking_threads(workers::MOST_THREADS)
         .thread_stack_size(crate::solvers::STACK_BYTES)
         .build()?;
     let (outbox, writer) = transport::Outbox::to_stdout();

@@ -1,9 +1,11 @@
-//! pycsp3 models. The instance that one generates is a second document behind it, which lasts until the next edit.
+//! pycsp3 models. The instance that one generates is a second document behind it, which lasts until the model
+//! is edited, or a file that it has read changes.
 //!
 //! Only `xcsp.runModel` starts a model. After it, the search for a fix's literal may run the same text again.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -13,16 +15,21 @@ use tower_lsp::lsp_types::{CodeLens, InlayHint, Range, Url};
 use super::commands::Call;
 use super::document::{Document, Stamp};
 use super::features::Features;
-use super::lock;
-use super::workspace::{Workspace, on_worker};
+use super::workers::on_worker;
+use super::workspace::Workspace;
+use super::{lock, uri};
 use crate::budget::Budget;
-use crate::ide::pycsp3::{self, Invocation, RunFailure};
+use crate::ide::pycsp3::{self, Inputs, Invocation, RunFailure};
 use crate::ide::solving::{Hint, Results};
 use crate::ide::{Command, Snapshot};
 use crate::reader::Reading;
 use crate::text::{Diagnostic, Span};
 
 pub const ONLY_FOR_XML: &str = "This edits XCSP, and so does not apply to a pycsp3 model";
+const FAILED_RUN: &str = "The last run has failed";
+
+/// Not every editor reports changes of files, and none those outside its folders, so we look ourselves.
+const WATCHING_PAUSE: Duration = Duration::from_millis(500);
 
 /// What is known of a Python document.
 #[derive(Default)]
@@ -33,8 +40,12 @@ pub struct ModelState {
     /// Of the last run, if it failed.
     errors: Vec<Diagnostic>,
     generated: Option<Arc<Document>>,
-    /// Once it has, a page of results may be open, which no longer describes the text when `generated` is gone.
-    has_generated: bool,
+    /// Of the last run, whether it failed or not, while they are unchanged.
+    inputs: Option<Arc<Mutex<Inputs>>>,
+    /// Why `generated` is gone, as "grid.json has changed".
+    outdated_by: Option<String>,
+    /// What `generated` then held. The next run takes over the pins, and the results if its model is the same.
+    earlier: Option<Snapshot>,
 }
 
 /// The argument of `xcsp.runModel`, besides `uri`.
@@ -50,6 +61,8 @@ struct RunArguments {
 /// A Python document as its features see it.
 pub struct ModelView {
     generated: Option<Snapshot>,
+    /// Nothing else can be run.
+    is_file: bool,
     is_running: bool,
     errors: Vec<Diagnostic>,
 }
@@ -78,22 +91,42 @@ impl Document {
         }
     }
 
-    /// What a run found does not describe the next text. Tells whether there was anything to forget.
-    pub fn forget_run(&self) -> bool {
-        let Some(model) = &self.model else { return false };
+    /// Tells whether there was anything to forget.
+    pub fn forget_run(&self, reason: &str) -> bool {
         self.stop_model();
-        lock(model).errors.clear();
-        let Some(generated) = lock(model).generated.take() else { return false };
+        self.outdate(reason)
+    }
+
+    pub fn forget_earlier_results(&self) {
+        if let Some(model) = &self.model {
+            lock(model).earlier = None;
+            lock(model).outdated_by = None;
+        }
+    }
+
+    fn outdate(&self, reason: &str) -> bool {
+        let Some(mut model) = self.model.as_ref().map(lock) else { return false };
+        model.errors.clear();
+        model.inputs = None;
+        let Some(generated) = model.generated.take() else { return false };
+        model.outdated_by = Some(reason.to_owned());
+        model.earlier = generated.latest().map(|(_, snapshot)| snapshot);
+        drop(model);
         generated.lifetime.cancel();
         // It may be publishing, which must not come after what follows.
         drop(lock(&generated.publisher));
         true
     }
 
+    fn has_inputs(&self, inputs: &Arc<Mutex<Inputs>>) -> bool {
+        self.model.as_ref().is_some_and(|model| lock(model).inputs.as_ref().is_some_and(|own| Arc::ptr_eq(own, inputs)))
+    }
+
     pub fn model_view(&self) -> Option<ModelView> {
         let model = lock(self.model.as_ref()?);
         let generated = model.generated.as_ref().and_then(|generated| generated.latest()).map(|(_, latest)| latest);
-        Some(ModelView { generated, is_running: model.running.is_some(), errors: model.errors.clone() })
+        let is_file = uri::file_path(&self.uri).is_some();
+        Some(ModelView { generated, is_file, is_running: model.running.is_some(), errors: model.errors.clone() })
     }
 
     /// The document that `command` works on.
@@ -105,7 +138,12 @@ impl Document {
             _ if command.edits_the_instance() => refuse(ONLY_FOR_XML),
             Some(generated) => Ok(generated),
             None if matches!(command, Command::Stop | Command::Clear) => Ok(self),
-            None => refuse("The model has not been run since it was opened or changed: run Solve first"),
+            None => {
+                Err(Error::invalid_params(match self.model.as_ref().and_then(|own| lock(own).outdated_by.clone()) {
+                    Some(reason) => format!("{reason}, and the model has not been run since: run Solve first"),
+                    None => "The model has not been run yet: run Solve first".to_owned(),
+                }))
+            }
         }
     }
 }
@@ -123,14 +161,19 @@ impl ModelView {
         self.generated.as_ref().map_or_else(|| self.errors.clone(), Snapshot::users_diagnostics)
     }
 
+    /// Where its lenses go, if it can be run.
+    fn head(&self, features: &Features) -> Option<Span> {
+        if self.is_file { pycsp3::import_of_pycsp3(features.translator.source.text()) } else { None }
+    }
+
     pub fn lenses(&self, features: &Features) -> Option<Vec<CodeLens>> {
-        let range = features.translator.range(pycsp3::import_of_pycsp3(features.translator.source.text())?);
+        let range = features.translator.range(self.head(features)?);
         let lens = |action| CodeLens { range, command: features.translator.command(&action), data: None };
         Some(pycsp3::model_lenses(self.generated.as_ref(), self.is_running).into_iter().map(lens).collect())
     }
 
     pub fn actions(&self, features: &Features, range: Span) -> Option<Vec<crate::ide::Action>> {
-        let head = pycsp3::import_of_pycsp3(features.translator.source.text())?;
+        let head = self.head(features)?;
         Some(pycsp3::model_actions(self.generated.as_ref(), &self.diagnostics(), head, range))
     }
 
@@ -154,58 +197,93 @@ impl Workspace {
         let (settings, reader) = (self.settings(), document.clone());
         let arguments = given.arguments.unwrap_or_else(|| lock(model).arguments.clone());
         let invocation = self.invocation(&document.uri, given.python, arguments.clone())?;
-        let budget = settings.budget(&document.lifetime);
+        let budget = document.lifetime.child();
         document.stop_model();
         lock(model).arguments = arguments;
         lock(model).running = Some(budget.clone());
         let _running = Running(self.clone(), document.clone(), budget.clone());
         self.publish_soon(&document);
+        if document.generated().is_some_and(|earlier| earlier.invocation.as_ref() != Some(&invocation)) {
+            document.outdate("The model's arguments have changed");
+        }
+        let own_budget = budget.clone();
         let work = move || {
             let (stamp, snapshot) = reader.snapshot(&settings);
-            invocation.run(snapshot.reading.source().text(), &budget).map(|reading| (stamp, reading, invocation))
+            let reading = invocation.run(snapshot.reading.source().text(), None, &settings.budget(&own_budget));
+            reading.map(|reading| (stamp, reading, invocation))
         };
-        match on_worker(work).await? {
+        match self.queues.searches.run(&budget, work).await? {
             Ok((stamp, ..)) if stamp != document.stamp() => Err(Error::content_modified()),
             Ok((stamp, reading, invocation)) => {
                 self.keep_run(&document, stamp, reading, invocation).map(|()| given.then)
             }
             Err(RunFailure::Cancelled) => Err(Error::request_cancelled()),
-            Err(failure) => Err(Error::invalid_params(failure.to_string())),
+            Err(failure) => {
+                document.outdate(FAILED_RUN);
+                Err(Error::invalid_params(failure.to_string()))
+            }
+        }
+    }
+
+    /// Outdates what the last run found if a file that it read has changed. It blocks.
+    pub fn check_inputs(self: &Arc<Self>, document: &Arc<Document>) {
+        let Some(model) = &document.model else { return };
+        let Some(inputs) = lock(model).inputs.clone() else { return };
+        let Some(changed) = lock(&inputs).find_changed().map(Path::to_owned) else { return };
+        if document.has_inputs(&inputs) {
+            document.outdate(&format!("{} has changed", changed.file_name().unwrap_or_default().display()));
+            self.publish_soon(document);
+        }
+    }
+
+    async fn watch_inputs(self: Arc<Self>, document: Arc<Document>, inputs: Arc<Mutex<Inputs>>) {
+        while document.has_inputs(&inputs) && !document.lifetime.is_cancelled() {
+            let (workspace, document) = (self.clone(), document.clone());
+            _ = on_worker(move || workspace.check_inputs(&document)).await;
+            tokio::time::sleep(WATCHING_PAUSE).await;
         }
     }
 
     /// The interpreter is named by the client or by the user's own options, and never by a workspace's settings.
     fn invocation(&self, uri: &Url, python: Option<PathBuf>, arguments: Vec<String>) -> Result<Invocation> {
-        let path = uri.to_file_path().ok().filter(|path| uri.scheme() == "file" && path.file_name().is_some());
-        let path = path.ok_or_else(|| Error::invalid_params("Save the model first: it runs in its folder"))?;
+        let reason = "Only a saved file can be run, in its folder. In a notebook, call `xcsp_ls.solve()` in a cell";
+        let path = uri::file_path(uri).ok_or_else(|| Error::invalid_params(reason))?;
         let options = self.initial_options.get().unwrap_or(&Value::Null);
         let chosen = options.get("xcsp").unwrap_or(options)["python"].as_str().filter(|name| !name.is_empty());
-        let environments = ["VIRTUAL_ENV", "CONDA_PREFIX"].into_iter().filter_map(std::env::var_os).map(PathBuf::from);
-        let folders: Vec<_> = environments.flat_map(|root| [root.join("bin"), root.join("Scripts"), root]).collect();
-        let python = pycsp3::find_python(python.as_deref().or(chosen.map(Path::new)), &folders)
+        let python = pycsp3::find_python(python.as_deref().or(chosen.map(Path::new)))
             .map_err(|reason| Error::invalid_params(format!("{reason}. Name an interpreter in `xcsp.python`")))?;
-        Ok(Invocation { python, arguments, folder: path.parent().map(Path::to_owned), path })
+        Ok(Invocation {
+            python,
+            python_setting: "xcsp.python",
+            arguments,
+            folder: path.parent().map(Path::to_owned),
+            path,
+        })
     }
 
     fn keep_run(
         self: &Arc<Self>,
-        document: &Document,
+        document: &Arc<Document>,
         stamp: Stamp,
         reading: Reading,
         invocation: Invocation,
     ) -> Result<()> {
         let Some(model) = &document.model else { return Ok(()) };
-        let earlier = document.generated().and_then(|generated| generated.latest());
-        document.forget_run();
+        document.forget_run(FAILED_RUN);
+        if let Some(origins) = reading.origins.as_ref().filter(|origins| !origins.inputs.is_empty()) {
+            let inputs = Arc::new(Mutex::new(Inputs::new(&origins.inputs)));
+            lock(model).inputs = Some(inputs.clone());
+            tokio::spawn(self.clone().watch_inputs(document.clone(), inputs));
+        }
         if reading.format.is_none() {
             let errors = Snapshot::new(reading, self.settings()).users_diagnostics();
             let message = errors.iter().find(|found| found.is_error()).map(|error| error.message.clone());
             lock(model).errors = errors;
             return Err(Error::invalid_params(message.unwrap_or_default()));
         }
-        // The same model keeps its results, and another its pins.
+        let earlier = lock(model).earlier.take();
         let mut snapshot = match earlier {
-            Some((_, earlier)) => {
+            Some(earlier) => {
                 reading.keep_literal_edits_of(&earlier.reading);
                 earlier.followed_by(reading)
             }
@@ -214,7 +292,7 @@ impl Workspace {
         Arc::make_mut(&mut snapshot.results).is_running = false;
         let generated = Arc::new(Document::generated_by(document, stamp, snapshot, invocation));
         lock(model).generated = Some(generated.clone());
-        lock(model).has_generated = true;
+        lock(model).outdated_by = None;
         self.analyse(&generated);
         Ok(())
     }
@@ -222,10 +300,16 @@ impl Workspace {
 
 /// A model counts as an instance, whether it has been run or not.
 pub fn amend_status(document: &Document, snapshot: &Snapshot, status: &mut Value) {
-    if let Some(view) = document.model_view() {
-        status["isXcsp"] = pycsp3::import_of_pycsp3(snapshot.reading.source().text()).is_some().into();
+    status["run"] = json!(document.invocation.as_ref().map(|_| document.number));
+    status["needsRun"] = document.model.is_some().into();
+    status["outdatedBy"] = json!(snapshot.results.is_outdated.then_some("The model has changed"));
+    if let Some((view, model)) = document.model_view().zip(document.model.as_ref()) {
+        let outdated_by = lock(model).outdated_by.clone();
+        status["isXcsp"] =
+            (view.is_file && pycsp3::import_of_pycsp3(snapshot.reading.source().text()).is_some()).into();
         status["running"] = json!(view.is_running.then_some("running the model"));
-        status["isOutdated"] = document.model.as_ref().is_some_and(|model| lock(model).has_generated).into();
+        status["isOutdated"] = outdated_by.is_some().into();
+        status["outdatedBy"] = json!(outdated_by);
     }
 }
 

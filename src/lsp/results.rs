@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use tower_lsp::jsonrpc::Result;
 
 use super::commands::Call;
-use super::workspace::on_worker;
+use super::workers::on_worker;
 use crate::ide::Snapshot;
 use crate::ide::pictures::{ResultsPage, is_worth_drawing};
 use crate::ide::solving::Task;
@@ -36,7 +36,7 @@ impl Occasion {
     pub fn of_task(task: Task, solver: &str, snapshot: &Snapshot) -> Option<Self> {
         match task {
             Task::Solve(_) if solver == "all" => Some(Self::Suite),
-            Task::Solve(_) | Task::NextSolution if snapshot.settings.results.auto_open => {
+            Task::Solve(_) | Task::NextSolution | Task::Why(_) if snapshot.settings.results.auto_open => {
                 is_worth_drawing(&snapshot.reading).then_some(Self::Solved)
             }
             _ => None,

@@ -11,7 +11,8 @@ use super::abilities::Abilities;
 use super::document::Document;
 use super::features::Features;
 use super::lock;
-use super::workspace::{Workspace, on_worker};
+use super::workers::on_worker;
+use super::workspace::Workspace;
 
 pub struct Server(pub Arc<Workspace>);
 
@@ -25,6 +26,7 @@ impl Server {
         let (workspace, document) = (self.0.clone(), self.0.document(uri)?);
         let asked_about = document.stamp();
         let work = move || {
+            workspace.check_inputs(&document);
             let (stamp, snapshot) = document.snapshot(&workspace.settings());
             (stamp == asked_about).then(|| {
                 answer(Features {
@@ -109,8 +111,8 @@ impl LanguageServer for Server {
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         match self.0.document(&params.text_document.uri) {
             Ok(document) => {
-                if document.forget_run() {
-                    self.0.refresh();
+                if document.forget_run("The model has changed") {
+                    self.0.refresh(&document.uri);
                 }
                 document.edit(params.content_changes, params.text_document.version, self.0.abilities().unit);
                 self.0.analyse(&document);
@@ -123,12 +125,14 @@ impl LanguageServer for Server {
         let Ok(document) = self.0.document(&params.text_document.uri) else { return };
         lock(&self.0.documents).remove(&document.uri);
         document.lifetime.cancel();
-        document.forget_run();
+        document.forget_run("The model was closed");
         let _in_order = lock(&document.publisher);
         self.0.outbox.notify("textDocument/publishDiagnostics", json!({"uri": document.uri, "diagnostics": []}));
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {}
+
+    async fn did_change_watched_files(&self, _: DidChangeWatchedFilesParams) {}
 
     async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
         super::commands::execute(&self.0, params).await.map(Some)
@@ -215,6 +219,7 @@ impl LanguageServer for Server {
     }
 
     async fn code_lens(&self, params: CodeLensParams) -> Result<Option<Vec<CodeLens>>> {
+        lock(&self.0.due_lenses).remove(&self.0.document(&params.text_document.uri)?.uri);
         self.answer(&params.text_document.uri, |features| features.lenses()).await
     }
 

@@ -13,7 +13,7 @@ use super::commands::Call;
 use super::lock;
 use super::progress::ProgressBar;
 use super::results::Occasion;
-use super::workspace::on_worker;
+use super::workers::on_worker;
 use crate::budget::Budget;
 use crate::ide::solving::{Results, Runner, Task};
 
@@ -64,6 +64,9 @@ impl Running {
         let state = &mut *lock(&self.call.document.state);
         let latest = state.latest.as_mut().filter(|_| self.is_current(&state.task));
         let Some((_, snapshot)) = latest else { return false };
+        if self.call.document.invocation.is_some() && self.call.document.lifetime.is_cancelled() {
+            return false;
+        }
         snapshot.results = Arc::new(results.clone());
         let has_news = results.solution().is_some() || results.explanation.is_some();
         if let Some(occasion) = lock(&self.page).take_if(|occasion| has_news || *occasion == Occasion::Suite) {
@@ -93,7 +96,7 @@ impl Drop for Running {
 /// `start` is what is known before it. `None` if the results no longer count when it ends.
 pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) -> Result<Option<Results>> {
     static NUMBERS: AtomicU64 = AtomicU64::new(0);
-    let (number, budget) = (NUMBERS.fetch_add(1, Relaxed), call.snapshot.settings.budget(&call.document.lifetime));
+    let (number, budget) = (NUMBERS.fetch_add(1, Relaxed), call.document.lifetime.child());
     let request = call.snapshot.settings.request(solver, &call.snapshot.reading);
     {
         let state = &mut *lock(&call.document.state);
@@ -117,8 +120,17 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
     let running = Running { call: call.clone(), number, bar: bar.clone(), page };
     let creation = begin_progress(call, &bar, task);
     let _end = EndOnDrop(budget.clone(), bar);
+    if call.workspace.queues.searches.is_full() {
+        running.report("waiting for other solvers to end");
+    }
+    let Some(turn) = call.workspace.queues.searches.turn(&budget).await else {
+        drop(running);
+        call.workspace.publish_soon(&call.document);
+        return Ok(None);
+    };
     let work = move || {
         let Call { workspace, document, snapshot, .. } = running.call.clone();
+        let (_turn, budget) = (turn, snapshot.settings.budget(&budget));
         let publish = |results: &Results| _ = running.store(results).then(|| workspace.publish_soon(&document));
         let (runtime, progress) = (tokio::runtime::Handle::current(), |message: &str| running.report(message));
         // Solvers report from threads of their own.
@@ -142,7 +154,7 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
         });
         drop(running);
         workspace.publish(&document);
-        workspace.refresh();
+        workspace.refresh(&document.uri);
         results
     };
     let results = on_worker(work).await?;

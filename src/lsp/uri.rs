@@ -3,6 +3,8 @@
 //! The protocol's types hold a `Url`, which respells some (`file://`, `file://wsl%24/…`) and refuses others. Inside
 //! the server such a URI goes by an alias that `Url` leaves alone.
 
+use std::path::PathBuf;
+
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
 use tower_lsp::lsp_types::Url;
@@ -27,6 +29,12 @@ pub fn restore_all(body: Vec<u8>) -> serde_json::Result<Vec<u8>> {
 /// As the client spelt it.
 pub fn spelling(uri: &Url) -> String {
     original(uri.as_str())
+}
+
+/// `None` for what is no file, such as a new buffer or a notebook's cell.
+pub fn file_path(uri: &Url) -> Option<PathBuf> {
+    let uri = Url::parse(&spelling(uri)).ok().filter(|uri| uri.scheme() == "file")?;
+    uri.to_file_path().ok().filter(|path| path.file_name().is_some())
 }
 
 pub fn mean_the_same(first: &Url, second: &Url) -> bool {

@@ -1,9 +1,10 @@
 //! What all handlers share: the open documents, the settings, and the ways to reach the client.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use tokio::runtime::Handle;
@@ -16,6 +17,7 @@ use super::document::Document;
 use super::protocol::Translator;
 use super::shown_files::ShownFiles;
 use super::transport::{Outbox, without_links};
+use super::workers::{Queues, on_worker};
 use super::{lock, logging, uri};
 use crate::budget::Budget;
 use crate::ide::{Settings, Snapshot};
@@ -32,21 +34,16 @@ pub struct Workspace {
     complaints: Mutex<Vec<String>>,
     /// The long requests, by number, with the token of their progress.
     pub running: Mutex<HashMap<u64, (ProgressToken, Budget)>>,
-    /// Treewidth is tightened for one document at a time.
-    pub background: tokio::sync::Semaphore,
+    pub queues: Queues,
+    /// The documents whose lenses the client has been told to ask for, and has not.
+    pub due_lenses: Mutex<HashMap<Url, Instant>>,
     pub shown_files: Mutex<ShownFiles>,
 }
 
 /// A solver may improve its solution thousands of times a second.
 const PUBLISHING_PAUSE: Duration = Duration::from_millis(120);
-
-/// Runs `work` off the protocol's thread. A panic in it is an error of this request alone.
-pub async fn on_worker<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    tokio::task::spawn_blocking(work).await.map_err(|panic| Error {
-        message: format!("This is a bug in xcsp-ls: {panic}").into(),
-        ..Error::internal_error()
-    })
-}
+const LENS_REMINDERS: usize = 3;
+const REMINDING_PAUSE: Duration = Duration::from_secs(1);
 
 impl Workspace {
     pub fn new(client: Client, outbox: Outbox, budget: Budget) -> Self {
@@ -60,7 +57,8 @@ impl Workspace {
             settings: Mutex::default(),
             complaints: Mutex::default(),
             running: Mutex::default(),
-            background: tokio::sync::Semaphore::new(1),
+            queues: Queues::default(),
+            due_lenses: Mutex::default(),
             shown_files: Mutex::default(),
         }
     }
@@ -126,7 +124,7 @@ impl Workspace {
     }
 
     pub fn send_status(&self, document: &Document, snapshot: &Snapshot) {
-        if self.abilities().is_plugin {
+        if self.abilities().is_plugin && !document.lifetime.is_cancelled() {
             let mut status = json!({
                 "uri": document.uri,
                 "isXcsp": snapshot.reading.format.is_some(),
@@ -148,21 +146,39 @@ impl Workspace {
             Handle::current().spawn(async move {
                 tokio::time::sleep(PUBLISHING_PAUSE).await;
                 document.is_publishing_due.store(false, Relaxed);
-                workspace.refresh();
+                workspace.refresh(&document.uri);
                 drop(on_worker(move || workspace.publish(&document)).await);
             });
         }
     }
 
     /// Has the client ask for its hints and lenses again. Nothing waits for its answer.
-    pub fn refresh(&self) {
-        let (hints, lenses) = (self.client.clone(), self.client.clone());
+    pub fn refresh(self: &Arc<Self>, uri: &Url) {
         if self.abilities().refreshes_hints {
-            Handle::current().spawn(async move { hints.inlay_hint_refresh().await });
+            let client = self.client.clone();
+            Handle::current().spawn(async move { client.inlay_hint_refresh().await });
         }
-        if self.abilities().refreshes_lenses {
-            Handle::current().spawn(async move { lenses.code_lens_refresh().await });
+        if self.abilities().refreshes_lenses
+            && let Entry::Vacant(entry) = lock(&self.due_lenses).entry(uri.clone())
+        {
+            Handle::current().spawn(self.clone().refresh_lenses(uri.clone(), *entry.insert(Instant::now())));
         }
+    }
+
+    /// VS Code waits for a pause in the refreshes before it asks, and forgets one when the editor loses the focus. So
+    /// the next is held back until it has asked, and this one is repeated if it does not.
+    async fn refresh_lenses(self: Arc<Self>, uri: Url, due_since: Instant) {
+        for reminders_left in (0..=LENS_REMINDERS).rev() {
+            if lock(&self.due_lenses).get(&uri) != Some(&due_since) {
+                return;
+            }
+            let client = self.client.clone();
+            tokio::spawn(async move { client.code_lens_refresh().await });
+            if reminders_left > 0 {
+                tokio::time::sleep(REMINDING_PAUSE).await;
+            }
+        }
+        lock(&self.due_lenses).remove(&uri);
     }
 
     /// tower-lsp panics if a request to the client is dropped, so it runs in a task of its own.

@@ -1,6 +1,6 @@
 //! Parts of a model.
 
-use super::{Constraint, ConstraintId, Domain, Expression, Model, Objective, ObjectiveForm};
+use super::{Constraint, ConstraintId, Domain, Expression, Model, Objective, ObjectiveForm, Polarity, Table, Value};
 
 impl Model {
     /// The same variables under these constraints alone. It keeps an objective only if that rules out assignments,
@@ -18,6 +18,21 @@ impl Model {
             objective,
             ..Self::default()
         }
+    }
+
+    /// Without these assignments of all its variables, which stand one after another in `values`.
+    pub fn excluding(mut self, values: Vec<Value>) -> Self {
+        let constraint = if self.variables.is_empty() {
+            Constraint::Intension(Expression::Constant(0).into())
+        } else {
+            Constraint::Extension {
+                list: self.variable_ids().map(Into::into).collect(),
+                table: Table { arity: self.variables.len(), cells: values }.into(),
+                polarity: Polarity::Conflicts,
+            }
+        };
+        self.constraints.push(constraint);
+        self
     }
 
     /// For each variable, whether a constraint or the objective has it.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Reading;
-use super::declarations::Declarations;
+use super::declarations::{Declarations, Holes};
 use super::failure::{Failure, Read, fail, past_limit};
 use super::source_map::{ConstraintSource, Reusable};
 use crate::limits;
@@ -15,6 +15,7 @@ use crate::text::{Change, Code, Diagnostic, Span};
 
 pub struct Assembly<'a> {
     pub tree: &'a Tree,
+    pub holes: &'a Holes,
     pub model: Model,
     pub declarations: Arc<Declarations>,
     pub sources: Vec<ConstraintSource>,
@@ -60,9 +61,10 @@ pub struct Mark {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(tree: &'a Tree, earlier: Option<(&'a Reading, Change)>) -> Self {
+    pub fn new(tree: &'a Tree, holes: &'a Holes, earlier: Option<(&'a Reading, Change)>) -> Self {
         Self {
             tree,
+            holes,
             model: Model::default(),
             declarations: Arc::default(),
             sources: Vec::new(),

@@ -11,6 +11,9 @@ use crate::model::{Value, VariableId};
 use crate::syntax::Content;
 use crate::text::{Code, Diagnostic, Span, counted, shortened};
 
+/// For each array, the positions of the cells that the text declares and the model that generated it lacks.
+pub type Holes = FxHashMap<String, Vec<usize>>;
+
 #[derive(Debug, Default)]
 pub struct Declarations {
     /// In the order of the text, which is also that of their variables.
@@ -111,6 +114,11 @@ impl Declaration {
 
     pub fn variables(&self) -> impl ExactSizeIterator<Item = VariableId> + Clone + use<> {
         self.ids.clone().map(VariableId)
+    }
+
+    /// Whether it is the array of the variables that pycsp3 adds for terms such as `Sum(x)`.
+    pub fn is_auxiliary(&self) -> bool {
+        &*self.name == "aux_gb"
     }
 
     pub fn cell_count(&self) -> usize {

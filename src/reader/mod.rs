@@ -30,7 +30,7 @@ use std::sync::Arc;
 pub use clusters::{DeclaredCluster, cluster_comment};
 pub use declarations::{Declaration, Declarations};
 pub use lints::removal_edits;
-pub use origins::{Literal, LiteralEdit, Origins, PublicOrigin, Trace, Whereabouts};
+pub use origins::{Input, Literal, LiteralEdit, Origins, PublicOrigin, Trace, Whereabouts};
 
 pub use solution::SOLUTION_MARK;
 pub use tokens::{Namespace, Token, TokenKind};
@@ -41,6 +41,7 @@ use crate::model::Model;
 use crate::syntax::{Element, Tree};
 use crate::text::{Change, Diagnostic, Source};
 use assembly::{Assembly, Memory};
+use declarations::Holes;
 use source_map::ConstraintSource;
 
 /// Everything that follows from one version of a text without search.
@@ -58,6 +59,7 @@ pub struct Reading {
     sources: Vec<ConstraintSource>,
     findings: Vec<Diagnostic>,
     memory: Memory,
+    holes: Arc<Holes>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,7 +69,7 @@ pub enum Format {
 }
 
 impl Reading {
-    /// What `earlier` made of the elements that have not changed is reused; the result is the same without it.
+    /// What `earlier` made of the elements that have not changed is reused, and the holes of its arrays stay.
     pub fn new(source: Source, earlier: Option<&Self>) -> Self {
         let earlier = earlier.map(|earlier| (earlier, source.change_since(earlier.source())));
         let tree = match earlier {
@@ -75,17 +77,24 @@ impl Reading {
             None => Tree::parse(source),
         };
         let format = tree.root().and_then(Format::of);
-        Self::of_tree(tree, format, earlier)
+        let holes = earlier.map_or_else(Arc::default, |(earlier, _)| earlier.holes.clone());
+        Self::of_tree(tree, format, earlier, holes)
     }
 
     /// Of a text in another language, even if it quotes an instance.
     pub fn foreign(source: Source) -> Self {
-        Self::of_tree(Tree::parse(source), None, None)
+        Self::of_tree(Tree::parse(source), None, None, Arc::default())
     }
 
-    fn of_tree(tree: Tree, format: Option<Format>, earlier: Option<(&Self, Change)>) -> Self {
+    fn with_holes(source: Source, holes: Holes) -> Self {
+        let tree = Tree::parse(source);
+        let format = tree.root().and_then(Format::of);
+        Self::of_tree(tree, format, None, Arc::new(holes))
+    }
+
+    fn of_tree(tree: Tree, format: Option<Format>, earlier: Option<(&Self, Change)>, holes: Arc<Holes>) -> Self {
         let root = tree.root().zip(format);
-        let mut assembly = Assembly::new(&tree, earlier.filter(|(earlier, _)| earlier.format == format));
+        let mut assembly = Assembly::new(&tree, &holes, earlier.filter(|(earlier, _)| earlier.format == format));
         match root {
             Some((root, Format::Xcsp3)) => xcsp3::read(root, &mut assembly),
             Some((root, Format::Xcsp2)) => xcsp2::read(root, &mut assembly),
@@ -93,8 +102,18 @@ impl Reading {
         }
         let Assembly { model, declarations, sources, findings, memory, .. } = assembly;
         let model = Arc::new(model);
-        let mut reading =
-            Self { tree, format, model, declarations, clusters: Vec::new(), origins: None, sources, findings, memory };
+        let mut reading = Self {
+            tree,
+            format,
+            model,
+            declarations,
+            clusters: Vec::new(),
+            origins: None,
+            sources,
+            findings,
+            memory,
+            holes,
+        };
         reading.read_cluster_comments();
         reading
     }

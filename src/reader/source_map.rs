@@ -1,5 +1,6 @@
 //! Between the parts of the model and the places where they are written.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Format, Reading};
@@ -56,9 +57,9 @@ impl Reading {
     }
 
     /// The name that its author gave it.
-    pub fn constraint_name(&self, constraint: ConstraintId) -> Option<&str> {
+    pub fn constraint_name(&self, constraint: ConstraintId) -> Option<Cow<'_, str>> {
         let attribute = if self.format == Some(Format::Xcsp2) { "name" } else { "id" };
-        self.constraint_element(constraint).value_of(attribute)
+        self.constraint_element(constraint).text_of(attribute)
     }
 
     /// The constraints written in `span`, or the one that holds it.

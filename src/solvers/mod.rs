@@ -13,8 +13,10 @@ pub use contract::outcome::*;
 pub use contract::{External, Profile, WorkingFolder};
 pub use improve::decisions;
 pub use methods::learn::{Answer, Oracle};
-pub use portfolio::{STACK_BYTES, check, count, descriptions, run_program, solve};
+pub use portfolio::{ListEnd, Listing, STACK_BYTES, check, count, descriptions, list, run_program, solve};
 
+#[cfg(test)]
+mod listing_tests;
 #[cfg(test)]
 mod objective_tests;
 #[cfg(test)]

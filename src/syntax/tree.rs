@@ -1,5 +1,7 @@
 //! The elements of a document, stored flat and in the order of the text.
 
+use std::borrow::Cow;
+
 use super::builder::build;
 use super::tag::{TagScanner, name_end};
 use super::{Attribute, Content, Piece};
@@ -177,6 +179,11 @@ impl<'a> Element<'a> {
 
     pub fn value_of(self, attribute: &str) -> Option<&'a str> {
         self.attribute(attribute).map(Attribute::value)
+    }
+
+    /// As [`Self::value_of`], with references such as `&amp;` resolved, for showing it.
+    pub fn text_of(self, attribute: &str) -> Option<Cow<'a, str>> {
+        self.attribute(attribute).map(|attribute| attribute.content().into_text())
     }
 
     /// Its text, up to its first child.

@@ -109,6 +109,7 @@ codes! {
     PythonError "python-error" Error,
     PythonWarning "python-warning" Warning,
     Untraced "untraced" Warning,
+    ModelStopped "model-stopped" Information,
 }
 
 impl Diagnostic {

@@ -17,6 +17,11 @@ pub enum LoadError {
 
 /// The first bytes tell the compression, so that it is also found on standard input. `size` is a guess.
 pub fn load(input: impl Read, size: usize) -> Result<String, LoadError> {
+    within_limit(decode(load_bytes(input, size)?))
+}
+
+/// As [`load`], but not decoded.
+pub fn load_bytes(input: impl Read, size: usize) -> Result<Vec<u8>, LoadError> {
     const DICTIONARY_KIB: u32 = 512 << 10;
     let bytes = read_to_limit(input, size)?;
     let size = bytes.len() * 8;
@@ -29,11 +34,11 @@ pub fn load(input: impl Read, size: usize) -> Result<String, LoadError> {
         _ if is_lzma(&bytes) => lzma_rust2::LzmaReader::new_mem_limit(&bytes[..], DICTIONARY_KIB, None)
             .map_err(LoadError::from)
             .and_then(|reader| read_to_limit(reader, size)),
-        _ => return within_limit(decode(bytes)),
+        _ => return Ok(bytes),
     };
     match decompressed {
         Err(LoadError::Unreadable(error)) => Err(LoadError::Damaged(error)),
-        other => within_limit(decode(other?)),
+        other => other,
     }
 }
 

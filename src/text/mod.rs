@@ -10,12 +10,10 @@ mod span;
 mod wording;
 
 pub use buffer::{Buffer, Flattener};
-pub use decode::declared_as_utf8;
-#[cfg(fuzzing)]
-pub use decode::decode;
+pub use decode::{declared_as_utf8, decode};
 pub use diagnostic::{Code, Diagnostic, Fix, Severity};
 pub use edit::{Change, Edit};
-pub use load::{LoadError, load};
+pub use load::{LoadError, load, load_bytes};
 pub use source::{ColumnUnit, Position, Source};
 pub use span::Span;
 pub use wording::{closest, counted, grouped, listed, magnitude, printable, shortened};

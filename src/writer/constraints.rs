@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::terms::{Terms, set, symbolic_term, value_text};
+use super::terms::{MOST_SPELT_VALUES, Terms, set, symbolic_term, value_text};
 use crate::model::{
-    BinLoads, Condition, Constraint, Expression, IndexedList, List, Polarity, Rank, Value, WeightedSum,
+    BinLoads, Condition, Constraint, Expression, IndexedList, List, Polarity, Rank, Relation, Value, WeightedSum,
 };
 
 pub struct Node {
@@ -56,6 +56,15 @@ fn rank_name(rank: Rank) -> &'static str {
     }
 }
 
+/// If all of them compare by `relation`.
+fn operands(conditions: &[Condition], relation: Relation) -> Option<List> {
+    let operand = |condition: &Condition| match condition {
+        Condition::Compare(own, operand) if *own == relation => Some(operand.clone()),
+        _ => None,
+    };
+    conditions.iter().map(operand).collect()
+}
+
 pub fn table_name(polarity: Polarity) -> &'static str {
     if polarity == Polarity::Supports { "supports" } else { "conflicts" }
 }
@@ -69,7 +78,7 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
     let list = |list: &[Expression]| leaf("list", terms.list_like(list, like));
     let lists = |lists: &[List]| lists.iter().map(|items| list(items)).collect_vec();
     let indexed = |indexed: &IndexedList| list(&indexed.items).with_unless("startIndex", indexed.start, 0);
-    let matrix = |rows: &[List]| leaf("matrix", terms.matrix(rows, like));
+    let matrix = |rows: &[List]| leaf("matrix", terms.block(rows).unwrap_or_else(|| terms.matrix(rows, like)));
     let test = |condition: &Condition| leaf("condition", terms.condition(condition, None));
     let unless_empty = |name, items: &[Expression]| (!items.is_empty()).then(|| named(name, items));
     let except = |values: &[Value]| (!values.is_empty()).then(|| leaf("except", terms.values(values, like)));
@@ -83,7 +92,11 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
         false => named(name, &sum.coefficients),
     };
     let outcome = |condition: &Condition| match condition {
-        Condition::Compare(crate::model::Relation::Equal, value) => leaf("value", terms.term_like(value, like)),
+        Condition::Compare(Relation::Equal, value) => leaf("value", terms.term_like(value, like)),
+        // cosoco takes a set here, and no range.
+        Condition::In(values) if like.is_none() && values.size() <= MOST_SPELT_VALUES => {
+            leaf("condition", format!("(in,{{{}}})", values.values().join(",")))
+        }
         other => leaf("condition", terms.condition(other, like)),
     };
     let name = constraint.name();
@@ -228,6 +241,17 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
         BinPacking { list: items, sizes, loads } => {
             let loads = match loads {
                 BinLoads::Used(condition) => test(condition),
+                // Few solvers read `<conditions>`.
+                BinLoads::PerBin { start: 0, conditions }
+                    if let Some(limits) = operands(conditions, Relation::LessOrEqual) =>
+                {
+                    named("limits", &limits)
+                }
+                BinLoads::PerBin { start: 0, conditions }
+                    if let Some(loads) = operands(conditions, Relation::Equal) =>
+                {
+                    named("loads", &loads)
+                }
                 BinLoads::PerBin { start, conditions } => leaf(
                     "conditions",
                     conditions.iter().map(|c| terms.condition(c, None)).join(""),

@@ -2,10 +2,13 @@
 
 use itertools::Itertools;
 
-use super::names::compact;
+use super::names::{compact, split};
 use crate::model::{
     Condition, Constraint, Domain, Expression, List, Model, Operator, Relation, STAR, Value, VariableKind,
 };
+
+/// A larger set is written with ranges.
+pub const MOST_SPELT_VALUES: u64 = 1000;
 
 #[derive(Clone, Copy)]
 pub struct Terms<'a> {
@@ -105,6 +108,28 @@ impl Terms<'_> {
         rows.iter().map(|row| format!("({})", row.iter().map(|item| self.term_like(item, like)).join(","))).collect()
     }
 
+    /// `x[0..3][1..4]`, if the rows are such a block of an array. Some solvers read a matrix of variables only so.
+    pub fn block(self, rows: &[List]) -> Option<String> {
+        let cell = |term: &Expression| match term {
+            Expression::Variable(variable) => Some(split(&self.names[variable.index()])),
+            _ => None,
+        };
+        let ((array, first), (_, last)) = (cell(rows.first()?.first()?)?, cell(rows.last()?.last()?)?);
+        let [down, across] = first.iter().zip(&last).positions(|(a, b)| a != b).collect_array()?;
+        for (row, items) in rows.iter().enumerate() {
+            for (column, item) in items.iter().enumerate() {
+                let mut indexes = first.clone();
+                indexes[down] += row;
+                indexes[across] += column;
+                if cell(item)? != (array, indexes) {
+                    return None;
+                }
+            }
+        }
+        let range = |(low, high)| if low == high { format!("[{low}]") } else { format!("[{low}..{high}]") };
+        Some(format!("{array}{}", first.into_iter().zip(last).map(range).join("")))
+    }
+
     pub fn condition(self, condition: &Condition, like: Option<&Expression>) -> String {
         match condition {
             Condition::Compare(relation, operand) => format!("({},{})", relation.name(), self.term_like(operand, like)),
@@ -135,7 +160,7 @@ pub fn set_like(model: &Model, values: &Domain, like: Option<&Expression>) -> St
 pub fn set(values: &Domain) -> String {
     match values.intervals() {
         [(low, high)] => format!("{low}..{high}"),
-        _ if values.size() <= 1000 => format!("{{{}}}", values.values().join(",")),
+        _ if values.size() <= MOST_SPELT_VALUES => format!("{{{}}}", values.values().join(",")),
         intervals => format!("{{{}}}", intervals.iter().map(|(low, high)| format!("{low}..{high}")).join(",")),
     }
 }

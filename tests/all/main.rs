@@ -3,6 +3,7 @@
 mod client;
 mod command_line;
 mod explaining;
+mod faults;
 mod limits;
 mod manual;
 #[cfg(unix)]
@@ -12,6 +13,8 @@ mod other_solvers;
 mod project;
 mod protocol;
 mod results;
+#[cfg(unix)]
+mod signals;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -29,3 +29,13 @@ fn an_interpreter_that_is_missing_or_no_python_is_bad_usage() {
 fn without_run_two_dashes_only_end_the_flags() {
     assert_eq!(run(&["count", "--", "fixtures/queens-xcsp2.xml"], "").output, "2\n");
 }
+
+#[test]
+fn a_notebook_is_told_how_to_solve_in_a_cell() {
+    let folder = tempfile::tempdir().unwrap();
+    let notebook = folder.path().join("model.ipynb");
+    std::fs::write(&notebook, "{\"cells\": []}").unwrap();
+    for flag in ["--run", "--json"] {
+        assert!(run(&["solve", notebook.to_str().unwrap(), flag], "").errors.contains("is a notebook"));
+    }
+}

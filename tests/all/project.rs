@@ -91,3 +91,19 @@ fn both_editors_offer_every_command() {
         assert!(read("docs/editors.md").contains(&format!("`{command}`")), "{command} is not in the manual");
     }
 }
+
+#[test]
+fn the_package_has_every_file_that_the_source_embeds() {
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    let listing =
+        cargo.args(["package", "--list", "--allow-dirty", "--offline"]).current_dir(project("")).output().unwrap();
+    let packaged = String::from_utf8(listing.stdout).unwrap();
+    let mut embedded = Vec::new();
+    for path in sources(&project("src")) {
+        let text = std::fs::read_to_string(path).unwrap();
+        let names = text.split("include_str!(\"").skip(1).filter_map(|rest| rest.split('"').next());
+        embedded.extend(names.map(|name| name.trim_start_matches("../").to_owned()));
+    }
+    embedded.retain(|name| !packaged.lines().any(|line| line.replace('\\', "/") == *name));
+    assert_eq!(embedded, Vec::<String>::new());
+}

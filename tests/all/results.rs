@@ -75,3 +75,79 @@ fn a_refutation_is_drawn_with_only_the_cells_of_its_conflict() {
     let grid = shown.lines().filter(|line| !line.contains("conflict"));
     assert_eq!(grid.map(|line| line.matches('!').count()).sum::<usize>(), 4, "{shown}");
 }
+
+fn lens_titles(client: &mut Client) -> Vec<Value> {
+    let lenses = client.request("textDocument/codeLens", json!({"textDocument": {"uri": crate::client::URI}}));
+    lenses["result"].as_array().unwrap().iter().map(|lens| lens["command"]["title"].clone()).collect()
+}
+
+const TWO_TASKS: &str = "<instance format='XCSP3' type='COP'>
+<variables><array id='s' size='[2]'> 0..20 </array></variables>
+<constraints><intension> le(add(s[0],3),s[1]) </intension></constraints>
+<objectives><minimize> s[1] </minimize></objectives>
+</instance>";
+
+#[test]
+fn a_side_question_leaves_the_main_answer_alone() {
+    let mut client = plugin(TWO_TASKS);
+    client.command("xcsp.solve", json!({}));
+    let main_answer = |client: &mut Client| {
+        let written = client.command("xcsp.writeSolution", json!({}))["result"]["edit"].take();
+        (client.hints(), lens_titles(client).remove(0), written)
+    };
+    let (before, first_page) = (main_answer(&mut client), page(&mut client));
+    for (value, drawn, marks) in [(18, "18", json!(["asked", "changed"])), (2, "3", json!(["conflict", "asked"]))] {
+        client.command("xcsp.why", json!({"variable": "s[1]", "value": value}));
+        assert_eq!(main_answer(&mut client), before);
+        let cell = page(&mut client)["data"]["pictures"][0]["cells"][1].take();
+        assert_eq!((&cell["value"], &cell["marks"]), (&json!(drawn), &marks));
+    }
+    assert!(client.backlog.iter().all(|message| message["params"]["standing"] != "objective 18"));
+    assert!(lens_titles(&mut client).contains(&json!("Back")));
+    client.command("xcsp.back", json!({}));
+    assert_eq!(page(&mut client), first_page);
+}
+
+#[test]
+fn a_better_written_solution_is_replaced_only_when_the_user_says_so() {
+    let written = "<!-- xcsp-ls: solution <instantiation><list> s[] </list><values> 0 3 </values></instantiation> -->";
+    let mut client = plugin(&TWO_TASKS.replace("</instance>", &format!("{written}</instance>")));
+    client.command("xcsp.pin", json!({"variable": "s[0]", "value": 5}));
+    for (choice, is_replaced) in [("Keep it", false), ("Replace it", true)] {
+        let id = client.send_command("xcsp.writeSolution", json!({}));
+        let question = client.wait_for(|message| message["method"] == "window/showMessageRequest");
+        client.reply(&question, json!({"title": choice}));
+        assert_eq!(client.answer_to(id)["result"]["edit"].is_object(), is_replaced);
+    }
+}
+
+#[test]
+fn a_refresh_of_the_lenses_is_repeated_until_the_client_asks() {
+    let mut client = Client::open(TWO_TASKS, json!({"workspace": {"codeLens": {"refreshSupport": true}}}));
+    client.command("xcsp.clear", json!({}));
+    for _ in 0..2 {
+        client.wait_for(|message| message["method"] == "workspace/codeLens/refresh");
+    }
+    assert_eq!(lens_titles(&mut client)[0], "Solve");
+}
+
+#[test]
+fn all_resources_share_one_scale_of_time() {
+    let text = "<instance format='XCSP3' type='CSP'><variables>
+        <var id='a'> 0 </var><var id='b'> 2 </var><var id='c'> 4 </var><var id='d'> 30 </var></variables><constraints>
+        <noOverlap><origins> a b </origins><lengths> 2 2 </lengths></noOverlap>
+        <noOverlap><origins> c d </origins><lengths> 2 2 </lengths></noOverlap></constraints></instance>";
+    let mut client = plugin(text);
+    client.command("xcsp.solve", json!({}));
+    let schedule = page(&mut client)["data"]["pictures"][0].take();
+    assert_eq!((&schedule["span"], schedule["lanes"].as_array().unwrap().len()), (&json!([0, 32]), 2));
+}
+
+#[test]
+fn the_page_and_the_hints_leave_a_variable_the_same_values() {
+    let mut client = plugin(&read("fixtures/timetable.xml"));
+    client.command("xcsp.solve", json!({}));
+    assert!(client.hints().iter().any(|hint| hint["label"] == "physics ≥ 4"));
+    let items = page(&mut client)["data"]["pictures"][0]["items"].take();
+    assert_eq!((&items[1]["name"], &items[1]["value"]), (&json!("physics"), &json!("4..6")));
+}

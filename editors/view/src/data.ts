@@ -63,7 +63,7 @@ export interface Row {
 export interface Graph {
   /** What a node stands for. */
   unit: 'variables' | 'clusters' | 'bags';
-  nodes: { place: Place; size: number; conflict: boolean; members: string | null }[];
+  nodes: { place: Place; size: number; conflict: boolean; hard: boolean; members: string | null }[];
   /** Two nodes, the tightness, and whether it is in the conflict. */
   edges: [number, number, number, boolean][];
   hiddenEdges?: number;

@@ -70,8 +70,8 @@ export function drawGraph(layer: Layer, graph: Graph): Mark[] {
   for (const cluster of graph.clusters) {
     const outline = polygonHull(cluster.nodes.map(at)) ?? cluster.nodes.map(at);
     const figures = `density ${cluster.density.toFixed(2)}, pairwise tightness ${cluster.tightness.toFixed(2)}`;
-    const path = layer.append('path').attr('class', 'cluster').attr('d', `M${outline.join('L')}Z`);
-    path.attr('opacity', 0.06 + 0.2 * (cluster.tightness / tightest));
+    const path = layer.append('path').attr('class', cluster.hard ? 'cluster hard' : 'cluster').attr('d', `M${outline.join('L')}Z`);
+    path.attr('opacity', cluster.hard ? 0.45 : 0.06 + 0.2 * (cluster.tightness / tightest));
     path.append('title').text(`${cluster.hard ? 'Hard' : 'Dense'} cluster of ${cluster.nodes.length}: ${figures}`);
   }
   // Thousands of edges would merge into a blot.
@@ -82,7 +82,7 @@ export function drawGraph(layer: Layer, graph: Graph): Mark[] {
   }
   return graph.nodes.map((node, index) => {
     const [x, y] = at(index);
-    const group = layer.append('g').attr('class', node.conflict ? 'node conflict' : 'node');
+    const group = layer.append('g').attr('class', 'node').classed('conflict', node.conflict).classed('hard', node.hard);
     group.attr('transform', `translate(${x},${y})`).on('click', () => reveal(node.place));
     group.append('circle').attr('r', radius(node.size));
     group.append('text').attr('y', -radius(node.size) - 3).text(node.size > 1 ? node.size : node.place.label);

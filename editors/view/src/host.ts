@@ -26,10 +26,17 @@ export function run(name: string, argument: object = {}): void {
   editor?.postMessage({ command: `xcsp.${name}`, argument });
 }
 
+/** Why the page does not describe its document. */
+export interface Staleness {
+  reason: string;
+  /** What it has drawn is of another file, or of one that is closed. */
+  isForeign: boolean;
+  canRun: boolean;
+}
+
 interface Listeners<Data> {
   show: (data: Data) => void;
-  /** The page no longer describes its document. */
-  markStale?: () => void;
+  markStale: (staleness: Staleness) => void;
   showSteps?: () => void;
 }
 
@@ -37,11 +44,11 @@ export function listen<Data>({ show, markStale, showSteps }: Listeners<Data>): v
   if (!editor) {
     return;
   }
-  window.addEventListener('message', ({ data: message }: MessageEvent<{ data?: Data; isStale?: boolean; showsSteps?: boolean }>) => {
+  window.addEventListener('message', ({ data: message }: MessageEvent<{ data?: Data; stale?: Staleness; showsSteps?: boolean }>) => {
     if (message.data) {
       show(message.data);
-    } else if (message.isStale) {
-      markStale?.();
+    } else if (message.stale) {
+      markStale(message.stale);
     } else if (message.showsSteps) {
       showSteps?.();
     }

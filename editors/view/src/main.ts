@@ -1,4 +1,5 @@
 // The structure view: three tabs, a search box, and the panel.
+import { Banner } from './banner';
 import { Canvas, type Layer, type Mark } from './canvas';
 import type { Data } from './data';
 import { add, addButton } from './dom';
@@ -20,8 +21,13 @@ interface Tab {
 
 let data = firstData<Data>();
 
-const main = add(document.body, 'main');
-const panel = add(document.body, 'aside');
+/** With no more rows than this the Model tab is nearly empty, and the view opens on the graph. */
+const FEW_ROWS = 3;
+
+const banner = new Banner('showStructure', { first: 'Run the model', again: 'Run it again' });
+const content = add(document.body, 'div', 'content');
+const main = add(content, 'main');
+const panel = add(content, 'aside');
 const bar = add(main, 'nav');
 
 function addTab(name: string, legend: () => string, fill: (container: HTMLElement) => Pick<Tab, 'draw' | 'search'>): Tab {
@@ -41,7 +47,7 @@ function graphLegend(): string {
   const { unit, hiddenEdges } = data.graph;
   const nodes = unit === 'variables' ? 'Each circle is a variable, and shaded areas are clusters.' : `Each circle stands for the variables of ${unit}.`;
   const hidden = hiddenEdges ? ` The ${hiddenEdges} loosest edges are left out.` : '';
-  return `${nodes} An edge is a shared constraint, stronger if tighter. Red is the conflict.${hidden}`;
+  return `${nodes} An edge is a shared constraint, stronger if tighter. Orange is a hard cluster, and red the conflict.${hidden}`;
 }
 
 const MODEL_LEGEND = '● marks constraints on all of an array, and ○ on a part. Choose a row to see its cells, or a cell to see its rows.';
@@ -51,11 +57,11 @@ let shown = addTab('Model', () => MODEL_LEGEND, (container) => {
   const overview = new OverviewTab(container);
   return { draw: () => overview.draw(data.overview), search: (query) => overview.search(query) };
 });
-const tabs = [
-  shown,
-  addCanvasTab('Constraint graph', graphLegend, (layer) => drawGraph(layer, data.graph)),
-  addCanvasTab('Decomposition', () => TREE_LEGEND, (layer) => drawTree(layer, data.tree)),
-];
+const graphTab = addCanvasTab('Constraint graph', graphLegend, (layer) => drawGraph(layer, data.graph));
+const tabs = [shown, graphTab, addCanvasTab('Decomposition', () => TREE_LEGEND, (layer) => drawTree(layer, data.tree))];
+if (data.overview.rows.length <= FEW_ROWS && data.graph.edges.length > 0) {
+  shown = graphTab;
+}
 const search = add(bar, 'input');
 const found = add(bar, 'output');
 const legend = add(main, 'footer');
@@ -83,6 +89,7 @@ function showTab(tab: Tab): void {
 
 function show(next: Data): void {
   data = next;
+  banner.show(content);
   fillPanel(panel, data, graphLegend() + TREE_LEGEND);
   showTab(shown);
 }
@@ -91,4 +98,4 @@ search.type = 'search';
 search.placeholder = search.ariaLabel = 'Find a variable';
 search.addEventListener('input', find);
 show(data);
-listen({ show });
+listen({ show, markStale: (staleness) => banner.show(content, staleness) });

@@ -1,9 +1,10 @@
 // The XCSP3 that a model generates, read-only beside it, with the way back to the Python.
 import * as vscode from 'vscode';
 
-import type { Server } from './server';
+import type { Server, Status } from './server';
 
 const SCHEME = 'xcsp-generated';
+const LONGEST_WAIT_MS = 1000;
 
 /** Lines and columns start at 1. */
 interface Generated {
@@ -14,6 +15,8 @@ interface Generated {
 
 export class GeneratedInstances implements vscode.TextDocumentContentProvider, vscode.DefinitionProvider, vscode.Disposable {
   private readonly instances = new Map<string, Generated>();
+  /** The run that each is of, or why there is none. */
+  private readonly versions = new Map<string, number | string | null>();
   private readonly changes = new vscode.EventEmitter<vscode.Uri>();
   private readonly listeners: vscode.Disposable[];
   readonly onDidChange = this.changes.event;
@@ -21,6 +24,8 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
   constructor(private readonly server: Server) {
     this.listeners = [
       vscode.workspace.registerTextDocumentContentProvider(SCHEME, this),
+      server.onStatus((status) => this.follow(status)),
+      vscode.workspace.onDidCloseTextDocument(({ uri }) => void (uri.scheme !== SCHEME && this.outdate(tabOf(uri), 'The model was closed'))),
       vscode.languages.registerDefinitionProvider({ scheme: SCHEME }, this),
     ];
   }
@@ -49,11 +54,45 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
     }
     const cursor = editor?.document.uri.toString() === from ? editor.selection.active.line + 1 : undefined;
     const generated = await this.server.execute<Generated>('xcsp.showGenerated', { uri: from, line: line ?? cursor });
-    const uri = vscode.Uri.from({ scheme: SCHEME, path: `${source.path}.xml` });
-    this.instances.set(uri.path, generated);
-    this.changes.fire(uri);
+    const uri = tabOf(source);
+    await this.replace(uri, generated);
     await reveal(uri, new vscode.Range(generated.line - 1, 0, generated.line - 1, 0));
   }
+
+  /** It only asks for what has been generated, and so never runs the model. */
+  private async follow({ uri: model, run, needsRun, outdatedBy }: Status): Promise<void> {
+    const uri = tabOf(vscode.Uri.parse(model));
+    if (needsRun) {
+      this.outdate(uri, outdatedBy ?? 'The model has changed');
+    } else if (run !== null && this.instances.has(uri.path) && this.versions.get(uri.path) !== run) {
+      this.versions.set(uri.path, run);
+      const generated = await this.server.execute<Generated>('xcsp.showGenerated', { uri: model }).catch(() => undefined);
+      if (generated && this.versions.get(uri.path) === run) {
+        await this.replace(uri, generated);
+      }
+    }
+  }
+
+  private outdate(uri: vscode.Uri, reason: string): void {
+    if (this.instances.has(uri.path) && this.versions.get(uri.path) !== reason) {
+      this.versions.set(uri.path, reason);
+      void this.replace(uri, { text: `<!-- Out of date. ${reason}: run the model to see its XCSP3. -->\n`, line: 1, links: [] });
+    }
+  }
+
+  /** It ends when an open tab has the new text, so that a line of that can be shown. */
+  private async replace(uri: vscode.Uri, generated: Generated): Promise<void> {
+    this.instances.set(uri.path, generated);
+    this.changes.fire(uri);
+    const tab = vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());
+    for (let waited = 0; tab && waited < LONGEST_WAIT_MS && tab.getText() !== generated.text; waited += 20) {
+      await new Promise((resolve) => setTimeout(resolve, 20));
+    }
+  }
+}
+
+function tabOf(model: vscode.Uri): vscode.Uri {
+  return vscode.Uri.from({ scheme: SCHEME, path: `${model.path}.xml` });
 }
 
 async function reveal(uri: vscode.Uri, selection: vscode.Range): Promise<void> {

@@ -34,8 +34,9 @@ const REQUEST_CANCELLED = -32800;
 /** These look at the model as it is now, data files included. The others go on from the last run. */
 const STARTS = ['solve', 'solveWith', 'solveSuite', 'explain', 'count', 'showStructure', 'showGenerated'].map((name) => `xcsp.${name}`);
 
+/** A notebook's cell or a new buffer has no folder to run in. */
 export function isModel(document: vscode.TextDocument): boolean {
-  return document.languageId === 'python' && /^[ \t]*(from|import)\s.*\bpycsp3\b/m.test(document.getText());
+  return document.languageId === 'python' && document.uri.scheme === 'file' && /^[ \t]*(from|import)\s.*\bpycsp3\b/m.test(document.getText());
 }
 
 /** Python is kept out of the client's own selector, which would also offer hovers, renaming, colours and more. */

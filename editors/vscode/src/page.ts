@@ -8,6 +8,8 @@ export interface PageKind {
   title: string;
   command: string;
   pauseMs: number;
+  /** Whether it still holds once the results are out of date. */
+  outlivesResults: boolean;
   /** Whether a status tells of something new to draw. */
   isReady: (status: Status) => boolean;
 }
@@ -25,7 +27,8 @@ export const STRUCTURE: PageKind = {
   title: 'XCSP structure',
   command: 'xcsp.showStructure',
   pauseMs: 500,
-  isReady: (status) => status.treewidth !== null,
+  outlivesResults: true,
+  isReady: (status) => status.treewidth !== null || !vscode.workspace.getConfiguration('xcsp').get('structure.enabled'),
 };
 
 export const RESULTS: PageKind = {
@@ -33,11 +36,12 @@ export const RESULTS: PageKind = {
   title: 'XCSP results',
   command: 'xcsp.showResults',
   pauseMs: 150,
-  isReady: (status) => !status.isOutdated,
+  outlivesResults: false,
+  isReady: () => true,
 };
 
 /** All that a page may ask for. */
-const PAGE_COMMANDS = ['solve', 'stop', 'nextSolution', 'pin', 'unpin', 'why', 'fix'].map((name) => `xcsp.${name}`);
+const PAGE_COMMANDS = ['solve', 'stop', 'nextSolution', 'pin', 'unpin', 'why', 'back', 'fix', 'showStructure'].map((name) => `xcsp.${name}`);
 
 export class Page implements vscode.Disposable {
   private static readonly all: Page[] = [];
@@ -102,15 +106,26 @@ export class Page implements vscode.Disposable {
   private onStatus(status: Status): void {
     if (status.uri !== this.source) {
       this.follow();
+    } else if (!status.isXcsp || status.needsRun || (status.isOutdated && !this.kind.outlivesResults)) {
+      this.markStale();
     } else if (this.kind.isReady(status)) {
       void this.update();
-    } else if (status.isOutdated) {
-      this.markStale();
     }
   }
 
-  private markStale(): void {
-    void this.panel?.webview.postMessage({ isStale: true });
+  /** `failure` is why the server has made no page. */
+  private markStale(failure?: string): void {
+    const document = vscode.workspace.textDocuments.find(({ uri, isClosed }) => uri.toString() === this.source && !isClosed);
+    const [status, name] = [this.server.status(this.source), vscode.Uri.parse(this.source ?? '').path.split('/').pop()];
+    let stale = { reason: status?.outdatedBy ?? failure ?? 'The model has changed', isForeign: this.source !== this.loaded, canRun: true };
+    if (!document) {
+      stale = { reason: `${name} was closed`, isForeign: true, canRun: false };
+    } else if (status?.isXcsp === false) {
+      stale = { ...stale, reason: `${name} is no longer an instance or a model`, canRun: false };
+    } else if (status?.needsRun && (stale.isForeign || !status.outdatedBy)) {
+      stale = { reason: `${name} has not been run as it is now`, isForeign: true, canRun: true };
+    }
+    void this.panel?.webview.postMessage({ stale });
   }
 
   /** One request at a time, with a pause before each, and none while the page is hidden. */
@@ -123,8 +138,7 @@ export class Page implements vscode.Disposable {
     while (this.isDue && this.isVisible) {
       await new Promise((resolve) => setTimeout(resolve, this.kind.pauseMs));
       this.isDue = false;
-      // While the text is no instance, the last picture stays, unless it is another file's.
-      await this.load().catch(() => this.markStale());
+      await this.load().catch((error: Error) => this.markStale(error.message));
     }
     this.isUpdating = false;
   }
@@ -139,8 +153,10 @@ export class Page implements vscode.Disposable {
     if (uri !== this.loaded && answer.html) {
       this.loaded = uri;
       panel.webview.html = answer.html;
+    } else if (answer.isOutdated || this.server.status(uri)?.needsRun) {
+      this.markStale();
     } else {
-      void panel.webview.postMessage(answer.isOutdated ? { isStale: true } : { data: answer.data });
+      void panel.webview.postMessage({ data: answer.data });
     }
     if (this.showsSteps) {
       this.showsSteps = false;
@@ -168,7 +184,7 @@ export class Page implements vscode.Disposable {
   }
 
   private async obey(message: Message): Promise<void> {
-    const uri = this.loaded;
+    const uri = this.source;
     if (uri === undefined) {
       return;
     }

@@ -13,6 +13,7 @@ import {
   RevealOutputChannelOn,
   ShowMessageNotification,
   type ShowMessageParams,
+  ShowMessageRequest,
 } from 'vscode-languageclient/node';
 
 import { isModel, modelFeatures } from './models';
@@ -27,6 +28,12 @@ export interface Status {
   verdict: string | null;
   standing: string | null;
   isOutdated: boolean;
+  /** "grid.json has changed". */
+  outdatedBy: string | null;
+  /** It is a model that has not been run as it is now. */
+  needsRun: boolean;
+  /** Another number for each run of a model. */
+  run: number | null;
 }
 
 export interface ResultsOffer {
@@ -160,6 +167,11 @@ export class Server {
     client.onNotification('xcsp/report', (report: Report) => this.reports.fire(report));
     client.onNotification('xcsp/showResults', (offer: ResultsOffer) => this.offers.fire(offer));
     client.onNotification(ShowMessageNotification.type, (params) => this.showMessage(params));
+    // A notification has room for two or three short buttons.
+    client.onRequest(ShowMessageRequest.type, async ({ message, actions = [] }) => {
+      const title = await vscode.window.showQuickPick(actions.map((action) => action.title), { title: message });
+      return actions.find((action) => action.title === title) ?? null;
+    });
     await client.start();
     return client;
   }
@@ -200,6 +212,11 @@ export class Server {
       revealOutputChannelOn: RevealOutputChannelOn.Never,
       synchronize: { configurationSection: 'xcsp' },
       initializationOptions: { externalSolvers: userSetting('externalSolvers') ?? [] },
+      middleware: {
+        // The editor's own padding is a hair's width, and a hint would seem part of the tag before it.
+        provideInlayHints: async (document, range, token, next) =>
+          (await next(document, range, token))?.map((hint) => Object.assign(hint, { label: ` ${hint.label as string}`, paddingLeft: false })),
+      },
       errorHandler: {
         error: () => ({ action: ErrorAction.Continue }),
         closed: () => {

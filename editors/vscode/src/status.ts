@@ -26,10 +26,10 @@ export class StatusBar implements vscode.Disposable {
     if (!status?.isXcsp) {
       return this.item.hide();
     }
-    const activity = status.running ? `$(sync~spin) ${status.running.split(':')[0]}` : status.verdict;
+    const activity = status.running ? `$(sync~spin) ${status.running.split(':')[0]}` : (status.verdict ?? (status.isOutdated && 'out of date'));
     this.item.text = ['XCSP', status.treewidth && `treewidth ${status.treewidth}`, activity, status.standing].filter(Boolean).join(' · ');
     this.item.command = status.running ? 'xcsp.stop' : 'xcsp.showStructure';
-    this.item.tooltip = status.running ? 'Stop the solver' : 'Show the structure';
+    this.item.tooltip = status.running ? 'Stop the solver' : [status.outdatedBy, 'Show the structure'].filter(Boolean).join('. ');
     this.item.show();
   }
 }

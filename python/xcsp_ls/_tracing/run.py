@@ -2,46 +2,47 @@
 
 from __future__ import annotations
 
+import ast
 import importlib
 import io
 import json
 import linecache
 import os
 import re
-import shlex
 import sys
-import traceback
 from collections.abc import Callable
 from types import ModuleType, TracebackType
 from typing import Any, NoReturn
 
+from . import coding, messages
+from .files import Files
 from .hooks import Hooks, when_pycsp3_is_imported
-from .source import Region, SourceFile
-from .stack import Origin, Site
+from .source import Region, SourceFile, region_of
+from .stack import Origin, Site, values_of
 from .trace import Trace, compile_model
 
-MOST_WARNINGS = 20
+MOST_WARNINGS = 100
+#: Of the different warnings that one expression gets.
+MOST_ON_ONE_SITE = 3
 
 
 class Stopped(BaseException):
     """Unwinds the model once its trace has been sent."""
 
 
-def plain(message: object) -> str:
-    return " ".join(re.sub(r"\x1b\[[0-9;]*m", "", str(message)).split())
-
-
 class Run:
-    def __init__(self, path: str, text: str, scratch_folder: str) -> None:
+    def __init__(self, path: str, text: str, scratch_folder: str, python_setting: str) -> None:
         self.main = SourceFile(path, text)
         self.scratch_folder = scratch_folder
+        self.python_setting = python_setting
+        self.files = Files(path, scratch_folder)
         self.hooks = Hooks()
         self.hooks.stack.main_path = path
         self.hooks.stack.files[path] = self.main
         self.trace = Trace(self.hooks, self.main)
         self.answer = os.fdopen(os.dup(1), "w", encoding="ascii")
         self.compile_to: Callable[..., Any] | None = None
-        self.warned: dict[tuple[str, Site | None], None] = {}
+        self.warned: dict[Site | None, dict[str, None]] = {}
 
     def silence(self) -> None:
         """pycsp3 prints its warnings, so they are picked out of what is thrown away."""
@@ -51,7 +52,7 @@ class Run:
             def write(self, text: str) -> int:
                 caller = sys._getframe(1)
                 if caller.f_code.co_name == "warning" and str(caller.f_globals.get("__name__")).startswith("pycsp3"):
-                    run.warn(plain(caller.f_locals.get("message", text)))
+                    run.warn(messages.plain(caller.f_locals.get("message", text)))
                 return len(text)
 
         nowhere = open(os.devnull, "wb")
@@ -61,9 +62,12 @@ class Run:
 
     def warn(self, message: str) -> None:
         origin = self.hooks.here()
-        key = message, origin.site if origin else None
-        if key not in self.warned and len(self.warned) < MOST_WARNINGS:
-            self.warned[key] = None
+        said = self.warned.setdefault(origin.site if origin else None, {})
+        # The turns of a loop give the same warning with other numbers.
+        kind = re.sub(r"\d+", "", message)
+        has_room = len(said) < MOST_ON_ONE_SITE and len(self.trace.remarks) < MOST_WARNINGS
+        if has_room and kind not in said and not messages.is_about_own_flag(message, self.main):
+            said[kind] = None
             self.trace.remark("warning", f"pycsp3: {message}", origin)
 
     def take_over_pycsp3(self) -> None:
@@ -75,11 +79,25 @@ class Run:
         def stop(*_: object, **__: object) -> NoReturn:
             if self.answer.closed:  # The model has caught the first `Stopped`.
                 os._exit(0)
+            self.tell_of_stop()
             self.finish()
             raise Stopped
 
         compilation.compile = staticmethod(stop)
         compilation.stop_for_xcsp_ls = staticmethod(stop)
+
+    def tell_of_stop(self) -> None:
+        """What the model would have gone on to do is not in the answer, and what it was writing is not finished."""
+        unfinished = self.files.close_all()
+        if not unfinished and not self.hooks.stack.has_more_to_run(sys._getframe()):
+            return
+        origin = self.hooks.here()
+        line = f" on line {(origin.call or origin.site).region.line}" if origin else ""
+        sentences = [f"The model was stopped{line}, where it first solves or compiles: the rest of it was not run"]
+        for path in unfinished:
+            state = "is left as it was before" if self.files.put_back_if_empty(path) else "is left unfinished"
+            sentences.append(f"It was writing {os.path.basename(path)}, which {state}")
+        self.trace.remark("stopped", ". ".join(sentences), origin)
 
     def execute(self) -> None:
         module = ModuleType("__main__")
@@ -104,44 +122,38 @@ class Run:
         if instance is not None:
             self.trace.map_elements()
         elif self.compile_to:
-            self.trace.remark("error", "The model declares no variable. Does it need a `-variant` or `-data`?", None)
+            message, cause = messages.for_no_variable(self.main)
+            self.trace.remark("error", message, self.origin_at(self.first_line_of(cause)) if cause else None)
         else:
             self.trace.remark("error", "This is not a pycsp3 model: it ended without importing pycsp3", None)
         self.send(instance)
 
     def fail(self, error: BaseException) -> None:
         if not self.answer.closed:
-            self.trace.remark("error", self.message_of(error), self.origin_of(error))
+            self.trace.remark("error", messages.for_error(error, self.main, self.python_setting), self.origin_of(error))
+            for path in self.files.close_all():
+                self.files.put_back_if_empty(path)
             self.send(None)
 
     def send(self, instance: str | None) -> None:
-        line = json.dumps(self.trace.describe(instance), separators=(",", ":"))
+        self.files.close_all()
+        of_run = {"inputs": self.files.inputs(), "spellings": coding.spellings(self.main.text)}
+        line = json.dumps(self.trace.describe(instance) | of_run, separators=(",", ":"))
         with self.answer:
             self.answer.write(f"\n{line}\n")
 
-    def message_of(self, error: BaseException) -> str:
-        if isinstance(error, ModuleNotFoundError) and error.name == "pycsp3":
-            python = f'"{sys.executable}"' if os.name == "nt" else shlex.quote(sys.executable)
-            return f"pycsp3 is not installed for this Python. Install it with: {python} -m pip install pycsp3"
-        if isinstance(error, SystemExit):
-            # pycsp3's `error` prints its message and exits.
-            for frame, _ in traceback.walk_tb(error.__traceback__):
-                if frame.f_code.co_name == "error" and "message" in frame.f_locals:
-                    return f"pycsp3: {plain(frame.f_locals['message'])}"
-            return f"The model exited with {error.code!r}"
-        text = plain(error.msg if isinstance(error, SyntaxError) else error)[:1000]
-        message = f"{type(error).__name__}: {text}" if text else type(error).__name__
-        compilation = getattr(sys.modules.get("pycsp3.compiler"), "Compilation", None)
-        if compilation and compilation.data is None and "NoneType" in text and re.search(r"\bdata\b", self.main.text):
-            message += ". `data` is None: does the model need a `-data` argument?"
-        return message
+    def first_line_of(self, node: ast.expr | ast.stmt) -> Region:
+        return region_of(node) if isinstance(node, ast.expr) else self.main.line_region(node.lineno)
+
+    def origin_at(self, region: Region) -> Origin:
+        site = Site(self.main, region, None)
+        return Origin(site, site, {})
 
     def origin_of(self, error: BaseException) -> Origin | None:
         if isinstance(error, SyntaxError) and error.lineno and error.filename == self.main.path:
             line = self.main.line_region(error.lineno)
             column = len((error.text or "")[: (error.offset or 1) - 1].encode(errors="replace"))
-            site = Site(self.main, Region(line.line, min(column, line.end_column), *line[2:]), None)
-            return Origin(site, site, {})
+            return self.origin_at(Region(line.line, min(column, line.end_column), *line[2:]))
         stack = self.hooks.stack
         innermost = call = None
         bindings: dict[str, object] = {}
@@ -152,14 +164,22 @@ class Run:
                 innermost = stack.site_at(file, frame.f_code, step.tb_lasti, step.tb_lineno or 1)
                 call = innermost if file is self.main else call
                 names = innermost.expression.loop_names if innermost.expression else ()
-                bindings |= {name: frame.f_locals[name] for name in names if name in frame.f_locals}
+                bindings |= values_of(names, frame)
             step = step.tb_next
         return Origin(innermost, call, bindings) if innermost else None
 
 
 def main(request: dict[str, Any], scratch_folder: str) -> NoReturn:
     path, text = request["path"], request["text"].removeprefix("\ufeff")
-    run = Run(path, text, scratch_folder)
+    misreading = None
+    try:
+        if request["content"] is None:
+            coding.check_text_of_editor(text, path)
+        else:
+            text = coding.text_of_file(request["content"].encode("latin-1"), text)
+    except coding.MisreadError as error:
+        misreading = error
+    run = Run(path, text, scratch_folder, request["python_setting"])
     os.chdir(request["folder"])
     sys.path.insert(0, os.path.dirname(os.path.realpath(path)))
     # pycsp3 ignores the arguments of a script with another ending.
@@ -168,6 +188,10 @@ def main(request: dict[str, Any], scratch_folder: str) -> NoReturn:
     linecache.cache[path] = (len(text), None, io.StringIO(text, newline=None).readlines(), path)
     run.silence()
     when_pycsp3_is_imported(run.take_over_pycsp3)
-    run.execute()
+    run.files.watch()
+    if misreading:
+        run.fail(misreading)
+    else:
+        run.execute()
     # pycsp3 would write its file, and perhaps solve it, as Python exits.
     os._exit(0)

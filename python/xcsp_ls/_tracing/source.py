@@ -37,6 +37,37 @@ def names_in(node: ast.AST) -> tuple[str, ...]:
     return tuple(name.id for name in names if name.id != "_")
 
 
+def called_name(call: ast.Call) -> str | None:
+    return getattr(call.func, "id", None) or getattr(call.func, "attr", None)
+
+
+def holds(node: ast.stmt, region: Region) -> bool:
+    own = region_of(node)
+    return own[:2] <= region[:2] and region[2:] <= own[2:]
+
+
+def goes_on(block: list[ast.stmt], region: Region) -> bool | None:
+    """Whether its function has more to run after the call at `region`. `None` if a function within `block` ends."""
+    statement = next((statement for statement in block if holds(statement, region)), None)
+    if statement is None:
+        return False
+    parts = [statement, *getattr(statement, "handlers", []), *getattr(statement, "cases", [])]
+    blocks = [getattr(part, name, []) for part in parts for name in ("body", "orelse", "finalbody")]
+    inner = next((inner for inner in blocks if any(holds(own, region) for own in inner)), None)
+    if inner is None:
+        solves = [node for node in ast.walk(statement) if isinstance(node, ast.Call) and called_name(node) == "solve"]
+        repeats = len(solves) > 1 or any(isinstance(node, COMPREHENSIONS) for node in ast.walk(statement))
+        if repeats or any(blocks):
+            return True
+        return None if isinstance(statement, ast.Return) else statement is not block[-1]
+    within = goes_on(inner, region)
+    if within is not False:
+        return within
+    if isinstance(statement, FUNCTIONS):
+        return None
+    return isinstance(statement, (ast.For, ast.While)) or statement is not block[-1]
+
+
 def children_with_loops(node: ast.AST, names: tuple[str, ...]) -> Iterator[tuple[ast.AST, tuple[str, ...]]]:
     if isinstance(node, COMPREHENSIONS):
         for clause in node.generators:
@@ -115,6 +146,12 @@ class SourceFile:
         lines = self.text.encode(errors="replace").splitlines()
         text = lines[line - 1] if 0 < line <= len(lines) else b""
         return Region(line, len(text) - len(text.lstrip()), line, len(text.rstrip()))
+
+    def calls(self) -> list[ast.Call]:
+        return [node for node in ast.walk(self.tree) if isinstance(node, ast.Call)]
+
+    def goes_on_after(self, call: Region) -> bool:
+        return bool(goes_on(self.tree.body, call))
 
     def head(self) -> Region:
         """The import of pycsp3, where findings about the whole model go."""

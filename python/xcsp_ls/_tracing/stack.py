@@ -16,6 +16,17 @@ STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
 LIBRARY_PACKAGES = frozenset({"pycsp3", "xcsp_ls", "xcsp_ls_tracing"})
 
 
+def is_installed(path: str) -> bool:
+    return "site-packages" in path or "dist-packages" in path or path.startswith(STANDARD_LIBRARY)
+
+
+def values_of(names: tuple[str, ...], frame: FrameType) -> dict[str, object]:
+    """Since Python 3.13, a module that is inside a comprehension has only that one's variables as its locals."""
+    held = frame.f_locals
+    outer = frame.f_globals if frame.f_code.co_name == "<module>" else {}
+    return {name: held[name] if name in held else outer[name] for name in names if name in held or name in outer}
+
+
 @dataclass(eq=False)
 class Site:
     """An expression of the user's."""
@@ -52,8 +63,7 @@ class Stack:
             if file is not None:
                 site = sites.get(frame.f_lasti) or sites.setdefault(frame.f_lasti, self.site(file, frame))
                 if site.expression and site.expression.loop_names:
-                    held = frame.f_locals
-                    bindings = {name: held[name] for name in site.expression.loop_names if name in held} | bindings
+                    bindings = values_of(site.expression.loop_names, frame) | bindings
                 if innermost is None:
                     innermost = site = self.argument(site, argument) if type(argument) is int else site
                 if call is None and file.path == self.main_path:
@@ -65,17 +75,24 @@ class Stack:
             frame = frame.f_back
         return Origin(innermost, call, bindings) if innermost else None
 
+    def has_more_to_run(self, frame: FrameType | None) -> bool:
+        """Whether any of the user's code would follow the calls that are under way."""
+        while frame is not None:
+            file = self.meet(frame)[1]
+            if file is not None and file.goes_on_after(self.site(file, frame).region):
+                return True
+            frame = frame.f_back
+        return False
+
     def meet(self, frame: FrameType) -> tuple[CodeType, SourceFile | None, dict[int, Site]]:
         code = frame.f_code
         is_library = str(frame.f_globals.get("__name__")).partition(".")[0] in LIBRARY_PACKAGES
-        self.codes[id(code)] = code, None if is_library else self.file(code.co_filename), {}
-        return self.codes[id(code)]
+        return self.codes.setdefault(id(code), (code, None if is_library else self.file(code.co_filename), {}))
 
     def file(self, path: str) -> SourceFile | None:
         """`None` for an installed library, and for code whose text is not known."""
         if path not in self.files:
-            is_installed = "site-packages" in path or "dist-packages" in path or path.startswith(STANDARD_LIBRARY)
-            text = "" if is_installed and path != self.main_path else "".join(linecache.getlines(path))
+            text = "" if is_installed(path) and path != self.main_path else "".join(linecache.getlines(path))
             self.files[path] = SourceFile(path, text) if text else None
         return self.files[path]
 

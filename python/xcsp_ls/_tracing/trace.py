@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import math
 import operator
 import os
 import sys
@@ -25,7 +26,7 @@ def compile_model(compile_to: Callable[..., Any], folder: str) -> str | None:
     options = vars(importlib.import_module("pycsp3.dashboard").options)
     operators = importlib.import_module("pycsp3.tools.curser").OpOverrider
     users_options = {name: options.get(name) for name in SIDE_OUTPUTS}
-    users_file = {name: value for name, value in vars(compilation).items() if name.endswith(("pathname", "filename"))}
+    users_file = {name: value for name, value in vars(compilation).items() if name in {"pathname", "filename", "done"}}
     options.update(SIDE_OUTPUTS)
     try:
         written = compile_to(os.path.join(folder, "model.xml"), disabling_opoverrider=True, verbose=0)
@@ -38,8 +39,23 @@ def compile_model(compile_to: Callable[..., Any], folder: str) -> str | None:
         raise RuntimeError("pycsp3 met an error earlier, and compiles nothing after one")
     if not os.path.exists(written[0]):
         return None
-    with open(written[0], encoding="locale") as file:
+    # In the encoding that pycsp3 wrote it in, which is Python's default.
+    with open(written[0]) as file:
         return file.read()
+
+
+def is_file_asked_for() -> bool:
+    """Whether the command line tells pycsp3 what to write as Python exits."""
+    options = vars(importlib.import_module("pycsp3.dashboard").options)
+    return any(options.get(name) for name in (*SIDE_OUTPUTS, "output", "suffix"))
+
+
+def holes_of(array: Any) -> list[int]:
+    """The positions of the cells that do not exist. The XML gives them a domain too, if the others share one."""
+    cells = [array.variables]
+    for size in array.size:
+        cells = [cell for part in cells for cell in (list.__iter__(part) if part is not None else [None] * size)]
+    return [position for position, cell in enumerate(cells) if cell is None]
 
 
 def shown(value: object) -> int | str:
@@ -86,6 +102,7 @@ class Trace:
         self.main = main
         self.remarks: list[dict[str, Any]] = []
         self.elements: list[dict[str, Any]] = []
+        self.holes: dict[str, list[int]] = {}
         #: pycsp3's own object for each constraint element, by the element's number.
         self.entities: dict[int, Any] = {}
 
@@ -123,6 +140,8 @@ class Trace:
             # Blocks hold others, and templates stand for their rows.
             if element not in numbers or element.tag == "block" or is_template(element):
                 continue
+            if element.tag == "array" and len(entity.flatVars) < math.prod(entity.size):
+                self.holes[entity.id] = holes_of(entity)
             if element.tag == "group":
                 for row, member in zip(element.iterfind("args"), entity.entities, strict=True):
                     self.add(numbers[row], origin_of(member), [], member)
@@ -152,6 +171,7 @@ class Trace:
             "head": self.main.head(),
             "sites": [describe_site(site) for site in self.sites],
             "elements": self.elements,
+            "holes": self.holes,
             "literals": list(self.main.literals()),
             "remarks": self.remarks,
         }

@@ -44,8 +44,8 @@ fn symbols(parent: Element, room: &mut usize) -> Vec<Symbol> {
             (_, "constraints" | "block" | "objectives") => SymbolKind::Constraint,
             _ => SymbolKind::Definition,
         };
-        let detail = match (element.name(), element.value_of("note").or(element.value_of("class"))) {
-            (_, Some(note)) => note.to_owned(),
+        let detail = match (element.name(), element.text_of("note").or(element.text_of("class"))) {
+            (_, Some(note)) => note.into_owned(),
             ("group", _) => format!(
                 "{} × {}",
                 counted(element.children_named("args").count(), "row"),
@@ -58,9 +58,10 @@ fn symbols(parent: Element, room: &mut usize) -> Vec<Symbol> {
                 .to_owned(),
         };
         let children = if kind == SymbolKind::Section { symbols(element, room) } else { Vec::new() };
-        let (name, name_span) = id.map_or((element.name(), element.name_span()), |id| (id.value(), id.value_span));
+        let (name, name_span) =
+            id.map_or((element.name().into(), element.name_span()), |id| (id.content().into_text(), id.value_span));
         Some(Some(Symbol {
-            name: shortened(name, 100),
+            name: shortened(&name, 100),
             detail: shortened(&detail, 80),
             kind,
             span: element.span(),

@@ -28,7 +28,7 @@ pub struct Point {
 
 impl Curve {
     pub fn new(model: &Model, results: &Results) -> Option<Self> {
-        let outcome = results.question.as_ref().map(|question| &question.outcome).or(results.outcome.as_ref())?;
+        let outcome = results.outcome.as_ref()?;
         let (sense, history) = (model.objective.as_ref()?.sense, &outcome.history);
         let last = history.last().filter(|_| outcome.solution.is_some() || results.is_running)?;
         let step = history.len().div_ceil(MOST_POINTS);

@@ -32,7 +32,9 @@ pub struct Grid {
 
 pub fn add_all(scene: &Scene, gallery: &mut Gallery) {
     let declarations = scene.reading.declarations.all().iter();
-    let declarations = declarations.filter(|declared| declared.variables().any(|own| scene.has_news_of(own)));
+    let is_drawn =
+        |declared: &&Declaration| !declared.is_auxiliary() && declared.variables().any(|own| scene.has_news_of(own));
+    let declarations = declarations.filter(is_drawn);
     let (singles, arrays): (Vec<_>, Vec<_>) = declarations.partition(|declared| declared.dimensions.is_empty());
     let mut room = MOST_ITEMS;
     let mut arrays = arrays.into_iter().sorted_by_key(|array| array.dimensions.len() == 1);

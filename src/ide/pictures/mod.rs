@@ -86,6 +86,8 @@ pub struct Item {
 pub enum Mark {
     Conflict,
     Pinned,
+    /// "Why not?" is about it.
+    Asked,
     Changed,
     /// The file gives its value.
     Clue,

@@ -26,6 +26,8 @@ pub struct ResultsPage {
     is_running: bool,
     has_solution: bool,
     has_pins: bool,
+    /// `xcsp.back` leads from it to the main answer.
+    has_side_answer: bool,
     curve: Option<Curve>,
     #[serde(flatten)]
     gallery: Gallery,
@@ -43,6 +45,7 @@ impl ResultsPage {
             is_running: results.is_running,
             has_solution: results.solution().is_some(),
             has_pins: !results.pins.is_empty(),
+            has_side_answer: results.has_side_answer(),
             curve: Curve::new(&reading.model, results),
             gallery: Gallery::new(reading, results),
             report: results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading)),

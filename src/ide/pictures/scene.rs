@@ -22,8 +22,11 @@ pub struct Scene<'a> {
     pub solution: Option<&'a [Value]>,
     previous: Option<&'a [Value]>,
     explanation: Option<&'a Explanation>,
+    /// What is drawn where there is no solution.
+    refutation: Option<&'a Explanation>,
     /// Each with where it is written.
     clues: FxHashMap<VariableId, (Value, Span)>,
+    /// With the value that was asked about.
     pins: FxHashMap<VariableId, Value>,
     blamed: FxHashSet<VariableId>,
     /// What a refutation has left of each domain when it reaches its contradiction.
@@ -32,10 +35,11 @@ pub struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     pub fn new(reading: &'a Reading, results: &'a Results) -> Self {
-        // A refused question is drawn as its conflict, and not as the solution that lacks that value.
-        let solution = results.solution().filter(|_| results.refutation().is_none());
+        let solution = results.answering_solution().or(results.solution());
         let explanation = results.shown_explanation();
-        let asked = results.question.iter().map(|question| question.pin);
+        // A refused question leaves the solution in view, with the conflict marked on it.
+        let refutation = results.refutation().filter(|_| solution.is_none());
+        let asked = results.question.as_ref().map(|question| question.pin);
         Self {
             reading,
             model: &reading.model,
@@ -43,10 +47,11 @@ impl<'a> Scene<'a> {
             solution: solution.map(|solution| &solution.values[..]),
             previous: results.previous_solution(),
             explanation,
+            refutation,
             clues: clues(reading),
             pins: results.pins.iter().copied().chain(asked).collect(),
             blamed: explanation.map(|explanation| blamed(reading, explanation)).unwrap_or_default(),
-            narrowed: results.refutation().map(|refutation| narrowed(&reading.model, refutation)).unwrap_or_default(),
+            narrowed: refutation.map(|refutation| narrowed(&reading.model, refutation)).unwrap_or_default(),
         }
     }
 
@@ -61,7 +66,7 @@ impl<'a> Scene<'a> {
 
     /// What ends the proof of the conflict, with the constraints that it reads, unless the proof splits into cases.
     pub fn argument(&self) -> Option<(&'a Argument, Vec<ConstraintId>)> {
-        let proof = self.results.refutation()?.proof.as_ref()?;
+        let proof = self.refutation?.proof.as_ref()?;
         let Ending::Contradiction { parts, argument, .. } = &proof.root.ending else { return None };
         Some((argument, parts.iter().map(|&part| proof.parts[part].owner).collect()))
     }
@@ -122,10 +127,11 @@ impl<'a> Scene<'a> {
         let is_fixed = clue.is_some() || model.variable(variable).domain.size() == 1;
         let marks = [
             (is_blamed, Mark::Conflict),
-            (self.pins.contains_key(&variable), Mark::Pinned),
+            (self.results.pins.iter().any(|pin| pin.0 == variable), Mark::Pinned),
+            (self.results.question.as_ref().is_some_and(|question| question.pin.0 == variable), Mark::Asked),
             (was.is_some(), Mark::Changed),
             (is_fixed, Mark::Clue),
-            (self.solution.is_some() && self.results.is_free(variable), Mark::Free),
+            (self.results.answering_solution().is_none() && self.results.is_free(variable), Mark::Free),
         ];
         let span = clue.map_or(self.reading.variable_span(variable), |clue| clue.1);
         let Place { label: name, line, column, .. } =
@@ -154,8 +160,8 @@ impl<'a> Scene<'a> {
     }
 
     pub fn heading(&self, id: ConstraintId) -> Heading {
-        let title = self.reading.constraint_name(id).unwrap_or(self.model.constraint(id).name());
-        self.heading_at(shortened(title, 60), Length::Short.note(self.reading, id), self.reading.constraint_span(id))
+        let title = self.reading.constraint_name(id).unwrap_or(self.model.constraint(id).name().into());
+        self.heading_at(shortened(&title, 60), Length::Short.note(self.reading, id), self.reading.constraint_span(id))
     }
 
     pub fn heading_at(&self, title: String, note: Option<String>, span: Span) -> Heading {
@@ -254,9 +260,13 @@ fn narrowed(model: &Model, refutation: &Explanation) -> FxHashMap<VariableId, Do
         Ending::Contradiction { given, .. } => &given[..],
         _ => &[],
     };
-    for (variable, values) in proof.root.deductions.iter().map(|deduction| &deduction.fact).chain(given) {
-        let domain = domains.entry(*variable).or_insert_with(|| model.variable(*variable).domain.clone());
-        *domain = domain.intersection(values);
+    let deduced = proof.root.deductions.iter().map(|deduction| &deduction.fact).chain(given).cloned();
+    // What a chain leaves to each of its links is no deduction, and the hints say it.
+    let is_chain = matches!(proof.root.ending, Ending::Contradiction { argument: Argument::Chain { .. }, .. });
+    let along_chain = refutation.reasons.iter().filter(|reason| is_chain && reason.conditions.is_empty());
+    for (variable, values) in deduced.chain(along_chain.map(|reason| (reason.variable, reason.values.complement()))) {
+        let domain = domains.entry(variable).or_insert_with(|| model.variable(variable).domain.clone());
+        *domain = domain.intersection(&values);
     }
     domains
 }

@@ -10,15 +10,16 @@ use super::scene::Scene;
 use super::{Gallery, Heading, Item, Mark, Picture};
 use crate::explain::{Argument, Link};
 use crate::model::{Condition, Constraint, ConstraintId, Expression, Relation, Value, VariableId};
+use crate::text::listed;
 
 const MOST_LANES: usize = 100;
 const MOST_TASKS: usize = 10_000;
 
-/// The resources whose tasks start at variables of one array, and so share an axis.
+/// All the resources, on one scale of time, since a precedence may tie any two of their tasks.
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Schedule {
-    /// That array, as `s[]`.
+    /// The arrays that the tasks start at, as `s[]`. Empty if they start at single variables.
     pub axis: String,
     pub span: [Value; 2],
     /// In a conflict nothing has a place, so each task is drawn as early and as small as it can be.
@@ -62,21 +63,23 @@ pub struct Overload {
 
 pub fn add_all(scene: &Scene, gallery: &mut Gallery) {
     let mut all = chain(scene).into_iter().chain(scene.drawn_constraints().filter_map(|id| resource(scene, id)));
-    let (mut schedules, mut task_count) = (Vec::<Schedule>::new(), 0);
-    for (axis, lane) in all.by_ref().take(MOST_LANES) {
+    let is_conflict = scene.solution.is_none();
+    let mut schedule = Schedule { axis: String::new(), span: [0, Value::MIN], is_conflict, lanes: Vec::new() };
+    let (mut sources, mut task_count) = (Vec::new(), 0);
+    for (source, lane) in all.by_ref().take(MOST_LANES) {
         task_count += lane.tasks.len();
-        let position = schedules.iter().position(|schedule| schedule.axis == axis).unwrap_or(schedules.len());
-        if position == schedules.len() {
-            let span = [lane.tasks[0].start.min(0), Value::MIN];
-            schedules.push(Schedule { axis, span, is_conflict: scene.solution.is_none(), lanes: Vec::new() });
-        }
-        schedules[position].add(lane);
+        sources.push(source);
+        schedule.add(lane);
         if task_count >= MOST_TASKS {
             break;
         }
     }
     gallery.leave_out(all.count(), "more resource");
-    gallery.pictures.extend(schedules.into_iter().map(|schedule| Picture::Schedule(schedule.trimmed())));
+    let arrays = sources.iter().filter(|source| source.ends_with(']')).unique().collect_vec();
+    schedule.axis = listed(arrays, 3);
+    if !schedule.lanes.is_empty() {
+        gallery.pictures.push(Picture::Schedule(schedule.trimmed()));
+    }
 }
 
 impl Schedule {

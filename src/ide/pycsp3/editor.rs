@@ -9,9 +9,6 @@ use crate::ide::{Action, ActionKind, Command, Effect, Snapshot};
 use crate::reader::Reading;
 use crate::text::{Code, Diagnostic, Span};
 
-/// pycsp3's array of the variables that it adds itself.
-const AUXILIARIES: &str = "aux_gb";
-
 /// These look at the model as it is now, data files included, so they run it first.
 const STARTS: [(&str, Command); 3] =
     [("Solve", Command::Solve), ("Explain", Command::Explain), ("Structure", Command::ShowStructure)];
@@ -102,7 +99,7 @@ pub fn model_hints(generated: &Snapshot, range: Span) -> Vec<Hint> {
     let (reading, usual) = (&*generated.reading, &generated.settings.hints);
     let Some(origins) = &reading.origins else { return Vec::new() };
     let mut hints = Vec::new();
-    for declaration in reading.declarations.all().iter().filter(|declaration| &*declaration.name != AUXILIARIES) {
+    for declaration in reading.declarations.all().iter().filter(|declaration| !declaration.is_auxiliary()) {
         let span = reading.origin(declaration.name_span, &[]).and_then(|origin| origins.span(&origin));
         let offset = span.map(|span| origins.source().line_around(span.end()).end());
         let Some(offset) = offset.filter(|&offset| range.touches(offset)) else { continue };

@@ -39,14 +39,27 @@ pub fn findings(reading: &Reading, origins: &Origins, diagnostics: &[Diagnostic]
     let finding = |diagnostic: &Diagnostic| {
         let variables = diagnostic.variables.iter().copied().map(VariableId).collect_vec();
         let literal = origins.literal_of(diagnostic.span).filter(|_| diagnostic.code == Code::Fix);
-        let (span, whereabouts) = match literal {
+        // A bag or a cluster is marked on one of its constraints, whose turn of the loop says nothing of it.
+        let is_on_one_turn = !matches!(
+            diagnostic.code,
+            Code::Treewidth | Code::DisconnectedBag | Code::QuietBag | Code::Cluster | Code::DenseCluster
+        );
+        let (span, mut whereabouts) = match literal {
             Some(span) => (span, origins.whereabouts_of_span(span)),
             None if diagnostic.span == reading.head() => (origins.head, origins.whereabouts_of_span(origins.head)),
             None => (in_model(diagnostic.span, &variables), reading.whereabouts(diagnostic.span, &variables)),
         };
-        let related = |(span, message): &(Span, String)| match message.contains("(line") {
-            true => (in_model(*span, &[]), message.clone()),
-            false => (in_model(*span, &[]), qualified(message, &reading.whereabouts(*span, &[]))),
+        if let Some(origin) = &mut whereabouts.origin
+            && !is_on_one_turn
+        {
+            origin.bindings.clear();
+        }
+        let related = |(span, message): &(Span, String)| {
+            if message.contains("(line") || !is_on_one_turn {
+                (in_model(*span, &[]), message.clone())
+            } else {
+                (in_model(*span, &[]), qualified(message, &reading.whereabouts(*span, &[])))
+            }
         };
         let diagnostic = Diagnostic {
             related: diagnostic.related.iter().map(related).collect(),

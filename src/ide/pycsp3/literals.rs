@@ -104,12 +104,12 @@ impl Trial<'_> {
     fn confirm(&self, candidate: LiteralEdit) -> Option<LiteralEdit> {
         let reading = &*self.snapshot.reading;
         let edited = Edit::apply_all(&[candidate.edit()], self.origins.source().text());
-        let made = self.invocation.run(&edited, self.budget).ok()?;
+        let made = self.invocation.run(&edited, None, self.budget).ok()?;
         if made.format.is_none() || made.has_errors() {
             return None;
         }
         let fixed = Edit::apply_all(&[Edit::replace(self.number, self.fix.new.to_string())], reading.source().text());
-        if made.model == Reading::new(Source::new(fixed), None).model {
+        if made.model == Reading::new(Source::new(fixed), Some(reading)).model {
             return Some(candidate);
         }
         let sizes = |reading: &Reading| (reading.model.variables.len(), reading.model.constraints.len());

@@ -2,10 +2,14 @@
 
 mod editor;
 mod findings;
+mod inputs;
+mod interpreter;
 mod literals;
 mod run;
 
 pub use editor::{generated_json, model_actions, model_hints, model_lenses};
 pub use findings::{Finding, findings, merged, remarks};
+pub use inputs::Inputs;
+pub use interpreter::find_python;
 pub use literals::find_literal_edits;
-pub use run::{Invocation, RunFailure, find_python, import_of_pycsp3};
+pub use run::{Invocation, RunFailure, import_of_pycsp3};

@@ -1,6 +1,6 @@
 //! Runs a model under the tracer, in a child process.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde_json::json;
 
@@ -14,14 +14,25 @@ macro_rules! tracer_files {
 }
 
 const LAUNCHER: &str = include_str!("../../../python/xcsp_ls/_tracing/launch.py");
-const TRACER: [(&str, &str); 6] =
-    tracer_files!("__init__.py", "hooks.py", "run.py", "source.py", "stack.py", "trace.py");
+const TRACER: [(&str, &str); 9] = tracer_files!(
+    "__init__.py",
+    "coding.py",
+    "files.py",
+    "hooks.py",
+    "messages.py",
+    "run.py",
+    "source.py",
+    "stack.py",
+    "trace.py"
+);
 
 /// How the user asked for a model to be run.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Invocation {
     /// Absolute.
     pub python: PathBuf,
+    /// The flag or the setting with which the user names another.
+    pub python_setting: &'static str,
     pub path: PathBuf,
     pub arguments: Vec<String>,
     /// Where the model runs. `None` for our own working folder.
@@ -40,19 +51,21 @@ pub enum RunFailure {
 
 impl Invocation {
     /// Runs `text` as if it were the file. If Python raises, the reading has no format, and a remark says why.
-    pub fn run(&self, text: &str, budget: &Budget) -> Result<Reading, RunFailure> {
+    /// `content` is the bytes that the text was guessed from, for Python to decode in its own way.
+    pub fn run(&self, text: &str, content: Option<&[u8]>, budget: &Budget) -> Result<Reading, RunFailure> {
         let unusable = |reason: String| RunFailure::Unusable(format!("{} {reason}", self.python.display()));
-        let script = self.script(text).map_err(|error| unusable(format!("could not be run: {error}")))?;
+        let script = self.script(text, content).map_err(|error| unusable(format!("could not be run: {error}")))?;
         let start_in = if self.folder.is_some() { WorkingFolder::Empty } else { WorkingFolder::Current };
         let transcript = run_program(&[self.python.to_string_lossy().into_owned()], start_in, &script, budget)
             .map_err(|error| unusable(format!("could not be run: {error}")))?;
-        let answer = Trace::parse(transcript.output.lines().next_back().unwrap_or_default());
+        // A process that the model has started may solve before the model ends.
+        let answer = transcript.output.lines().find_map(|line| Trace::parse(line).ok());
         match (answer, transcript.exit_status) {
             (_, None) if budget.is_cancelled() => Err(RunFailure::Cancelled),
-            (Ok(trace), _) => Ok(trace.with_model_path(&self.path).read()),
-            (Err(_), None) if budget.remaining().is_some_and(|time| time.is_zero()) => Err(RunFailure::OutOfTime),
-            (Err(_), None) => Err(unusable("was stopped: the model's instance is too large".to_owned())),
-            (Err(_), Some(status)) => {
+            (Some(trace), _) => Ok(trace.with_model_path(&self.path).read()),
+            (None, None) if budget.remaining().is_some_and(|time| time.is_zero()) => Err(RunFailure::OutOfTime),
+            (None, None) => Err(unusable("was stopped: the model's instance is too large".to_owned())),
+            (None, Some(status)) => {
                 let last_words =
                     transcript.errors.lines().next_back().map(|line| format!(": {}", shortened(line, 300)));
                 Err(unusable(format!("ended before the model did ({status}){}", last_words.unwrap_or_default())))
@@ -60,35 +73,19 @@ impl Invocation {
         }
     }
 
-    fn script(&self, text: &str) -> std::io::Result<String> {
+    fn script(&self, text: &str, content: Option<&[u8]>) -> std::io::Result<String> {
         let folder = self.folder.clone().map_or_else(std::env::current_dir, Ok)?;
         let request = json!({
             "path": std::path::absolute(&self.path)?.to_string_lossy(),
             "text": text,
+            "content": content.map(|bytes| bytes.iter().copied().map(char::from).collect::<String>()),
+            "python_setting": self.python_setting,
             "arguments": self.arguments,
             "folder": folder.to_string_lossy(),
             "tracer": TRACER.into_iter().map(|(name, text)| (name.to_owned(), json!(text))).collect::<serde_json::Map<_, _>>(),
         });
         // A JSON string is a Python string too.
         Ok(format!("{LAUNCHER}\nlaunch({})\n", json!(request.to_string())))
-    }
-}
-
-/// The program that `name` means, or else `python3` or `python`. Only the absolute folders of `first` and of the `PATH`
-/// are searched, so that nothing is found for lying in the current folder.
-pub fn find_python(name: Option<&Path>, first: &[PathBuf]) -> Result<PathBuf, String> {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let folders = first.iter().cloned().chain(std::env::split_paths(&path)).filter(|folder| folder.is_absolute());
-    let names = name.map_or(vec![Path::new("python3"), Path::new("python")], |name| vec![name]);
-    let mut places = folders.flat_map(|folder| names.iter().map(move |name| folder.join(name)));
-    match name {
-        Some(name) if name.is_absolute() => which::which(name).map_err(|_| format!("{} is no program", name.display())),
-        Some(name) if name.components().count() > 1 => Err(format!("{} is not an absolute path", name.display())),
-        _ => places.find_map(|place| which::which(place).ok()).ok_or_else(|| {
-            name.map_or("Neither python3 nor python is on the PATH".to_owned(), |name| {
-                format!("{} is not on the PATH", name.display())
-            })
-        }),
     }
 }
 

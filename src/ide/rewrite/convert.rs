@@ -73,7 +73,7 @@ pub fn convert(reading: &Reading) -> Result<String, String> {
         .chain(owners)
         .chain(renamed)
         .collect();
-    let labels = model.constraint_ids().map(|id| reading.constraint_name(id).map(str::to_owned)).collect();
+    let labels = model.constraint_ids().map(|id| reading.constraint_name(id).map(String::from)).collect();
     Ok(write_instance(model, &Remarks { comments, labels, omits_unused: false }).replace('\n', source.line_break()))
 }
 
@@ -98,7 +98,7 @@ pub fn conflict_instance(reading: &Reading, explanation: &Explanation) -> String
     };
     part.constraints.extend(explanation.pins.iter().map(pin));
     let label = |&id| {
-        Some(reading.constraint_name(id).map_or_else(|| format!("line {}", Place::of(reading, id).line), str::to_owned))
+        Some(reading.constraint_name(id).map_or_else(|| format!("line {}", Place::of(reading, id).line), String::from))
     };
     let labels =
         members.iter().map(label).chain(explanation.pins.iter().map(|_| Some("pinned value".to_owned()))).collect();

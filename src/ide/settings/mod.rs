@@ -63,20 +63,25 @@ impl Settings {
             "all" if name != solver => Some((format!("{name}.{key}"), value)),
             _ => (name == solver).then(|| (key.to_owned(), value)),
         });
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         Request {
             most_work: None,
             keeps_profile: true,
             keeps_all_nogoods: false,
             solver: solver.to_owned(),
             settings: settings.collect(),
-            threads: if self.solver.threads == 0 { cores() } else { self.solver.threads },
+            threads: if self.solver.threads == 0 { usual_thread_count() } else { self.solver.threads },
             seed: self.solver.seed,
             clusters: reading.clusters.iter().map(|cluster| cluster.variables.clone()).collect(),
             stops_at_first_solution: false,
             externals: self.external_solvers.clone(),
         }
     }
+}
+
+/// One for each core. Under a limit on the address space, the stacks of one run take a sixteenth of that at most.
+fn usual_thread_count() -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    crate::budget::address_space().map_or(cores, |bytes| cores.min(bytes / 16 / crate::solvers::STACK_BYTES).max(1))
 }
 
 /// Some clients send the section, and some the object that holds it.

@@ -7,7 +7,7 @@ use crate::model::{ConstraintId, Model, VariableId};
 const MOST_WORK: u64 = 50_000_000;
 
 impl Results {
-    /// For the solution that is shown. Any value must keep its objective too.
+    /// Any value must keep its objective too.
     pub fn find_free_variables(&mut self, model: &Model) {
         self.free = Default::default();
         let Some(solution) = self.solution() else { return };
@@ -25,7 +25,9 @@ impl Results {
             work_left > 0
         };
         let mut held: Vec<_> = self.pins.iter().map(|pin| pin.0).collect();
-        held.extend(self.question.as_ref().map(|question| question.pin.0));
+        if self.answering_solution() == Some(solution) {
+            held.extend(self.question.as_ref().map(|question| question.pin.0));
+        }
         let (mut values, mut free) = (solution.values.clone(), Vec::new());
         for variable in model.variable_ids() {
             let (domain, constraints) = (&model.variable(variable).domain, &constraints_on[variable.index()]);

@@ -188,8 +188,7 @@ impl Results {
 
     /// "= 3", or "∈ {2, 5, 7}" when the solver found a family of solutions.
     pub fn value_label(&self, model: &Model, variable: VariableId, value: Value) -> String {
-        let sets =
-            self.outcome.as_ref().filter(|_| self.question.is_none()).map_or(&[][..], |outcome| &outcome.value_sets);
+        let sets = self.outcome.as_ref().map_or(&[][..], |outcome| &outcome.value_sets);
         match sets.binary_search_by_key(&variable, |set| set.0) {
             Ok(position) => format!("∈ {}", values(model, variable, &sets[position].1)),
             Err(_) if self.pins.contains(&(variable, value)) => {

@@ -1,5 +1,6 @@
 //! Running solvers on request, and showing what they found.
 
+mod auxiliaries;
 mod derived;
 mod diagnostics;
 mod explanation;
@@ -16,9 +17,9 @@ use std::sync::Arc;
 
 pub use explanation::{Explanation, Section};
 pub use hints::{Hint, array_text};
-pub use report::{instantiation, solvers_json, suite_remarks, suite_rows, suite_table};
-pub use tasks::{Depth, Runner, Task};
-pub use verification::{Verification, check_solution_comments};
+pub use report::{NamedValues, instantiation, solvers_json, suite_remarks, suite_rows, suite_table};
+pub use tasks::{Depth, Runner, Task, with_pins};
+pub use verification::{Verification, check_solution_comments, written_objective};
 
 use crate::explain::{Conflict, Fact, ValueReport};
 use crate::model::{Domain, Value, VariableId};
@@ -51,7 +52,7 @@ pub struct Results {
     pub earlier_solutions: Vec<Vec<Value>>,
     /// Proved when the first of them was found.
     pub optimum: Option<Value>,
-    /// Of the solution that is shown, in order: the variables that any value suits.
+    /// Of [`Self::solution`], in order: the variables that any value suits.
     pub free: Arc<[VariableId]>,
     pub earlier_conflicts: Vec<Conflict>,
     /// What the last request came to, if nothing above says it.
@@ -69,23 +70,31 @@ pub struct Question {
 }
 
 impl Results {
-    /// The one whose values are shown.
+    /// The answer to the main question, which no "why not?" changes. Only without one is it that of the question.
     pub fn solution(&self) -> Option<&Solution> {
-        self.solutions().next()
+        self.outcome.as_ref().and_then(|outcome| outcome.solution.as_ref()).or(self.answering_solution())
     }
 
-    /// That of the question, and that of the last run.
-    fn solutions(&self) -> impl Iterator<Item = &Solution> {
-        let outcomes = self.question.iter().map(|question| &question.outcome).chain(&self.outcome);
-        outcomes.filter_map(|outcome| outcome.solution.as_ref())
+    /// The one that has the value which was asked about.
+    pub fn answering_solution(&self) -> Option<&Solution> {
+        self.question.as_ref()?.outcome.solution.as_ref()
     }
 
-    /// The one that was shown before the present one, after "next solution" or "why not?".
+    /// What the pictures compare with, after "next solution" or "why not?".
     pub fn previous_solution(&self) -> Option<&[Value]> {
         match &self.question {
             Some(_) => self.outcome.as_ref()?.solution.as_ref().map(|solution| &solution.values[..]),
             None => self.earlier_solutions.last().map(Vec::as_slice),
         }
+    }
+
+    /// Whether "why not?" or "why not better?" stands before the main answer.
+    pub fn has_side_answer(&self) -> bool {
+        self.question.is_some() || self.bound.is_some()
+    }
+
+    pub fn without_side_answer(&self) -> Self {
+        Self { question: None, bound: None, notice: None, ..self.clone() }
     }
 
     /// Of the question, or else of the instance.

@@ -1,6 +1,8 @@
 //! Results as sentences, tables and JSON.
 
 use itertools::Itertools;
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::{Explanation, Pin, Question, Results, pinned_fact};
@@ -81,11 +83,21 @@ pub fn suite_remarks(outcome: &Outcome) -> Vec<String> {
     all.map(line).collect()
 }
 
-fn values_json(model: &Model, solution: &Solution) -> Json {
-    let entry = |(id, &value)| {
-        (model.variable(id).name.clone(), model.symbol(id, value).map_or(json!(value), |symbol| json!(symbol)))
-    };
-    Json::Object(model.variable_ids().zip(&solution.values).map(entry).collect())
+/// In JSON, an object with the value of each variable under its name.
+pub struct NamedValues<'a>(pub &'a Model, pub &'a Solution);
+
+impl Serialize for NamedValues<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self(model, solution) = self;
+        let mut map = serializer.serialize_map(Some(solution.values.len()))?;
+        for (id, value) in model.variable_ids().zip(&solution.values) {
+            match model.symbol(id, *value) {
+                Some(symbol) => map.serialize_entry(&model.variable(id).name, symbol)?,
+                None => map.serialize_entry(&model.variable(id).name, value)?,
+            }
+        }
+        map.end()
+    }
 }
 
 fn improvement_json(Improvement { seconds, objective, bound, solver }: &Improvement) -> Json {
@@ -188,7 +200,7 @@ impl Results {
 
     /// "best 778, bound 760, gap 2.3%", on an optimisation instance.
     pub fn standing(&self) -> Option<String> {
-        let outcome = self.question.as_ref().map(|question| &question.outcome).or(self.outcome.as_ref())?;
+        let outcome = self.outcome.as_ref()?;
         let noun = if self.earlier_solutions.is_empty() { "best" } else { "objective" };
         match (outcome.objective(), outcome.bound_and_gap()) {
             (Some(best), _) if outcome.status == Status::Optimal => Some(format!("objective {best}")),
@@ -212,8 +224,7 @@ impl Results {
             Status::Unknown if self.is_running => "No solution yet",
             Status::Unknown | Status::Unsupported => "No verdict",
         };
-        let standing = self.standing().filter(|_| self.question.is_none());
-        Some(standing.map_or(word.to_owned(), |standing| format!("{word}: {standing}")))
+        Some(self.standing().map_or(word.to_owned(), |standing| format!("{word}: {standing}")))
     }
 
     pub(super) fn bound_text(&self, reading: &Reading) -> Option<String> {
@@ -283,7 +294,11 @@ impl Results {
         let answer = self.question.as_ref().map(|question| question.answer(reading));
         let verdict = self.outcome.as_ref().map(|_| self.verdict(reading));
         let all = [self.notice.clone(), answer, self.bound_text(reading), verdict, self.count_text(&reading.model)];
-        all.into_iter().flatten().collect()
+        let mut all = all.into_iter().flatten().collect_vec();
+        if !all.is_empty() {
+            all.extend(reading.stop_remark());
+        }
+        all
     }
 
     /// The keys of `solve --json`.
@@ -292,7 +307,8 @@ impl Results {
         let outcome =
             self.question.as_ref().map(|question| &question.outcome).or(self.outcome.as_ref()).unwrap_or(&unknown);
         let mut all = run_json(outcome);
-        all["values"] = outcome.solution.as_ref().map_or(json!({}), |solution| values_json(model, solution));
+        all["remarks"] = reading.stop_remark().iter().chain(&outcome.remarks).cloned().collect();
+        all["values"] = outcome.solution.as_ref().map_or(json!({}), |solution| json!(NamedValues(model, solution)));
         if !outcome.value_sets.is_empty() {
             let entry = |(id, set): &(_, Domain)| {
                 (

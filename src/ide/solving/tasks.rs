@@ -9,7 +9,7 @@ use super::explanation::Explainer;
 use super::{Explanation, Pin, Question, Results, pinned_fact};
 use crate::budget::Budget;
 use crate::explain::{self, Conflict, Prover, Setting};
-use crate::model::{Constraint, Model, Polarity, Table, Value};
+use crate::model::{Constraint, Model, Polarity, Value};
 use crate::reader::Reading;
 use crate::solvers::{self, Outcome, Progress, Request, RequestError, Status};
 use crate::text::counted;
@@ -62,10 +62,12 @@ enum Choice {
 impl Runner<'_> {
     pub fn run(mut self, task: Task) -> Result<Results, RequestError> {
         (self.results.is_running, self.results.notice, self.results.verification) = (true, None, None);
-        let shown = self.results.solutions().map(|solution| solution.values.clone()).collect_vec();
+        let shown = self.results.solution().map(|solution| solution.values.clone());
         self.results.question = None;
         self.results.bound = None;
-        self.results.free = Arc::default();
+        if !matches!(task, Task::Why(_) | Task::Count) {
+            self.results.free = Arc::default();
+        }
         self.results.is_outdated = false;
         match task {
             Task::Solve(depth) => self.solve(depth)?,
@@ -97,17 +99,8 @@ impl Runner<'_> {
         Ok(Results { is_running: false, ..self.results })
     }
 
-    /// The pins come after the constraints, which so keep their numbers.
     fn pinned(&self, pins: &[Pin]) -> Cow<'_, Model> {
-        let mut model = Cow::Borrowed(&*self.reading.model);
-        for (variable, values) in pins.iter().map(pinned_fact) {
-            model.to_mut().constraints.push(Constraint::Member {
-                term: variable.into(),
-                values,
-                polarity: Polarity::Supports,
-            });
-        }
-        model
+        with_pins(&self.reading.model, pins)
     }
 
     /// `place` says where the best solution so far is shown.
@@ -246,13 +239,19 @@ impl Runner<'_> {
 
     /// Refutes, once more, that anything beats the optimum, and explains that.
     fn why_not_better(&mut self) -> Result<(), RequestError> {
-        if self.reading.model.objective.is_none() {
+        let Some(objective) = &self.reading.model.objective else {
             self.results.notice = Some("This instance has no objective".to_owned());
             return Ok(());
-        }
+        };
         let is_proved = |outcome: &&Outcome| outcome.status == Status::Optimal && !outcome.is_unchecked;
         if self.results.outcome.as_ref().filter(is_proved).is_none() {
+            let earlier = self.results.clone();
             self.solve(Depth::Quick)?;
+            // A search that ends with less than was known must not take its place.
+            let [before, now] = [&earlier, &self.results].map(|results| results.solution()?.objective);
+            if before.is_some_and(|before| now.is_none_or(|now| objective.sense.is_better(before, now))) {
+                self.results = earlier;
+            }
         }
         let proved = self.results.outcome.as_ref().filter(is_proved);
         let Some(optimum) = proved.and_then(|outcome| outcome.solution.as_ref()?.objective) else { return Ok(()) };
@@ -294,18 +293,10 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn next_solution(&mut self, shown: Vec<Vec<Value>>) -> Result<(), RequestError> {
-        if shown.iter().all(Vec::is_empty) {
-            return self.solve(Depth::Quick);
-        }
-        let seen = self.results.earlier_solutions.iter().cloned().chain(shown).unique().collect_vec();
-        let mut model = self.pinned(&self.results.pins).into_owned();
-        let table = Arc::new(Table { arity: model.variables.len(), cells: seen.concat() });
-        model.constraints.push(Constraint::Extension {
-            list: model.variable_ids().map(Into::into).collect(),
-            table,
-            polarity: Polarity::Conflicts,
-        });
+    fn next_solution(&mut self, shown: Option<Vec<Value>>) -> Result<(), RequestError> {
+        let Some(shown) = shown else { return self.solve(Depth::Quick) };
+        let seen = self.results.earlier_solutions.iter().cloned().chain([shown]).unique().collect_vec();
+        let model = self.pinned(&self.results.pins).into_owned().excluding(seen.concat());
         let outcome = self.search(&model, &|_, _| {})?;
         if let Some(earlier) = self.results.outcome.as_ref().filter(|own| own.status == Status::Optimal) {
             self.results.optimum = earlier.objective().filter(|_| !earlier.is_unchecked);
@@ -362,6 +353,16 @@ impl Runner<'_> {
             _ => self.results.notice = Some("No other conflict was found in time".to_owned()),
         }
     }
+}
+
+/// The pins come after the constraints, which so keep their numbers.
+pub fn with_pins<'a>(model: &'a Model, pins: &[Pin]) -> Cow<'a, Model> {
+    let mut model = Cow::Borrowed(model);
+    for (variable, values) in pins.iter().map(pinned_fact) {
+        let pin = Constraint::Member { term: variable.into(), values, polarity: Polarity::Supports };
+        model.to_mut().constraints.push(pin);
+    }
+    model
 }
 
 fn core_of(outcome: &Outcome) -> Option<Conflict> {

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use serde_json::json;
 
+use super::auxiliaries::{Derivation, derive};
 use crate::ide::labels::{Length, Place, names, statement};
-use crate::model::{Constraint, Value, VariableId, Violation};
-use crate::reader::Reading;
+use crate::model::{ConstraintId, Value, VariableId, Violation};
+use crate::reader::{Reading, SOLUTION_MARK};
 use crate::text::{Code, Diagnostic, Span, counted, listed};
 use crate::writer::compact_list;
 
@@ -23,9 +24,10 @@ pub struct Verification {
 
 impl Verification {
     /// A variable may be `*`, or left out, if its value makes no difference. Any one value is tried for it.
+    /// Those that pycsp3 has added are derived.
     pub fn new(reading: &Reading, text: &str) -> Result<Self, String> {
         let (model, assignment) = (&reading.model, reading.read_solution(text)?);
-        let values = assignment
+        let mut values = assignment
             .iter()
             .zip(&model.variables)
             .map(|(value, variable)| value.or(variable.domain.nth(0)).unwrap_or(0))
@@ -40,15 +42,31 @@ impl Verification {
             .violations(&values)
             .take_while(|violation| matches!(violation, Violation::OutsideDomain(_)))
             .collect_vec();
+        let is_auxiliary = |&id: &VariableId| reading.declarations.of(id).is_auxiliary();
+        let (auxiliaries, own): (Vec<_>, Vec<_>) = unassigned.iter().copied().partition(is_auxiliary);
+        let mut blamed = Vec::new();
+        if outside.is_empty() && !auxiliaries.is_empty() {
+            match derive(model, &values, &auxiliaries) {
+                Derivation::Values(derived) => values = derived,
+                Derivation::Impossible(constraints) if own.is_empty() => blamed = constraints,
+                Derivation::Impossible(_) | Derivation::Undecided => {}
+            }
+        }
         let mut violations = if outside.is_empty() { model.violations(&values).collect() } else { outside };
         if violations.is_empty() {
             unassigned.clear();
         }
-        let is_guessed = |constraint: &Constraint| {
-            constraint.scope().iter().any(|variable| unassigned.binary_search(variable).is_ok())
+        let is_guessed = |id: ConstraintId| {
+            let scope = model.constraint(id).scope();
+            let has_any = |variables: &[VariableId]| scope.iter().any(|own| variables.binary_search(own).is_ok());
+            if own.is_empty() {
+                !blamed.is_empty() && !blamed.contains(&id) && has_any(&auxiliaries)
+            } else {
+                has_any(&unassigned)
+            }
         };
-        violations
-            .retain(|violation| !matches!(violation, Violation::Constraint(id) if is_guessed(model.constraint(*id))));
+        violations.retain(|violation| !matches!(violation, Violation::Constraint(id) if is_guessed(*id)));
+        unassigned.retain(|variable| !is_auxiliary(variable));
         let objective =
             model.objective.as_ref().filter(|_| violations.is_empty()).and_then(|objective| objective.value(&values));
         let claimed = text.rsplit_once("<instantiation").and_then(|(_, rest)| {
@@ -140,6 +158,14 @@ impl Verification {
             "unsupported": !self.is_fully_read,
         })
     }
+}
+
+/// The objective of the solution that was written into the file, if that is still valid.
+pub fn written_objective(reading: &Reading) -> Option<Value> {
+    let mut texts =
+        reading.solution_comments().map(|comment| reading.source().slice(reading.tree.comment_inside(comment)));
+    let written = texts.find(|text| text.trim_start().starts_with(SOLUTION_MARK))?;
+    Verification::new(reading, written).ok().filter(Verification::is_valid)?.objective
 }
 
 /// A solution that stands in a comment is checked as the file is edited.

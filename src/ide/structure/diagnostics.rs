@@ -94,11 +94,12 @@ impl Structure {
             );
         }
         if let Some((last, details)) = shown.last_mut().zip(shape.details.as_ref()) {
-            last.message += &format!(
-                ". With connected bags the width is {} instead of {}",
-                details.bag_connected_width,
-                shape.decomposition.width()
-            );
+            let (connected, width) = (details.bag_connected_width, shape.decomposition.width());
+            if connected == width {
+                last.message += ". Connected bags give the same width";
+            } else {
+                last.message += &format!(". With connected bags the width is {connected} instead of {width}");
+            }
         }
         shown
     }
@@ -197,7 +198,7 @@ fn constraints_within<'a>(reading: &'a Reading, vertices: &'a [Vertex]) -> impl 
 
 /// A variable that is declared on its own is found there. The cells of an array share their declaration, so they
 /// are found at a constraint.
-fn place(reading: &Reading, vertices: &[Vertex]) -> Span {
+pub fn place(reading: &Reading, vertices: &[Vertex]) -> Span {
     let Some(first) = vertices.first().map(|&vertex| VariableId(vertex)) else { return reading.head() };
     let mentions = |&id: &ConstraintId| {
         let mut found = false;

@@ -7,13 +7,14 @@ use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
 use super::Structure;
+use super::diagnostics::place;
 use super::wording::{held, percentage};
 use crate::ide::labels::{Length, Place};
 use crate::ide::passage::Passage;
 use crate::model::{ConstraintId, VariableId};
 use crate::reader::Reading;
 use crate::solvers::{Outcome, Profile};
-use crate::structure::{Vertex, variables};
+use crate::structure::Vertex;
 use crate::text::{Code, Diagnostic, Span, counted};
 
 /// Each list has those with the most failures first.
@@ -184,8 +185,7 @@ impl<'a> Hotspots<'a> {
             let cluster = |(number, failures): (usize, u64)| {
                 let members = &clustering.in_use()[number].variables;
                 let label = format!("cluster {}: {}", number + 1, held(&reading.model, members, 4));
-                let span = variables(members).next().map_or(reading.head(), |first| reading.variable_span(first));
-                row(Place::new(reading, label, span), failures)
+                row(Place::new(reading, label, place(reading, members)), failures)
             };
             let worst_first = counts.enumerate().sorted_by_key(|entry| Reverse(entry.1));
             all["clusters"] = worst_first.take(most).map(cluster).collect();

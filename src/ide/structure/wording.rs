@@ -10,7 +10,7 @@ use crate::structure::{Reason, Role, Vertex, variables};
 use crate::text::{counted, listed, shortened};
 use crate::writer::block_names;
 
-/// A larger bound on the backtracks promises nothing.
+/// A larger bound on the backtracks promises nothing. Nor does one that passes the number of assignments.
 const LARGEST_EXPONENT: f64 = 12.0;
 
 /// `7`, or `7–9`.
@@ -108,11 +108,12 @@ impl Clustering {
         let clusters = counted(self.in_use().len(), "cluster");
         if self.contracted.is_acyclic() {
             let exponent = self.partition.log_backtrack_bound(model).ceil();
-            let promise = format!(", so `fc-ebj` needs at most 10^{exponent} backtracks");
-            format!(
-                "The graph of the {clusters} is acyclic{}",
-                if exponent <= LARGEST_EXPONENT { &promise } else { "" }
-            )
+            let assignments: f64 = model.variables.iter().map(|variable| (variable.domain.size() as f64).log10()).sum();
+            if exponent <= LARGEST_EXPONENT && exponent < assignments {
+                format!("The graph of the {clusters} is acyclic, so `fc-ebj` needs at most 10^{exponent} backtracks")
+            } else {
+                format!("The graph of the {clusters} is acyclic")
+            }
         } else {
             let closers = counted(self.contracted.closers.len(), "constraint");
             format!("The graph of the {clusters} has cycles, closed by {closers}")

@@ -1,5 +1,7 @@
 //! `always-true` and `always-false`. They are decided where that is cheap, and never guessed.
 
+use rustc_hash::FxHashSet;
+
 use super::is_shown;
 use super::removal::with_deletion;
 use crate::model::{
@@ -20,8 +22,18 @@ pub fn check(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
     }
     let mut judge = Judge { model, values: vec![0; model.variables.len()], evaluations: 0 };
     let before = warnings.len();
+    let verdicts: Vec<_> = model.constraints.iter().map(|constraint| judge.verdict(constraint)).collect();
+    // A loop of a pycsp3 model often has a turn that asks for nothing, such as a precedence after the start.
+    let mut useful_expressions = FxHashSet::default();
+    if reading.origins.is_some() && verdicts.contains(&Some(true)) {
+        let useful = model.constraint_ids().filter(|id| verdicts[id.index()] != Some(true));
+        useful_expressions.extend(useful.filter_map(|id| reading.expression_of(id)));
+    }
     for id in model.constraint_ids() {
-        let Some(holds) = judge.verdict(model.constraint(id)) else { continue };
+        let Some(holds) = verdicts[id.index()] else { continue };
+        if holds && reading.expression_of(id).is_some_and(|expression| useful_expressions.contains(&expression)) {
+            continue;
+        }
         let (element, span) = (reading.constraint_element(id), reading.constraint_mark(id));
         if !holds {
             warnings.push(Diagnostic::new(

@@ -4,6 +4,7 @@ mod trace;
 mod whereabouts;
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -13,7 +14,7 @@ pub use trace::Trace;
 pub use whereabouts::{PublicOrigin, Whereabouts};
 
 use super::Reading;
-use crate::model::{Value, VariableId};
+use crate::model::{ConstraintId, Value, VariableId};
 use crate::syntax::Element;
 use crate::text::{Code, Edit, Source, Span};
 
@@ -30,8 +31,19 @@ pub struct Origins {
     pub literals: Vec<Literal>,
     /// What Python and pycsp3 had to say.
     pub remarks: Vec<Remark>,
+    /// The data and the modules that the run has read.
+    pub inputs: Vec<Input>,
+    /// The bytes of each character past ASCII, unless the model is in UTF-8.
+    spellings: FxHashMap<char, Vec<u8>>,
     /// For a number of the XML and a new value, the edit of the model that was seen to give it that value.
     literal_edits: Mutex<FxHashMap<(Span, Value), LiteralEdit>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+pub struct Input {
+    pub path: PathBuf,
+    /// The CRC-32 of what it held when the model read it. `None` if it was looked for in vain.
+    pub checksum: Option<u32>,
 }
 
 #[derive(Debug)]
@@ -112,6 +124,18 @@ impl Origins {
         &self.files[0].path
     }
 
+    /// An edited text of the model, in the encoding that it declares.
+    pub fn encoded(&self, text: &str) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(text.len());
+        for character in text.chars() {
+            match self.spellings.get(&character) {
+                Some(spelling) => bytes.extend(spelling),
+                None => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            }
+        }
+        bytes
+    }
+
     /// False with a version of pycsp3 that the tracer does not understand.
     pub fn is_traced(&self) -> bool {
         !self.elements.is_empty()
@@ -155,6 +179,12 @@ impl Reading {
         }
     }
 
+    /// Says so if the text is only what a model had posted when it was stopped.
+    pub fn stop_remark(&self) -> Option<String> {
+        let stop = self.origins.as_ref()?.remarks.iter().find(|remark| remark.code == Code::ModelStopped)?;
+        Some(format!("{}.", stop.message))
+    }
+
     /// The text that the user wrote: this one, or the model that generated it.
     pub fn users_source(&self) -> &Source {
         self.origins.as_ref().map_or(self.source(), Origins::source)
@@ -179,6 +209,11 @@ impl Reading {
             origin.bindings.retain(|binding| other.origin.bindings.contains(binding));
         }
         Some(origin)
+    }
+
+    /// The same for all the constraints that one expression of the model has made.
+    pub(super) fn expression_of(&self, constraint: ConstraintId) -> Option<usize> {
+        self.origin(self.constraint_span(constraint), &[]).map(|origin| origin.site)
     }
 
     /// Those of the clues that the token at `span` stands for, if `element` is a child of an `instantiation`.

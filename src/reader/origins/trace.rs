@@ -2,11 +2,13 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::{Literal, Made, ModelFile, Origin, Origins, Piece, Remark, Site};
+use super::{Input, Literal, Made, ModelFile, Origin, Origins, Piece, Remark, Site};
 use crate::model::Value;
 use crate::reader::Reading;
+use crate::reader::declarations::Holes;
 use crate::text::{Code, ColumnUnit, Position, Source, Span};
 
 #[derive(Deserialize)]
@@ -20,6 +22,12 @@ pub struct Trace {
     elements: Vec<TracedElement>,
     literals: Vec<(Region, Value, Vec<usize>)>,
     remarks: Vec<TracedRemark>,
+    #[serde(default)]
+    holes: Holes,
+    #[serde(default)]
+    inputs: Vec<Input>,
+    #[serde(default)]
+    spellings: FxHashMap<char, Vec<u8>>,
 }
 
 #[derive(Deserialize)]
@@ -61,6 +69,7 @@ enum RemarkKind {
     Error,
     Warning,
     Untraced,
+    Stopped,
 }
 
 impl Region {
@@ -96,7 +105,7 @@ impl Trace {
 
     /// If the model failed it is a reading of no text, with the error among its remarks.
     pub fn read(self) -> Reading {
-        let mut reading = Reading::new(Source::new(self.instance.unwrap_or_default()), None);
+        let mut reading = read_instance(Source::new(self.instance.unwrap_or_default()), self.holes);
         let files: Vec<_> =
             self.files.into_iter().map(|file| ModelFile { path: file.path, source: Source::new(file.text) }).collect();
         let model = &files[0].source;
@@ -117,6 +126,7 @@ impl Trace {
                 RemarkKind::Error => Code::PythonError,
                 RemarkKind::Warning => Code::PythonWarning,
                 RemarkKind::Untraced => Code::Untraced,
+                RemarkKind::Stopped => Code::ModelStopped,
             },
             message: remark.message,
             origin: remark.origin,
@@ -128,8 +138,26 @@ impl Trace {
             literals: self.literals.into_iter().map(literal).collect(),
             remarks: self.remarks.into_iter().map(remark).collect(),
             literal_edits: Default::default(),
+            inputs: self.inputs,
+            spellings: self.spellings,
             files,
         });
         reading
     }
+}
+
+/// pycsp3 goes on declaring the auxiliary variables of a constraint that was taken back. They count as holes too.
+fn read_instance(source: Source, mut holes: Holes) -> Reading {
+    let reading = Reading::with_holes(source, holes.clone());
+    let Some(auxiliaries) = reading.declarations.all().iter().find(|declared| declared.is_auxiliary()) else {
+        return reading;
+    };
+    let is_used = reading.model.used_variables();
+    let is_left_over = |&position: &usize| auxiliaries.cell(position).is_some_and(|cell| !is_used[cell.index()]);
+    let left_over: Vec<_> = (0..auxiliaries.cell_count()).filter(is_left_over).collect();
+    if left_over.is_empty() || !reading.model.is_fully_read() {
+        return reading;
+    }
+    holes.entry(auxiliaries.name.to_string()).or_default().extend(left_over);
+    Reading::with_holes(Source::new(reading.source().text()), holes)
 }

@@ -83,7 +83,12 @@ impl<'a> VariableReader<'a, '_> {
         schema::check_shape(element, self.out)?;
         let count = shape(element, declaration, self.cell_count)?;
         self.cell_count += count;
-        let (cells, kind) = self.cells(element, declaration, count)?;
+        let (mut cells, kind) = self.cells(element, declaration, count)?;
+        for &position in self.out.holes.get(&*declaration.name).into_iter().flatten() {
+            if let Some(cell) = cells.get_mut(position) {
+                *cell = None;
+            }
+        }
         self.add_variables(declaration, cells, kind);
         Ok(())
     }

@@ -45,7 +45,7 @@ pub enum Status {
 }
 
 /// An assignment that the model has checked.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Solution {
     /// One for each declared variable.
     pub values: Vec<Value>,

@@ -6,6 +6,7 @@ mod driven;
 pub(super) mod entrant;
 mod external;
 mod history;
+pub(super) mod listing;
 pub(super) mod members;
 pub(super) mod race;
 pub(super) mod registry;
@@ -13,5 +14,6 @@ mod suite;
 
 pub use counting::count;
 pub use external::run_program;
+pub use listing::{ListEnd, Listing, list};
 pub use race::STACK_BYTES;
 pub use registry::{check, descriptions, solve};

@@ -11,6 +11,7 @@ mod ordering;
 mod restarts;
 mod rotation;
 mod values;
+mod walk;
 
 pub use branch::{Branch, Outlook};
 pub use dependencies::Dependencies;
@@ -22,3 +23,4 @@ pub use ordering::{Heuristic, OpenVariables, Ordering};
 pub use restarts::{RestartPolicy, Restarts};
 pub use rotation::Rotation;
 pub use values::{ValueOrder, Values};
+pub use walk::Walk;

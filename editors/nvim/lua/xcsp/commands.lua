@@ -58,6 +58,7 @@ local SUBCOMMANDS = {
   fix = { command = 'fix' },
   ['why-not-better'] = { command = 'whyNotBetter' },
   why = { command = 'why', arguments = assignment },
+  back = { command = 'back' },
   pin = { command = 'pin', arguments = assignment },
   unpin = {
     command = 'unpin',

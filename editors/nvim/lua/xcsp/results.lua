@@ -19,7 +19,7 @@ local NAMESPACE = vim.api.nvim_create_namespace('xcsp-results')
 local PAUSE_MS = 150
 ---From this width on, the window opens beside the source.
 local WIDE_SCREEN = 160
-local KEYS = '<CR> source  P pin  W why not  N next  q close'
+local KEYS = '<CR> source  P pin  W why not  B back  N next  q close'
 local HIGHLIGHTS = {
   title = 'Title',
   faint = 'Comment',
@@ -84,8 +84,14 @@ local function draw(results, lines)
 end
 
 ---@param results xcsp.Results
+---@param text string
+local function say(results, text)
+  draw(results, { { { text = text, ink = 'changed' } } })
+end
+
+---@param results xcsp.Results
 local function mark_stale(results)
-  draw(results, { { { text = 'Out of date: the model has changed. :Xcsp solves it again.', ink = 'changed' } } })
+  say(results, 'Out of date. ' .. require('xcsp.status').why_outdated(results.source) .. '. :Xcsp solves it again.')
 end
 
 ---@param results xcsp.Results
@@ -100,7 +106,9 @@ local function fetch(results)
   local argument = { uri = vim.uri_from_bufnr(results.source), format = 'text', width = width }
   local params = { command = 'xcsp.showResults', arguments = { argument } }
   results.is_fetching = client:request('workspace/executeCommand', params, function(failure, answer)
-    if failure or answer.isOutdated then
+    if failure then
+      say(results, failure.message)
+    elseif answer.isOutdated then
       mark_stale(results)
     else
       draw(results, answer.lines)
@@ -189,6 +197,9 @@ local function open(source)
     W = function()
       ask(results, 'why')
     end,
+    B = function()
+      run(results, { 'back' })
+    end,
     N = function()
       run(results, { 'next' })
     end,
@@ -208,6 +219,13 @@ local function open(source)
         vim.api.nvim_buf_delete(buffer, {})
       end
     end,
+  })
+  vim.api.nvim_create_autocmd('BufUnload', {
+    group = 'xcsp-results',
+    buffer = source,
+    callback = vim.schedule_wrap(function()
+      say(results, 'The file was closed.')
+    end),
   })
   return results
 end

@@ -7,6 +7,9 @@ local M = {}
 ---@field verdict? string
 ---@field standing? string
 ---@field isOutdated? boolean
+---@field outdatedBy? string
+---@field needsRun? boolean
+---@field run? integer
 
 ---@type table<string, xcsp.Status>
 local statuses = {}
@@ -35,12 +38,19 @@ function M.on_status(_, status)
   statuses[status.uri] = status
   vim.cmd.redrawstatus()
   require('xcsp.results').on_status(status)
+  require('xcsp.generated').on_status(status)
   local running, standing = text_of(status.running), text_of(status.standing)
   if not (running or was_running) or vim.fn.bufwinid(M.buffer_of(status.uri) or -1) == -1 then
     return
   end
   local progress = running and 'xcsp: ' .. (standing and standing .. ' · ' or '') .. running
   require('xcsp.messages').show_progress(progress or '')
+end
+
+---@param buffer integer
+---@return string
+function M.why_outdated(buffer)
+  return text_of((statuses[vim.uri_from_bufnr(buffer)] or {}).outdatedBy) or 'The model has changed'
 end
 
 ---@param buffer integer
@@ -52,7 +62,7 @@ function M.text(buffer)
   end
   local parts = {} ---@type string[]
   parts[#parts + 1] = text_of(status.treewidth) and 'treewidth ' .. status.treewidth
-  parts[#parts + 1] = text_of(status.running) or text_of(status.verdict)
+  parts[#parts + 1] = text_of(status.running) or text_of(status.verdict) or (status.isOutdated and 'out of date' or nil)
   parts[#parts + 1] = text_of(status.standing)
   return table.concat(parts, ' · ')
 end

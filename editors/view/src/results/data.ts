@@ -7,6 +7,7 @@ export interface Data {
   isRunning: boolean;
   hasSolution: boolean;
   hasPins: boolean;
+  hasSideAnswer: boolean;
   curve: Curve | null;
   pictures: Picture[];
   leftOut: string[];
@@ -24,7 +25,7 @@ export interface Heading extends Position {
   note: string | null;
 }
 
-export type Mark = 'conflict' | 'pinned' | 'changed' | 'clue' | 'free';
+export type Mark = 'conflict' | 'pinned' | 'asked' | 'changed' | 'clue' | 'free';
 
 export interface Item extends Position {
   name: string;
@@ -109,5 +110,5 @@ export interface Curve {
 export interface Section {
   title: string;
   kind: 'places' | 'steps' | 'fixes';
-  entries: { text: string; note: string | null; line: number | null; column: number; whereabouts: string | null; depth: number }[];
+  entries: { text: string; note: string | null; line: number | null; column: number; whereabouts: string | null; depth: number; canApply: boolean }[];
 }

@@ -12,6 +12,7 @@ export interface Drawn {
 export const MEANINGS: Record<Mark, string> = {
   conflict: 'in the conflict',
   pinned: 'pinned',
+  asked: 'asked about',
   changed: 'changed',
   clue: 'given by the file',
   free: 'any value suits, with the others as they are',

@@ -1,4 +1,5 @@
 // The results page: the verdict, the pictures, and the explanation.
+import { Banner } from '../banner';
 import { add, addButton } from '../dom';
 import { type Position, firstData, hasEditor, listen, run } from '../host';
 import { drawCurve } from './curve';
@@ -13,7 +14,10 @@ import { drawBins, drawRectangles, drawTour } from './shapes';
 
 let data = firstData<Data>();
 
-const banner = add(document.body, 'p', 'stale', 'The model has changed, so these results are out of date. ');
+/** In seconds. The chart of a shorter run shows little, and goes under the pictures. */
+const LONG_RUN = 1;
+
+const banner = new Banner('solve', { first: 'Solve', again: 'Solve again' });
 const main = add(document.body, 'main');
 const header = add(main, 'header');
 const suite = add(main, 'section');
@@ -77,6 +81,7 @@ function drawWords(): void {
 function drawActions(): void {
   const offers: [boolean, string, string][] = [
     [data.isRunning, 'Stop', 'stop'],
+    [!data.isRunning && data.hasSideAnswer, 'Back to the answer', 'back'],
     [!data.isRunning, 'Solve', 'solve'],
     [!data.isRunning && data.hasSolution, 'Next solution', 'nextSolution'],
     [!data.isRunning && data.hasPins, 'Remove all pins', 'unpin'],
@@ -107,33 +112,27 @@ let drawnWidth = 0;
 function draw(): void {
   const width = (drawnWidth = Math.max(280, gallery.clientWidth));
   redraw(words, [data.title, data.sentences, data.leftOut, data.isRunning], drawWords);
-  redraw(actions, [data.isRunning, data.hasSolution, data.hasPins], drawActions);
+  redraw(actions, [data.isRunning, data.hasSolution, data.hasPins, data.hasSideAnswer], drawActions);
   redraw(suite, data.suite, () => drawSuite(suite, data.suite, data.suiteRemarks));
+  ((data.curve?.seconds ?? 0) >= LONG_RUN ? legend : report).before(curve);
   redraw(curve, [data.curve, width], () => data.curve && drawCurve(curve, data.curve, width));
   redraw(report, data.report, () => drawReport(report, data.report));
   selection.keptThrough(() => drawGallery(width));
   drawLegend();
 }
 
-function setStale(isStale: boolean): void {
-  banner.hidden = !isStale;
-  main.inert = isStale;
-  if (isStale) {
-    inspector.clear();
-  }
-}
-
-addButton(banner, '', 'Solve again', () => run('solve'));
 main.addEventListener('visit', (event) => inspector.visit((event as CustomEvent<Position>).detail));
 window.addEventListener('resize', () => gallery.clientWidth !== drawnWidth && draw());
 listen<Data>({
   show: (next) => {
     data = next;
-    setStale(false);
+    banner.show(main);
     draw();
   },
-  markStale: () => setStale(true),
+  markStale: (staleness) => {
+    banner.show(main, staleness);
+    inspector.clear();
+  },
   showSteps: () => report.scrollIntoView({ block: 'nearest' }),
 });
-setStale(false);
 draw();

@@ -27,7 +27,7 @@ export function drawReport(container: HTMLElement, sections: Section[]): void {
   for (const section of sections) {
     add(container, 'h2', '', section.title.replace(/:$/, ''));
     const list = add(container, 'ul', section.kind);
-    section.entries.forEach(({ text, note, line, column, whereabouts, depth }, position) => {
+    section.entries.forEach(({ text, note, line, column, whereabouts, depth, canApply }, position) => {
       const entry = add(list, 'li');
       entry.style.marginLeft = `${depth}em`;
       if (section.kind === 'steps') {
@@ -40,7 +40,7 @@ export function drawReport(container: HTMLElement, sections: Section[]): void {
       if (note) {
         add(entry, 'span', 'note', `“${note}”`);
       }
-      if (section.kind === 'fixes' && hasEditor) {
+      if (canApply && hasEditor) {
         addButton(entry, '', 'Apply', () => run('fix', { fix: position }));
       }
     });

@@ -63,7 +63,7 @@ function addLane(figure: HTMLElement, lane: Lane, width: number, times: number[]
 
 export function drawSchedule(figure: HTMLElement, schedule: Schedule, width: number): void {
   const caption = add(figure, 'figcaption');
-  add(caption, 'b', '', `Schedule along ${schedule.axis}, from ${schedule.span[0]} to ${schedule.span[1]}`);
+  add(caption, 'b', '', `Schedule${schedule.axis && ` along ${schedule.axis}`}, from ${schedule.span[0]} to ${schedule.span[1]}`);
   const hasSlack = schedule.lanes.some((lane) => lane.tasks.some((task) => task.latestEnd > task.end));
   const solved = `Each bar is a task${schedule.axis.endsWith('[][]') ? `, coloured by its row of ${schedule.axis}` : ', of one colour in every lane'}.`;
   const refuted = `Each task is drawn as early as it can be${hasSlack ? ', with a line to its latest end' : ''}.`;

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Atom, Integer, Lowered, Lowering, Task};
 use crate::engine::learning::propagators::{Circuit, Energy, Timetable};
@@ -11,6 +12,8 @@ use crate::model::{Domain, Value};
 
 /// Variables with more values than this, on average, are kept apart on their bounds.
 const WIDEST_DISTINCT_BY_VALUE: u64 = 300;
+/// Up to so many wide variables also get an order for each pair.
+const MOST_ORDERED_PAIRWISE: usize = 16;
 const MOST_TASKS_FOR_ENERGY: usize = 300;
 
 impl Lowering {
@@ -44,6 +47,7 @@ impl Lowering {
         let tasks = list.iter().map(|&start| Task { start, length: one, height: one }).collect_vec();
         let by_value = self.afford(self.value_count(list).saturating_mul(8));
         if except.is_empty() && (self.is_wide(list) || by_value.is_err()) {
+            self.order_pairs(list);
             self.energy(&tasks, one);
             self.propagator(Timetable::new(tasks, one));
             return Ok(());
@@ -72,6 +76,18 @@ impl Lowering {
             self.energy(&tasks, one);
         }
         Ok(())
+    }
+
+    /// On bounds alone, two variables that must be equal are found to clash at one value after another.
+    fn order_pairs(&mut self, list: &[Integer]) {
+        if !list.iter().all_unique() {
+            self.clause([]);
+        } else if list.len() <= MOST_ORDERED_PAIRWISE {
+            for [&a, &b] in list.iter().array_combinations() {
+                let orders = [self.is_less(a, b), self.is_less(b, a)];
+                self.clause(orders);
+            }
+        }
     }
 
     fn weighted_count(&mut self, atoms: impl IntoIterator<Item = (Value, Atom)>, total: Integer) {
@@ -157,6 +173,15 @@ impl Lowering {
         for task in &tasks {
             let form = self.difference(task.height, capacity);
             self.at_most_zero(task.length.at_least(1), form);
+        }
+        let mut by_start = FxHashMap::<Integer, Vec<Task>>::default();
+        for &task in tasks.iter().filter(|task| self.bounds(task.length).0 > 0) {
+            by_start.entry(task.start).or_default().push(task);
+        }
+        // Tasks that share their start would otherwise be found to overload at one time after another.
+        for together in by_start.into_values().filter(|together| together.len() > 1) {
+            let form = self.form(together.iter().map(|task| (1, task.height)).chain([(-1, capacity)]), 0);
+            self.at_most_zero(Atom::TRUE, form);
         }
         self.energy(&tasks, capacity);
         self.formula.resources.push(tasks.clone());

@@ -64,7 +64,8 @@ impl Drawing {
     pub(super) fn add_schedule(&mut self, schedule: &Schedule) {
         let [from, to] = schedule.span;
         let remark = if schedule.is_conflict { "; each task as early as it can be" } else { "" };
-        self.add_prose(&format!("Schedule along {}, {from} to {to}{remark}", schedule.axis), 0, Ink::Title, None);
+        let along = if schedule.axis.is_empty() { String::new() } else { format!(" along {}", schedule.axis) };
+        self.add_prose(&format!("Schedule{along}, {from} to {to}{remark}"), 0, Ink::Title, None);
         let scale = Scale::new(schedule.span, self.width - 3, MOST_COLUMNS_FOR_A_UNIT);
         let ruler = format!("  {}", scale.ruler());
         self.add_line(&ruler, Ink::Faint);

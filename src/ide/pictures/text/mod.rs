@@ -55,6 +55,7 @@ impl Mark {
         match self {
             Self::Conflict => ('!', '!', "in the conflict"),
             Self::Pinned => ('{', '}', "pinned"),
+            Self::Asked => ('?', '?', "asked about"),
             Self::Changed => ('>', '<', "changed"),
             Self::Clue => ('[', ']', "given"),
             Self::Free => ('(', ')', "any value suits"),
@@ -65,7 +66,7 @@ impl Mark {
         match self {
             Self::Conflict => Ink::Conflict,
             Self::Pinned => Ink::Pinned,
-            Self::Changed => Ink::Changed,
+            Self::Asked | Self::Changed => Ink::Changed,
             Self::Clue => Ink::Clue,
             Self::Free => Ink::Faint,
         }

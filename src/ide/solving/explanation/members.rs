@@ -51,7 +51,7 @@ impl Member {
 
     pub fn of_part(wording: Wording, part: &Part, length: Length) -> Self {
         let (reading, written) = (wording.reading, wording.reading.written_part(part));
-        let name = reading.constraint_name(part.owner).map(str::to_owned);
+        let name = reading.constraint_name(part.owner).map(String::from);
         let statement =
             shortened(&length.infix(&reading.model).constraint(&part.constraint), length.most(LONGEST_LABEL));
         Self {
@@ -219,7 +219,7 @@ impl Wording<'_> {
     /// Of variables that share a written domain: `s[]` where that is the whole array's.
     pub fn domain_name(self, variables: &[VariableId]) -> String {
         let reading = self.reading;
-        let shared = reading.written_domains(&variables[..1]).pop().and_then(|domain| domain.element.value_of("name"));
+        let shared = reading.written_domains(&variables[..1]).pop().and_then(|domain| domain.element.text_of("name"));
         if let Some(name) = shared.filter(|_| variables.len() > 1) {
             return format!("the domain {name}");
         }

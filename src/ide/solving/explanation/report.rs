@@ -39,10 +39,12 @@ impl Explanation {
         if let Some(gist) = self.gist(reading) {
             return gist;
         }
+        let count = self.member_count(reading).max(count);
         let constraints = match self.narrowed.as_ref().map(|narrowed| &narrowed.parts[..]) {
             Some([only]) => Some(self.wording(reading, Room::BRIEF).title(only)),
             _ => (count > 0).then(|| counted(count, "constraint")),
         };
+        let is_minimal = self.conflict.is_minimal && self.narrowed.as_ref().is_none_or(|narrowed| narrowed.is_minimal);
         let objective = model.objective.as_ref().filter(|objective| objective.may_forbid()).map(|objective| {
             let is_cost = matches!(objective.form, ObjectiveForm::TotalCost { .. });
             if is_cost { "the bound on the total cost" } else { "the need for a defined objective" }.to_owned()
@@ -51,10 +53,20 @@ impl Explanation {
         let verdict = match (count, members.len()) {
             (0 | 1, 0 | 1) => "can never hold",
             (0 | 1, _) => "cannot hold together",
-            _ if self.conflict.is_minimal => "cannot all hold; drop any one constraint, and the others can",
+            _ if is_minimal => "cannot all hold; drop any one constraint, and the others can",
             _ => "cannot all hold; the conflict may not be minimal",
         };
         format!("{} {verdict}", listed(members, 6))
+    }
+
+    /// "line 4": what the steps use besides the conflict, since that makes them shorter.
+    pub(super) fn helping_lines(&self, reading: &Reading) -> Option<String> {
+        let wording = self.wording(reading, Room::BRIEF);
+        let used = self.proof.as_ref()?.used_parts();
+        let helpers = used.iter().filter(|part| self.conflict.constraints.binary_search(&part.owner).is_err());
+        let lines = helpers.filter_map(|part| wording.line(part)).sorted_unstable().dedup().collect_vec();
+        let noun = if lines.len() == 1 { "line" } else { "lines" };
+        (!lines.is_empty()).then(|| format!("{noun} {}", listed(lines, 4)))
     }
 
     /// For a terminal.
@@ -88,7 +100,7 @@ impl Explanation {
                 &domains[..domains.len().min(MOST_LISTED_MEMBERS)],
                 domains.len().saturating_sub(MOST_LISTED_MEMBERS),
             ),
-            Section::of_steps(self.wording(reading, Room::BRIEF), steps),
+            Section::of_steps(self.wording(reading, Room::BRIEF), steps, self.helping_lines(reading)),
             self.fixes_section(reading),
             self.removal_section(reading),
         ];

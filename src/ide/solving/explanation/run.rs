@@ -273,8 +273,10 @@ impl Explainer<'_> {
             explain::repair_by_parts(setting, &narrowed.parts, &is_removable, self.near_solution().as_deref()).filter(
                 |(parts, solution)| {
                     rewrite::take_out(self.reading, parts).is_some_and(|edits| {
-                        let edited =
-                            Reading::new(Source::new(Edit::apply_all(&edits, self.reading.source().text())), None);
+                        let edited = Reading::new(
+                            Source::new(Edit::apply_all(&edits, self.reading.source().text())),
+                            Some(self.reading),
+                        );
                         !edited.has_errors() && edited.model.is_fully_read() && edited.model.is_solution(solution)
                     })
                 },

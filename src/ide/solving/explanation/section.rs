@@ -27,6 +27,7 @@ pub enum SectionKind {
 
 /// Lines and columns start at 1.
 #[derive(Debug, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Entry {
     pub text: String,
     pub note: Option<String>,
@@ -36,11 +37,13 @@ pub struct Entry {
     pub whereabouts: Option<String>,
     /// How many cases it lies in.
     pub depth: usize,
+    /// It is a fix that `xcsp.fix` can make.
+    pub can_apply: bool,
 }
 
 impl Entry {
     fn new(text: String) -> Self {
-        Self { text, note: None, line: None, column: 1, whereabouts: None, depth: 0 }
+        Self { text, note: None, line: None, column: 1, whereabouts: None, depth: 0, can_apply: false }
     }
 
     fn at(text: String, place: &Whereabouts) -> Self {
@@ -62,20 +65,25 @@ impl Section {
         (!members.is_empty()).then(|| Self { title: title.to_owned(), kind: SectionKind::Places, entries })
     }
 
-    pub(super) fn of_steps(wording: Wording, steps: Vec<Step>) -> Option<Self> {
+    pub(super) fn of_steps(wording: Wording, steps: Vec<Step>, helpers: Option<String>) -> Option<Self> {
         let entry = |step: Step| Entry {
             line: step.part.and_then(|part| wording.line(part)),
             depth: step.depth,
             ..Entry::new(step.text)
         };
         let entries: Vec<_> = steps.into_iter().map(entry).collect();
-        (!entries.is_empty()).then(|| Self { title: "Step by step:".to_owned(), kind: SectionKind::Steps, entries })
+        let title = match helpers {
+            Some(lines) => format!("Step by step, with the help of {lines}, which the conflict can do without:"),
+            None => "Step by step:".to_owned(),
+        };
+        (!entries.is_empty()).then_some(Self { title, kind: SectionKind::Steps, entries })
     }
 
     pub(super) fn of_fixes(reading: &Reading, title: &str, fixes: &[PlacedFix]) -> Self {
         let entry = |fix: &PlacedFix| {
             let doubt = if fix.found.is_smallest { "" } else { " (a smaller change may do)" };
-            Entry::at(format!("{}{doubt}", fix.label), &fix.whereabouts(reading))
+            let can_apply = reading.origins.is_none() || fix.literal.is_some();
+            Entry { can_apply, ..Entry::at(format!("{}{doubt}", fix.label), &fix.whereabouts(reading)) }
         };
         Self { title: title.to_owned(), kind: SectionKind::Fixes, entries: fixes.iter().map(entry).collect() }
     }

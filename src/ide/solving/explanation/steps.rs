@@ -123,7 +123,11 @@ impl Explanation {
         let proof = self.proof.as_deref()?;
         let Ending::Contradiction { parts, argument, .. } = &proof.root.ending else { return None };
         let parts = parts.iter().map(|&part| &proof.parts[part]).collect_vec();
-        self.wording(reading, Room { items: 4, ..Room::BRIEF }).gist(argument, &parts)
+        let gist = self.wording(reading, Room { items: 4, ..Room::BRIEF }).gist(argument, &parts)?;
+        Some(match self.helping_lines(reading) {
+            Some(lines) => format!("{gist} (this uses {lines} too, which the conflict can do without)"),
+            None => gist,
+        })
     }
 }
 

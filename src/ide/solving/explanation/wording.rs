@@ -177,7 +177,7 @@ impl Wording<'_> {
     pub fn title(self, part: &Part) -> String {
         let name = self.is_written(part).then(|| self.reading.constraint_name(part.owner)).flatten();
         let name = name.filter(|name| part.path.is_empty() && name.len() <= self.room.statement.max(24));
-        name.map_or_else(|| self.statement(part), str::to_owned)
+        name.map_or_else(|| self.statement(part), String::from)
     }
 
     /// " (line 12)", with the note if there is room.

@@ -1,0 +1,3 @@
+from pycsp3 import Var
+
+y = Var(range(3))
