@@ -121,7 +121,9 @@ impl Analysis<'_> {
         match report {
             Report::Json(fields) => print_json(path, fields),
             Report::Lines(lines) => {
-                lines.into_iter().for_each(print_line);
+                for item in lines {
+                    print_line(item);
+                }
                 if self.command.compare {
                     let table = overrun::watch(&self.budget, || comparison(shape, &self.budget), |_| Exit::Done);
                     print_line(format!("\n{table}"));

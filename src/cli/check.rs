@@ -119,9 +119,10 @@ pub fn verify(context: &Context, path: &Path, solution: &Path) -> Finished {
     let text = context.load(solution)?;
     let reading = context.open(path)?.reading;
     let verification = Verification::new(&reading, text.text()).map_err(|fault| {
-        match context.options.json {
-            true => output::print_json(path, serde_json::json!({"valid": false, "violated": [], "error": fault})),
-            false => print_line(format!("{}: {fault}", solution.display())),
+        if context.options.json {
+            output::print_json(path, serde_json::json!({"valid": false, "violated": [], "error": fault}))
+        } else {
+            print_line(format!("{}: {fault}", solution.display()))
         }
         Exit::Faulty
     })?;

@@ -55,8 +55,8 @@ impl Context {
 
     pub fn settings(&self) -> Settings {
         let mut settings = Settings { external_solvers: self.options.external.clone(), ..Settings::default() };
-        (settings.solver.threads, settings.solver.seed) =
-            (self.options.threads.map_or(0, usize::from), self.options.seed);
+        settings.solver.threads = self.options.threads.map_or(0, usize::from);
+        settings.solver.seed = self.options.seed;
         settings
     }
 

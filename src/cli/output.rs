@@ -37,9 +37,10 @@ fn send(mut standard_output: impl Write, content: impl AsRef<[u8]>) {
 }
 
 pub fn print_raw(text: &str) {
-    match IS_OUTPUT_TAKEN.load(Ordering::Relaxed) {
-        true => drop(std::io::stderr().write_all(text.as_bytes())),
-        false => send(std::io::stdout(), text),
+    if IS_OUTPUT_TAKEN.load(Ordering::Relaxed) {
+        drop(std::io::stderr().write_all(text.as_bytes()))
+    } else {
+        send(std::io::stdout(), text)
     }
 }
 
@@ -49,9 +50,10 @@ pub fn print_line(line: impl Display) {
 
 /// The colours are dropped where no terminal shows them.
 pub fn print_styled(text: &str) {
-    match IS_OUTPUT_TAKEN.load(Ordering::Relaxed) {
-        true => drop(anstream::stderr().write_all(text.as_bytes())),
-        false => send(anstream::stdout(), text),
+    if IS_OUTPUT_TAKEN.load(Ordering::Relaxed) {
+        drop(anstream::stderr().write_all(text.as_bytes()))
+    } else {
+        send(anstream::stdout(), text)
     }
 }
 

@@ -217,7 +217,9 @@ fn print_competition_lines(reading: &Reading, asked: &str, results: &Results, ot
         format!("{} {}", reading.model.variable(*variable).name, results.value_label(&reading.model, *variable, 0))
     };
     comments.extend(outcome.value_sets.iter().map(set_line));
-    comments.iter().flat_map(|comment| comment.lines()).for_each(|line| print_line(format!("c {line}")));
+    for line in comments.iter().flat_map(|comment| comment.lines()) {
+        print_line(format!("c {line}"));
+    }
     print_line(match outcome.status {
         Status::Sat => "s SATISFIABLE",
         Status::Unsat => "s UNSATISFIABLE",

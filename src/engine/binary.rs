@@ -47,7 +47,11 @@ impl Matrix {
                 let row = &mut bits[row * row_words..][..row_words];
                 match tuple[1 - row_column] {
                     STAR => row.fill(u64::MAX),
-                    value => columns.index(value).into_iter().for_each(|index| row[index.word()] |= index.mask()),
+                    value => {
+                        if let Some(index) = columns.index(value) {
+                            row[index.word()] |= index.mask();
+                        }
+                    }
                 }
             }
         }

@@ -78,8 +78,12 @@ impl Engine {
             meter.spend(PRIMITIVE_WORK + MEMBER_WORK * network.scope(id).len());
             engine.install(id, &mut shared, meter);
         }
-        engine.revisions.iter_mut().for_each(|list| list.sort_by_key(|revision| Reverse(revision.most_conflicts)));
-        network.variables().for_each(|variable| engine.wake(variable));
+        for list in &mut engine.revisions {
+            list.sort_by_key(|revision| Reverse(revision.most_conflicts));
+        }
+        for variable in network.variables() {
+            engine.wake(variable);
+        }
         engine.store.spend(meter.spent() as usize);
         engine
     }
@@ -174,14 +178,17 @@ fn new_store(network: &Network, meter: &mut Meter) -> Store {
     let mut limits = vec![SMALL_DOMAIN; network.variable_count()];
     for id in network.primitive_ids() {
         let mut raise = |variables: &[VariableId], limit: u64| {
-            variables.iter().for_each(|variable| limits[variable.index()] = limits[variable.index()].max(limit));
+            for variable in variables {
+                limits[variable.index()] = limits[variable.index()].max(limit);
+            }
         };
         match network.primitive(id) {
             Primitive::Table { variables, .. } => raise(variables, u64::MAX),
-            Primitive::Clause(literals) => literals
-                .iter()
-                .filter(|literal| matches!(literal.test, Test::Equal | Test::NotEqual))
-                .for_each(|literal| raise(&[literal.variable], MEDIUM_DOMAIN)),
+            Primitive::Clause(literals) => {
+                for literal in literals.iter().filter(|literal| matches!(literal.test, Test::Equal | Test::NotEqual)) {
+                    raise(&[literal.variable], MEDIUM_DOMAIN);
+                }
+            }
             Primitive::Linear(linear) if linear.comparison == Comparison::NotEqual => {
                 raise(network.scope(id), MEDIUM_DOMAIN)
             }
@@ -202,9 +209,10 @@ fn new_store(network: &Network, meter: &mut Meter) -> Store {
     let mut layouts = FxHashMap::default();
     for variable in network.variables() {
         let domain = network.domain(variable);
-        let layout = match domain.size() <= limits[variable.index()] {
-            true => layouts.entry(network.domain_class(variable)).or_insert_with(|| Layout::of(domain)).clone(),
-            false => Layout::NONE,
+        let layout = if domain.size() <= limits[variable.index()] {
+            layouts.entry(network.domain_class(variable)).or_insert_with(|| Layout::of(domain)).clone()
+        } else {
+            Layout::NONE
         };
         meter.spend(VARIABLE_WORK + 2 * domain.intervals().len() + layout.word_count());
         store.add_variable(domain, layout);

@@ -55,7 +55,9 @@ impl Clauses {
         for (watched, blocker) in [(literals[0], literals[1]), (literals[1], literals[0])] {
             self.watches[list_of(watched.variable, watched.test)].push(Watch { watched, blocker, clause });
         }
-        literals.iter().for_each(|literal| self.is_watched[literal.variable.index()] = true);
+        for literal in literals {
+            self.is_watched[literal.variable.index()] = true;
+        }
     }
 
     pub fn learned(&self) -> impl ExactSizeIterator<Item = &[Literal]> {
@@ -67,7 +69,9 @@ impl Clauses {
         let Some(first) = self.first_learned.take() else { return };
         self.literals.truncate(self.clauses[first].literals.start as usize);
         self.clauses.truncate(first);
-        self.watches.iter_mut().for_each(|list| list.retain(|watch| (watch.clause as usize) < first));
+        for list in &mut self.watches {
+            list.retain(|watch| (watch.clause as usize) < first);
+        }
     }
 
     /// Visits the clauses that a change to `variable` may have made unit. `enforce` makes a literal true

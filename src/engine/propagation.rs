@@ -202,7 +202,9 @@ impl Engine {
         let mut learned: Vec<Vec<Literal>> = self.clauses.learned().map(<[_]>::to_vec).collect();
         learned.sort_by_key(Vec::len);
         self.clauses.forget_learned();
-        learned.into_iter().take(count).for_each(|clause| self.add_clause(clause, None));
+        for clause in learned.into_iter().take(count) {
+            self.add_clause(clause, None);
+        }
     }
 
     /// The constraints behind every removal and failure so far. After a refutation they suffice for it.
@@ -234,7 +236,9 @@ impl Engine {
         open.sort_unstable();
         open.dedup();
         if open.len() < 2 {
-            primitive.into_iter().for_each(|primitive| self.used[primitive.index()] = true);
+            if let Some(primitive) = primitive {
+                self.used[primitive.index()] = true;
+            }
             self.store.cause = NO_CAUSE;
             self.is_refuted = open.first().is_none_or(|&literal| self.store.enforce(literal).is_err());
             if self.is_refuted || self.store.is_true(open[0]) {
@@ -295,7 +299,9 @@ impl Engine {
         let mut last = None;
         let result = self.clauses.propagate(&mut self.store, variable, events, |store, literal, primitive, clause| {
             last = primitive;
-            primitive.into_iter().for_each(|primitive| self.used[primitive.index()] = true);
+            if let Some(primitive) = primitive {
+                self.used[primitive.index()] = true;
+            }
             policy.clause_fires(store, primitive, clause);
             store.enforce(literal)
         });

@@ -26,9 +26,10 @@ fn enumerate(engine: &mut Engine, random: &mut SmallRng, found: &mut Vec<(Vec<Va
         return found.push((engine.assignment(), engine.network.objective.map(|(v, _)| engine.store.min(v))));
     };
     let value = *engine.store.values(variable).collect_vec().choose(random).unwrap();
-    let decision = match engine.store.is_enumerated(variable) && random.random_bool(0.7) {
-        true => Literal::equal(variable, value),
-        false => Literal::at_most(variable, value.min(engine.store.max(variable) - 1)),
+    let decision = if engine.store.is_enumerated(variable) && random.random_bool(0.7) {
+        Literal::equal(variable, value)
+    } else {
+        Literal::at_most(variable, value.min(engine.store.max(variable) - 1))
     };
     for literal in [decision, !decision] {
         let level = engine.store.level();
@@ -215,7 +216,9 @@ fn a_clique_of_disequalities_is_refuted_without_search() {
 fn tables_of_every_size_have_the_solutions_of_their_definition() {
     for seed in seeds(30) {
         let (mut random, mut model) = (SmallRng::seed_from_u64(seed), Generator::new(seed, 4).model);
-        model.variables.iter_mut().for_each(|variable| variable.domain = Domain::range(-1, 4));
+        for variable in &mut model.variables {
+            variable.domain = Domain::range(-1, 4);
+        }
         for arity in [3, 4] {
             let cell = |random: &mut SmallRng| if random.random_bool(0.02) { STAR } else { random.random_range(-1..5) };
             let cells = (0..arity * [40, 200, 400][seed as usize % 3]).map(|_| cell(&mut random)).collect();

@@ -139,9 +139,12 @@ impl<'a> Widening<'a> {
         let distance = |value: Value| if side == Side::Low { low - value } else { value - high };
         let ask = |margin: Value| {
             let wide = widened(&declared, side, margin);
-            let domain = |variable| match self.group_of.get(&variable) == Some(&group) {
-                true => wide.clone(),
-                false => self.setting.declared(variable),
+            let domain = |variable| {
+                if self.group_of.get(&variable) == Some(&group) {
+                    wide.clone()
+                } else {
+                    self.setting.declared(variable)
+                }
             };
             match decide_parts(self.setting, self.parts, &domain) {
                 Verdict::Holds(values) => {

@@ -40,7 +40,9 @@ pub fn reasons(model: &Model, proof: &Proof, facts: &[Fact]) -> Vec<Reason> {
     let mut walk = Walk { model, part_count: proof.parts.len(), cases: Vec::new(), reasons: Vec::new() };
     walk.visit(&proof.root, BTreeMap::new());
     for reason in &mut walk.reasons {
-        facts.iter().for_each(|fact| reason.assume(fact));
+        for fact in facts {
+            reason.assume(fact);
+        }
     }
     walk.reasons.retain(|reason| !reason.values.is_empty());
     walk.reasons.sort_by_key(|reason| reason.conditions.len());

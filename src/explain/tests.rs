@@ -205,9 +205,12 @@ fn the_named_domains_suffice_and_each_is_needed_as_far_as_it_says() {
                     continue;
                 };
                 let holds_at = |margin| {
-                    let domain = |variable| match blamed.variables.contains(&variable) {
-                        true => widened(&setting.declared(variable), *side, margin),
-                        false => setting.declared(variable),
+                    let domain = |variable| {
+                        if blamed.variables.contains(&variable) {
+                            widened(&setting.declared(variable), *side, margin)
+                        } else {
+                            setting.declared(variable)
+                        }
                     };
                     has_solution(&Excerpt::new(setting.model, &constraints, &domain).model)
                 };
@@ -300,7 +303,9 @@ fn a_line_rests_only_on_the_lines_before_it() {
                     assert_eq!(deductions.len(), branch.deductions.len());
                     let mut ending = branch.ending.clone();
                     if let Ending::Split(_, cases) = &mut ending {
-                        cases.iter_mut().for_each(|(_, case)| *case = reordered(case, kinds, merging));
+                        for (_, case) in cases.iter_mut() {
+                            *case = reordered(case, kinds, merging);
+                        }
                     }
                     Branch { deductions, ending }
                 }

@@ -21,9 +21,8 @@ const MOST_SEARCHES_PER_VARIABLE: usize = 2000;
 pub fn possible_values(prover: &mut Prover, solution: &[Value]) -> ValueReport {
     let (model, constraints) = (prover.model, prover.constraints());
     let is_used = model.used_variables();
-    let known = |(variable, &value): (crate::model::VariableId, &Value)| match is_used[variable.index()] {
-        true => Domain::range(value, value),
-        false => model.variable(variable).domain.clone(),
+    let known = |(variable, &value): (crate::model::VariableId, &Value)| {
+        if is_used[variable.index()] { Domain::range(value, value) } else { model.variable(variable).domain.clone() }
     };
     let alive = model.variable_ids().zip(solution).map(known).collect();
     let mut report = ValueReport { dead: vec![Domain::default(); solution.len()], alive, is_complete: true };
@@ -43,7 +42,9 @@ pub fn possible_values(prover: &mut Prover, solution: &[Value]) -> ValueReport {
             match answer {
                 Answer::Solution(values) => {
                     let unseen = report.alive.iter_mut().zip(values).filter(|(alive, value)| !alive.contains(*value));
-                    unseen.for_each(|(alive, value)| *alive = alive.union(&Domain::range(value, value)));
+                    for (alive, value) in unseen {
+                        *alive = alive.union(&Domain::range(value, value));
+                    }
                     continue;
                 }
                 Answer::Refuted(_) => report.dead[variable.index()] = open,

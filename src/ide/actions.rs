@@ -192,10 +192,10 @@ impl Snapshot {
                 (format!("{name} = {}", text.as_deref().unwrap_or("…")), json!({"variable": name, "value": text}));
             actions.push(Action::run(format!("Why not {subject}?"), Command::Why).with(arguments.clone()));
             actions.push(
-                match self.results.pins.iter().any(|pin| pin.0 == variable && value.is_none_or(|value| value == pin.1))
-                {
-                    true => Action::run(format!("Unpin {name}"), Command::Unpin).with(json!({"variable": name})),
-                    false => Action::run(format!("What if {subject}? Pin it and solve"), Command::Pin).with(arguments),
+                if self.results.pins.iter().any(|pin| pin.0 == variable && value.is_none_or(|value| value == pin.1)) {
+                    Action::run(format!("Unpin {name}"), Command::Unpin).with(json!({"variable": name}))
+                } else {
+                    Action::run(format!("What if {subject}? Pin it and solve"), Command::Pin).with(arguments)
                 },
             );
         };
@@ -204,7 +204,9 @@ impl Snapshot {
             reading.token_at(offset).map(|token| reading.token_variables(token)).as_deref(),
         ) {
             (Some((value, owners)), _) if owners.len() <= MOST_OWNERS => {
-                owners.into_iter().for_each(|owner| offer(owner, Some(value)))
+                for owner in owners {
+                    offer(owner, Some(value));
+                }
             }
             (Some((value, owners)), _) => {
                 let text = reading.model.value_text(owners[0], value);

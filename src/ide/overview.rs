@@ -209,7 +209,9 @@ mod tests {
             assert_eq!(row.children.iter().map(|child| child.count).sum::<usize>(), row.count);
             assert_eq!(row.children.iter().flat_map(cells).sorted().dedup().collect_vec(), cells(row));
         }
-        row.children.iter().for_each(check_adds_up);
+        for item in &row.children {
+            check_adds_up(item);
+        }
     }
 
     #[test]
@@ -226,7 +228,9 @@ mod tests {
                 rows.iter().map(|row| row.count).sum::<usize>(),
                 model.constraints.len() + model.objective.iter().len()
             );
-            rows.iter().for_each(check_adds_up);
+            for item in &rows {
+                check_adds_up(item);
+            }
         }
     }
 }

@@ -38,7 +38,9 @@ pub fn ask_everything(snapshot: &Snapshot, offset: usize) {
     {
         edits.extend(if let Effect::Edits(fix, _) = action.effect { Some(fix) } else { None });
     }
-    edits.iter().for_each(|edits| drop(crate::text::Edit::apply_all(edits, text)));
+    for edits in &edits {
+        drop(crate::text::Edit::apply_all(edits, text));
+    }
     spans.extend(language::hover(snapshot, offset).map(|hover| hover.0));
     spans.extend(language::completions(reading, offset).iter().map(|completion| completion.span));
     spans.extend(

@@ -84,10 +84,11 @@ fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], pl
         ),
     };
     let mut node_of = vec![0; count];
-    groups
-        .iter()
-        .enumerate()
-        .for_each(|(node, members)| members.iter().for_each(|&vertex| node_of[vertex as usize] = node));
+    for (node, members) in groups.iter().enumerate() {
+        for &vertex in members {
+            node_of[vertex as usize] = node;
+        }
+    }
     let (mut edges, mut is_in_conflict) = (BTreeMap::<[usize; 2], (f32, bool)>::new(), vec![false; groups.len()]);
     let mut join = |a: usize, b: usize, tightness: f32, is_conflict: bool| {
         if a != b {
@@ -96,22 +97,21 @@ fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], pl
         }
     };
     for (vertex, around) in clustering.weighted.edges.iter().enumerate() {
-        around.iter().for_each(|&(other, tightness)| join(node_of[vertex], node_of[other as usize], tightness, false));
+        for &(other, tightness) in around {
+            join(node_of[vertex], node_of[other as usize], tightness, false);
+        }
     }
     // A wide constraint has no weighted edges, and is drawn as a chain.
-    structure
-        .shape
-        .graph
-        .scopes()
-        .flat_map(|scope| scope.windows(2))
-        .for_each(|pair| join(node_of[pair[0] as usize], node_of[pair[1] as usize], 0.0, false));
+    for pair in structure.shape.graph.scopes().flat_map(|scope| scope.windows(2)) {
+        join(node_of[pair[0] as usize], node_of[pair[1] as usize], 0.0, false);
+    }
     for scope in conflict.iter().map(|&id| reading.model.constraint(id).scope()) {
-        scope.iter().for_each(|variable| is_in_conflict[node_of[variable.index()]] = true);
-        scope
-            .iter()
-            .take(12)
-            .array_combinations()
-            .for_each(|[a, b]| join(node_of[a.index()], node_of[b.index()], 0.0, true));
+        for variable in &scope {
+            is_in_conflict[node_of[variable.index()]] = true;
+        }
+        for [a, b] in scope.iter().take(12).array_combinations() {
+            join(node_of[a.index()], node_of[b.index()], 0.0, true);
+        }
     }
     let (edge_count, kept) = (
         edges.len(),
@@ -165,12 +165,14 @@ fn tree(reading: &Reading, structure: &Structure, places: &Places) -> Json {
         if decomposition.bags.len() <= MOST_BAGS { 1 } else { count.div_ceil(MOST_BAGS / 2) },
     );
     let (mut group_of, mut states) = (vec![0; decomposition.bags.len()], vec![0; groups.len()]);
-    groups.iter().enumerate().for_each(|(group, (bags, _))| bags.iter().for_each(|&bag| group_of[bag] = group));
-    structure
-        .shape
-        .disconnected
-        .iter()
-        .for_each(|bag| states[group_of[bag.bag]] = states[group_of[bag.bag]].max(1 + usize::from(bag.hurts_search)));
+    for (group, (bags, _)) in groups.iter().enumerate() {
+        for &bag in bags {
+            group_of[bag] = group;
+        }
+    }
+    for bag in &structure.shape.disconnected {
+        states[group_of[bag.bag]] = states[group_of[bag.bag]].max(1 + usize::from(bag.hurts_search));
+    }
     let node = |((bags, own), state): (&(Vec<usize>, Vec<Vertex>), usize)| {
         let (separator, state) = (decomposition.separator(bags[0]), ["connected", "disconnected", "harmful"][state]);
         let all = separator

@@ -113,10 +113,14 @@ pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -
 async fn stop(workspace: &Arc<Workspace>, document: Arc<Document>, command: Command) -> Result<Value> {
     {
         let state = &mut *lock(&document.state);
-        state.task.iter().for_each(|task| task.1.cancel());
+        if let Some(task) = &state.task {
+            task.1.cancel();
+        }
         if command == Command::Clear {
             state.task = None;
-            state.latest.iter_mut().for_each(|(_, snapshot)| snapshot.results = Arc::default());
+            if let Some((_, snapshot)) = &mut state.latest {
+                snapshot.results = Arc::default();
+            }
         }
     }
     if command == Command::Clear {

@@ -133,8 +133,10 @@ impl Document {
             Some((_, earlier)) => earlier.followed_by(reading),
             None => Snapshot::new(reading, settings.clone()),
         };
-        if !earlier.is_some_and(|(_, earlier)| Arc::ptr_eq(&earlier.reading.model, &snapshot.reading.model)) {
-            state.task.take().into_iter().for_each(|(_, budget, _)| budget.cancel());
+        if !earlier.is_some_and(|(_, earlier)| Arc::ptr_eq(&earlier.reading.model, &snapshot.reading.model))
+            && let Some((_, budget, _)) = state.task.take()
+        {
+            budget.cancel();
         }
         state.latest.insert((stamp, snapshot)).clone()
     }

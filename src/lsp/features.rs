@@ -19,9 +19,10 @@ const MOST_HIGHLIGHTS: usize = 5000;
 impl Features<'_> {
     pub fn hover(&self, position: Position) -> Option<Hover> {
         let (span, value) = language::hover(self.snapshot, self.translator.offset(position))?;
-        let content = match self.translator.abilities.markdown {
-            true => MarkupContent { kind: MarkupKind::Markdown, value },
-            false => MarkupContent { kind: MarkupKind::PlainText, value: crate::ide::markdown::plain(&value) },
+        let content = if self.translator.abilities.markdown {
+            MarkupContent { kind: MarkupKind::Markdown, value }
+        } else {
+            MarkupContent { kind: MarkupKind::PlainText, value: crate::ide::markdown::plain(&value) }
         };
         Some(Hover { contents: HoverContents::Markup(content), range: Some(self.translator.range(span)) })
     }
@@ -63,9 +64,10 @@ impl Features<'_> {
         let mut start = signature.label.find('(').unwrap_or(0) as u32 + 1;
         let parameter = |name: &String| {
             let end = start + name.encode_utf16().count() as u32;
-            let label = match self.translator.abilities.label_offsets {
-                true => ParameterLabel::LabelOffsets([std::mem::replace(&mut start, end + 2), end]),
-                false => ParameterLabel::Simple(name.clone()),
+            let label = if self.translator.abilities.label_offsets {
+                ParameterLabel::LabelOffsets([std::mem::replace(&mut start, end + 2), end])
+            } else {
+                ParameterLabel::Simple(name.clone())
             };
             ParameterInformation { label, documentation: None }
         };
@@ -127,13 +129,14 @@ impl Features<'_> {
 
     pub fn document_symbols(&self) -> Option<DocumentSymbolResponse> {
         self.snapshot.reading.format?;
-        Some(match self.translator.abilities.symbol_trees {
-            true => language::outline(&self.snapshot.reading)
+        Some(if self.translator.abilities.symbol_trees {
+            language::outline(&self.snapshot.reading)
                 .into_iter()
                 .map(|symbol| self.symbol_tree(symbol))
                 .collect::<Vec<_>>()
-                .into(),
-            false => self.flat_symbols("").into(),
+                .into()
+        } else {
+            self.flat_symbols("").into()
         })
     }
 

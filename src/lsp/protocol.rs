@@ -126,8 +126,8 @@ impl Translator<'_> {
             ..Default::default()
         };
         if let Effect::Edits(edits, diagnostic) = &action.effect {
-            (literal.edit, literal.diagnostics) =
-                (Some(self.workspace_edit(edits)), Some(vec![self.diagnostic(diagnostic)]));
+            literal.edit = Some(self.workspace_edit(edits));
+            literal.diagnostics = Some(vec![self.diagnostic(diagnostic)]);
         }
         Some(literal.into())
     }

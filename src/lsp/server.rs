@@ -104,7 +104,9 @@ impl LanguageServer for Server {
         let mut document = Document::new(uri.clone(), &text, version, self.0.budget.child());
         document.model = (language_id == "python").then(Default::default);
         let document = Arc::new(document);
-        lock(&self.0.documents).insert(uri, document.clone()).into_iter().for_each(|earlier| earlier.lifetime.cancel());
+        if let Some(earlier) = lock(&self.0.documents).insert(uri, document.clone()) {
+            earlier.lifetime.cancel();
+        }
         self.0.analyse(&document);
     }
 

@@ -83,10 +83,9 @@ impl Drop for Running {
             let state = &mut *lock(&document.state);
             if self.is_current(&state.task) {
                 state.task = None;
-                state
-                    .latest
-                    .iter_mut()
-                    .for_each(|(_, snapshot)| Arc::make_mut(&mut snapshot.results).is_running = false);
+                if let Some((_, snapshot)) = &mut state.latest {
+                    Arc::make_mut(&mut snapshot.results).is_running = false;
+                }
             }
         }
         lock(&workspace.running).remove(&self.number);
@@ -107,11 +106,9 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
         {
             return Err(Error::content_modified());
         }
-        state
-            .task
-            .replace((number, budget.clone(), request.solver.clone()))
-            .into_iter()
-            .for_each(|earlier| earlier.1.cancel());
+        if let Some(earlier) = state.task.replace((number, budget.clone(), request.solver.clone())) {
+            earlier.1.cancel();
+        }
     }
     let token = call.token.clone().unwrap_or_else(|| ProgressToken::String(format!("xcsp/{number}")));
     lock(&call.workspace.running).insert(number, (token.clone(), budget.clone()));

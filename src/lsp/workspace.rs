@@ -84,7 +84,9 @@ impl Workspace {
         let (settings, complaints) = Settings::from_json(options, configuration);
         let earlier = std::mem::replace(&mut *lock(&self.complaints), complaints.clone());
         let new = complaints.iter().filter(|complaint| !earlier.contains(complaint));
-        new.for_each(|complaint| self.show_message(MessageType::WARNING, complaint));
+        for complaint in new {
+            self.show_message(MessageType::WARNING, complaint);
+        }
         logging::set_level(settings.log.as_deref());
         if *std::mem::replace(&mut *lock(&self.settings), Arc::new(settings.clone())) != settings {
             for document in lock(&self.documents).values() {

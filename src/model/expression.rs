@@ -242,7 +242,11 @@ impl Expression {
     pub fn for_each_variable(&self, visit: &mut impl FnMut(VariableId)) {
         match self {
             Self::Variable(variable) => visit(*variable),
-            Self::Call(_, operands) => operands.iter().for_each(|operand| operand.for_each_variable(visit)),
+            Self::Call(_, operands) => {
+                for operand in operands {
+                    operand.for_each_variable(visit);
+                }
+            }
             Self::Constant(_) | Self::Parameter(_) => {}
         }
     }

@@ -187,9 +187,10 @@ impl WeightedSum {
             let between = |&(low, high): &(Value, Value)| {
                 Expression::call(Operator::Compare(Relation::LessOrEqual), [low.into(), total.clone(), high.into()])
             };
-            match set.is_empty() {
-                true => Expression::call(Operator::In, [total.clone()]),
-                false => Expression::call(Operator::Or, set.intervals().iter().map(between)),
+            if set.is_empty() {
+                Expression::call(Operator::In, [total.clone()])
+            } else {
+                Expression::call(Operator::Or, set.intervals().iter().map(between))
             }
         };
         match &self.condition {

@@ -125,7 +125,9 @@ impl Constraint {
         if pieces.len() < 2 {
             return visit(self);
         }
-        pieces.iter().for_each(|(_, piece)| piece.for_each_part(visit));
+        for (_, piece) in &pieces {
+            piece.for_each_part(visit);
+        }
     }
 
     /// The terms that belong to one member alone.

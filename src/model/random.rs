@@ -64,7 +64,9 @@ pub fn optimisation_model(seed: u64) -> Model {
 /// With twice as many constraints as variables, propagation rarely decides it and about half have a solution.
 pub fn table_model(seed: u64, variable_count: usize, constraint_count: usize) -> Model {
     let mut generator = Generator::new(seed, variable_count);
-    generator.model.variables.iter_mut().for_each(|variable| variable.domain = Domain::range(0, 2));
+    for variable in &mut generator.model.variables {
+        variable.domain = Domain::range(0, 2);
+    }
     let random = &mut generator.random;
     for _ in 0..constraint_count {
         let first = random.random_range(0..variable_count);
@@ -380,9 +382,10 @@ impl Generator {
     }
 
     fn occurrence(&mut self) -> Condition {
-        match self.random.random_bool(0.6) {
-            true => Condition::In(Domain::range(self.pick(&[0, 0, 1]), self.pick(&[1, 2, 4]))),
-            false => Condition::equal_to(self.operand()),
+        if self.random.random_bool(0.6) {
+            Condition::In(Domain::range(self.pick(&[0, 0, 1]), self.pick(&[1, 2, 4])))
+        } else {
+            Condition::equal_to(self.operand())
         }
     }
 

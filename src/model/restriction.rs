@@ -39,8 +39,12 @@ impl Model {
     pub fn used_variables(&self) -> Vec<bool> {
         let mut is_used = vec![false; self.variables.len()];
         let mut mark = |term: &Expression| term.for_each_variable(&mut |variable| is_used[variable.index()] = true);
-        self.constraints.iter().for_each(|constraint| constraint.for_each_term(&mut mark));
-        self.objective.iter().for_each(|objective| objective.for_each_term(&mut mark));
+        for constraint in &self.constraints {
+            constraint.for_each_term(&mut mark);
+        }
+        if let Some(objective) = &self.objective {
+            objective.for_each_term(&mut mark);
+        }
         is_used
     }
 

@@ -236,7 +236,9 @@ impl<'a> Assembly<'a> {
 
     /// The constraints since `first` depend on text outside their own.
     pub fn forbid_reuse_from(&mut self, first: usize) {
-        self.sources[first..].iter_mut().for_each(|source| source.reusable = None);
+        for source in &mut self.sources[first..] {
+            source.reusable = None;
+        }
     }
 
     /// For a framework in which constraints may be violated: there even a refutation would be wrong.

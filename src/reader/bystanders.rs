@@ -30,9 +30,10 @@ pub fn check_no_text(element: Element, out: &mut Assembly) -> Read<()> {
             return fail(Code::Misplaced, content.span(), message);
         }
         let warning = Diagnostic::new(Code::IgnoredContent, content.span(), message + ", and is ignored");
-        out.report(match content.is_plain() {
-            true => warning.with_fix("Remove it", [Edit::replace(content.span(), "")]),
-            false => warning,
+        out.report(if content.is_plain() {
+            warning.with_fix("Remove it", [Edit::replace(content.span(), "")])
+        } else {
+            warning
         });
     }
     Ok(())

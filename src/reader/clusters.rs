@@ -35,10 +35,9 @@ impl Reading {
                 owners.resize(self.model.variables.len(), None);
                 match self.read_cluster(inside, &owners) {
                     Ok(cluster) => {
-                        cluster
-                            .variables
-                            .iter()
-                            .for_each(|variable| owners[variable.index()] = Some(self.clusters.len()));
+                        for variable in &cluster.variables {
+                            owners[variable.index()] = Some(self.clusters.len());
+                        }
                         self.clusters.push(cluster);
                     }
                     Err(failure) => {

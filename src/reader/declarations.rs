@@ -155,7 +155,9 @@ impl Declaration {
                 return fail(Code::IndexRange, index, message);
             }
             selection.first = selection.first * length + low as usize;
-            selection.ranges.iter_mut().for_each(|range| range.0 *= length);
+            for range in &mut selection.ranges {
+                range.0 *= length;
+            }
             if interval.is_none() || is_range {
                 selection.ranges.push((1, (high - low) as usize + 1));
             }

@@ -26,9 +26,10 @@ pub fn read_domain(content: &Content, findings: &mut Vec<Diagnostic>) -> Read<Do
     if let Some(span) = misplaced {
         let warning =
             Diagnostic::new(Code::UnsortedDomain, span, "The values of a domain must increase, with no repeat");
-        findings.push(match content.is_plain() {
-            true => warning.with_fix("Sort the domain", [Edit::replace(content.span(), domain.to_string())]),
-            false => warning,
+        findings.push(if content.is_plain() {
+            warning.with_fix("Sort the domain", [Edit::replace(content.span(), domain.to_string())])
+        } else {
+            warning
         });
     }
     Ok(domain)

@@ -30,9 +30,10 @@ pub fn unsupported(span: Span, what: impl std::fmt::Display) -> Diagnostic {
 }
 
 pub fn missing(element: Element, what: &str) -> Failure {
-    match element.is_damaged() {
-        true => REPORTED,
-        false => failure(Code::Missing, element.name_span(), format!("`<{}>` needs {what}", element.name())),
+    if element.is_damaged() {
+        REPORTED
+    } else {
+        failure(Code::Missing, element.name_span(), format!("`<{}>` needs {what}", element.name()))
     }
 }
 

@@ -48,9 +48,10 @@ pub fn call(operator: Operator, operands: Vec<Expression>, span: Span) -> Read<E
 }
 
 pub fn check_depth(depth: usize, span: Span) -> Read<()> {
-    match depth > limits::EXPRESSION_DEPTH {
-        true => Err(past_limit(span, limits::EXPRESSION_DEPTH, "nested operator")),
-        false => Ok(()),
+    if depth > limits::EXPRESSION_DEPTH {
+        Err(past_limit(span, limits::EXPRESSION_DEPTH, "nested operator"))
+    } else {
+        Ok(())
     }
 }
 

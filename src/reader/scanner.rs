@@ -227,9 +227,10 @@ impl<'a> Scanner<'a> {
         };
         let length = self.rest().find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest().len());
         let end = start + length.max(first.len_utf8());
-        let found = match first.is_whitespace() || first.is_control() {
-            true => format!("the invisible character U+{:04X}", first as u32),
-            false => format!("`{}`", shortened(&self.text[start..end], 30)),
+        let found = if first.is_whitespace() || first.is_control() {
+            format!("the invisible character U+{:04X}", first as u32)
+        } else {
+            format!("`{}`", shortened(&self.text[start..end], 30))
         };
         failure(Code::BadExpression, self.content.span_of(start, end), format!("Expected {what}, but found {found}"))
     }

@@ -27,9 +27,10 @@ impl Reading {
                 .filter(is_bare)
                 .filter(|line| line.split_whitespace().count() == self.model.variables.len());
             let values = last.copied().unwrap_or(&text);
-            return match is_bare(&&values) && !values.trim().is_empty() {
-                true => self.assign(self.model.variable_ids().map(Some).collect(), values),
-                false => Err("No `<instantiation>` and no `v` line was found".into()),
+            return if is_bare(&&values) && !values.trim().is_empty() {
+                self.assign(self.model.variable_ids().map(Some).collect(), values)
+            } else {
+                Err("No `<instantiation>` and no `v` line was found".into())
             };
         };
         let tree = Tree::parse(Source::new(&text[start..]));

@@ -199,11 +199,9 @@ fn every_member_of_an_sls_family_is_a_solution() {
         let outcome = run(&model, "sls", &[("indset", counting), ("tries", "50")]);
         let Some(mut solution) = outcome.solution else { continue };
         for values in outcome.value_sets.iter().map(|(_, values)| values.values()).multi_cartesian_product() {
-            outcome
-                .value_sets
-                .iter()
-                .zip(values)
-                .for_each(|((variable, _), value)| solution.values[variable.index()] = value);
+            for ((variable, _), value) in outcome.value_sets.iter().zip(values) {
+                solution.values[variable.index()] = value;
+            }
             assert!(model.is_solution(&solution.values), "seed {seed}");
             members += 1;
         }

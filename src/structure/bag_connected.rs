@@ -64,7 +64,9 @@ pub fn decompose(graph: &PrimalGraph, rule: NextVertex, effort: &mut Effort) -> 
             }
         }
     }
-    result.bags.iter_mut().for_each(|bag| bag.sort_unstable());
+    for bag in &mut result.bags {
+        bag.sort_unstable();
+    }
     result
 }
 
@@ -86,7 +88,9 @@ impl Builder<'_> {
 
     /// Places `chosen`, and splits what is left of `vertices` into parts that hang from the bag `parent`.
     fn place(&mut self, chosen: &[Vertex], vertices: &[Vertex], parent: usize, effort: &mut Effort) -> Vec<Part> {
-        chosen.iter().for_each(|&vertex| self.is_placed[vertex as usize] = true);
+        for &vertex in chosen {
+            self.is_placed[vertex as usize] = true;
+        }
         let (first_walk, mut parts) = (self.walk + 1, Vec::new());
         for &start in vertices {
             if self.is_placed[start as usize] || self.marks[start as usize].0 >= first_walk {
@@ -119,15 +123,16 @@ impl Builder<'_> {
         const QUEUED: u32 = u32::MAX - 1;
         self.walk += 1;
         let (graph, walk) = (self.graph, self.walk);
-        vertices.iter().for_each(|&vertex| self.marks[vertex as usize] = (walk, IN_PART));
+        for &vertex in vertices {
+            self.marks[vertex as usize] = (walk, IN_PART);
+        }
         let (mut bag, mut sets, mut pieces) = (Vec::new(), UnionFind::<u32>::new_empty(), 0);
         let (mut queue, mut arrivals, mut attachments) =
             (BinaryHeap::new(), 0, rustc_hash::FxHashMap::<Vertex, usize>::default());
         if self.rule == NextVertex::Attachment {
-            boundary
-                .iter()
-                .flat_map(|&vertex| graph.neighbours(vertex))
-                .for_each(|other| *attachments.entry(other).or_default() += 1);
+            for other in boundary.iter().flat_map(|&vertex| graph.neighbours(vertex)) {
+                *attachments.entry(other).or_default() += 1;
+            }
         }
         let mut given = boundary.iter().copied();
         while pieces > 1 || bag.len() <= boundary.len() {

@@ -57,7 +57,9 @@ impl Matrix {
 
     pub fn of(graph: &PrimalGraph) -> Self {
         let mut matrix = Self::new(graph.vertex_count());
-        graph.scopes().for_each(|scope| matrix.add_clique(scope));
+        for scope in graph.scopes() {
+            matrix.add_clique(scope);
+        }
         matrix
     }
 
@@ -91,19 +93,27 @@ impl Matrix {
     pub fn add_clique(&mut self, clique: &[Vertex]) {
         if clique.len() <= self.words.max(3) {
             for (position, &first) in clique.iter().enumerate() {
-                clique[..position].iter().for_each(|&second| self.add_edge(first as usize, second as usize));
+                for &second in &clique[..position] {
+                    self.add_edge(first as usize, second as usize);
+                }
             }
             return;
         }
         let mut mask = vec![0; self.words];
-        clique.iter().for_each(|&vertex| mask[vertex as usize / 64] |= 1 << (vertex % 64));
-        clique.iter().for_each(|&vertex| self.join(vertex as usize, &mask));
+        for &vertex in clique {
+            mask[vertex as usize / 64] |= 1 << (vertex % 64);
+        }
+        for &vertex in clique {
+            self.join(vertex as usize, &mask);
+        }
     }
 
     /// Adds an arc from `vertex` to each other member of `mask`.
     #[inline]
     pub fn join(&mut self, vertex: usize, mask: &[u64]) {
-        self.row_mut(vertex).iter_mut().zip(mask).for_each(|(word, added)| *word |= added);
+        for (word, added) in self.row_mut(vertex).iter_mut().zip(mask) {
+            *word |= added;
+        }
         self.remove_arc(vertex, vertex);
     }
 

@@ -40,11 +40,17 @@ fn parts(graph: &PrimalGraph, vertices: &[Vertex]) -> Option<Vec<Vec<Vertex>>> {
         // A hub lies in many small bags, so the shorter list is the one to walk.
         let neighbours = graph.narrow_neighbours(vertex);
         if neighbours.len() < vertices.len() {
-            neighbours.iter().filter_map(|other| vertices.binary_search(other).ok()).for_each(&mut join);
+            for item in neighbours.iter().filter_map(|other| vertices.binary_search(other).ok()) {
+                join(item);
+            }
         } else {
-            (0..vertices.len()).filter(|&other| neighbours.binary_search(&vertices[other]).is_ok()).for_each(&mut join);
+            for item in (0..vertices.len()).filter(|&other| neighbours.binary_search(&vertices[other]).is_ok()) {
+                join(item);
+            }
         }
-        graph.wide_scopes_of(vertex).for_each(|(number, _)| join(*first_in_scope.entry(number).or_insert(position)));
+        for (number, _) in graph.wide_scopes_of(vertex) {
+            join(*first_in_scope.entry(number).or_insert(position));
+        }
     }
     (count > 1).then(|| renamed(groups(sets, 0..vertices.len() as Vertex), vertices).collect())
 }

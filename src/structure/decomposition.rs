@@ -21,7 +21,9 @@ impl Decomposition {
         let mut holders = vec![Vec::new(); vertex_count];
         for (index, bag) in bags.iter_mut().enumerate() {
             bag.sort_unstable();
-            bag.iter().for_each(|&vertex| holders[vertex as usize].push(index as u32));
+            for &vertex in bag.iter() {
+                holders[vertex as usize].push(index as u32);
+            }
         }
         let (mut marked, mut is_taken) = (vec![0; bags.len()], vec![false; bags.len()]);
         // For each vertex: when it was marked, and in which bag of the result.
@@ -122,7 +124,9 @@ impl Decomposition {
                 }
             }
         }
-        result.bags.iter_mut().for_each(|bag| bag.sort_unstable());
+        for bag in &mut result.bags {
+            bag.sort_unstable();
+        }
         result
     }
 

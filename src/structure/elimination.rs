@@ -104,8 +104,10 @@ impl Elimination {
                 for second in members(&strangers).filter(|&second| second > first) {
                     let mut common = 0;
                     for (index, (a, b)) in self.graph.row(first).iter().zip(self.graph.row(second)).enumerate() {
-                        word_members(index, a & b)
-                            .for_each(|both| (fills[both], common) = (fills[both] - 1, common + 1));
+                        for both in word_members(index, a & b) {
+                            fills[both] -= 1;
+                            common += 1;
+                        }
                     }
                     for end in [first, second] {
                         fills[end] += self.degrees[end] - common;
@@ -128,7 +130,9 @@ impl Elimination {
             ((0..self.graph.size).collect_vec(), vec![0u32; self.graph.size], Vec::new());
         while let Some(position) = open.iter().position_min_by_key(|&vertex| Reverse(weights[vertex])) {
             let vertex = open.remove(position);
-            members(self.graph.row(vertex)).for_each(|other| weights[other] += 1);
+            for other in members(self.graph.row(vertex)) {
+                weights[other] += 1;
+            }
             order.push(vertex);
             if !effort.spend(open.len() + self.degrees[vertex]) {
                 return;
@@ -152,7 +156,9 @@ impl Elimination {
             self.degrees[other] = count(self.graph.row(other));
             leaving.extend(Some(other).filter(|_| self.degrees[other] == neighbours.len()));
         }
-        leaving.into_iter().for_each(|gone| self.detach(gone));
+        for gone in leaving {
+            self.detach(gone);
+        }
         self.bags.push(members(&clique).map(|member| member as Vertex).collect());
         neighbours
     }

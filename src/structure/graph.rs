@@ -168,7 +168,9 @@ impl PrimalGraph {
 
     pub fn components(&self) -> Vec<Vec<Vertex>> {
         let mut sets = UnionFind::new(self.vertex_count);
-        self.scopes().flat_map(|scope| scope.windows(2)).for_each(|pair| _ = sets.union(pair[0], pair[1]));
+        for pair in self.scopes().flat_map(|scope| scope.windows(2)) {
+            _ = sets.union(pair[0], pair[1]);
+        }
         groups(sets, self.vertices())
     }
 
@@ -185,7 +187,9 @@ impl PrimalGraph {
             wide.resize(first_wide.map_or(0, |_| self.vertex_count), Vec::new());
             for (number, scope) in self.scopes().enumerate() {
                 let lists = if scope.len() > narrow_limit { &mut wide } else { &mut narrow };
-                scope.iter().for_each(|&vertex| lists[vertex as usize].push(number as u32));
+                for &vertex in scope {
+                    lists[vertex as usize].push(number as u32);
+                }
             }
             let (mut starts, mut targets, mut seen_from) = (vec![0], Vec::new(), vec![Vertex::MAX; self.vertex_count]);
             for vertex in self.vertices() {

@@ -33,7 +33,9 @@ impl IndependentSet {
     /// With no dangling trees.
     pub fn new(graph: &PrimalGraph, vertices: Vec<Vertex>) -> Self {
         let mut roles = vec![Role::Cutset; graph.vertex_count()];
-        vertices.iter().for_each(|&vertex| roles[vertex as usize] = Role::Independent);
+        for &vertex in &vertices {
+            roles[vertex as usize] = Role::Independent;
+        }
         Self { vertices, roles, dangling: Vec::new() }
     }
 
@@ -75,7 +77,9 @@ pub fn clique_removal(graph: &PrimalGraph, effort: &mut Effort) -> Option<Vec<Ve
     let candidates = best.into_iter().chain(graph.vertices());
     let maximal = candidates.filter(|&vertex| {
         let is_free = !std::mem::replace(&mut is_blocked[vertex as usize], true);
-        graph.neighbours(vertex).filter(|_| is_free).for_each(|other| is_blocked[other as usize] = true);
+        for other in graph.neighbours(vertex).filter(|_| is_free) {
+            is_blocked[other as usize] = true;
+        }
         is_free
     });
     Some(maximal.sorted().collect())
@@ -126,7 +130,9 @@ pub fn minimum_degree_set(graph: &PrimalGraph) -> Vec<Vertex> {
 pub fn cycle_cutset(graph: &PrimalGraph) -> Vec<Vertex> {
     let mut is_gone = vec![false; graph.vertex_count()];
     let mut cutset = graph.wide_scopes().flat_map(|scope| &scope[1..]).copied().sorted_unstable().dedup().collect_vec();
-    cutset.iter().for_each(|&vertex| is_gone[vertex as usize] = true);
+    for &vertex in &cutset {
+        is_gone[vertex as usize] = true;
+    }
     let degree = |vertex| graph.narrow_neighbours(vertex).iter().filter(|&&other| !is_gone[other as usize]).count();
     let mut degrees = graph.vertices().map(degree).collect_vec();
     let mut leaves = graph.vertices().filter(|&vertex| degrees[vertex as usize] <= 1).collect_vec();

@@ -26,7 +26,9 @@ pub fn best_cut_constraint(vertex_count: usize, scopes: &[Vec<Vertex>]) -> Optio
     // The nodes are the variables, and then the constraints.
     let mut links = vec![Vec::new(); vertex_count];
     for (index, scope) in scopes.iter().enumerate().filter(|(_, scope)| scope.len() > 1) {
-        scope.iter().for_each(|&vertex| links[vertex as usize].push((vertex_count + index) as u32));
+        for &vertex in scope {
+            links[vertex as usize].push((vertex_count + index) as u32);
+        }
     }
     let around = |node: usize| if node < vertex_count { &links[node] } else { &scopes[node - vertex_count] };
     let count = vertex_count + scopes.len();

@@ -90,12 +90,14 @@ impl<'a> SparseGraph<'a> {
     pub fn rest_as_matrix(&self) -> Option<(Vec<Vertex>, Matrix)> {
         let names = (self.left <= Matrix::LIMIT).then(|| self.rest().collect_vec())?;
         let mut positions = vec![0; self.is_gone.len()];
-        names.iter().enumerate().for_each(|(position, &vertex)| positions[vertex as usize] = position);
+        for (position, &vertex) in names.iter().enumerate() {
+            positions[vertex as usize] = position;
+        }
         let mut matrix = Matrix::new(names.len());
         for (position, &vertex) in names.iter().enumerate() {
-            self.neighbours[vertex as usize]
-                .iter()
-                .for_each(|&other| matrix.add_edge(position, positions[other as usize]));
+            for &other in &self.neighbours[vertex as usize] {
+                matrix.add_edge(position, positions[other as usize]);
+            }
         }
         for scope in self.graph.wide_scopes() {
             matrix.add_clique(&scope.iter().map(|&vertex| positions[vertex as usize] as Vertex).collect_vec());
@@ -106,9 +108,13 @@ impl<'a> SparseGraph<'a> {
     pub fn rest_as_components(&self) -> Vec<Vec<Vertex>> {
         let mut sets = UnionFind::new(self.is_gone.len());
         for vertex in self.rest() {
-            self.neighbours[vertex as usize].iter().for_each(|&other| _ = sets.union(vertex, other));
+            for &other in &self.neighbours[vertex as usize] {
+                _ = sets.union(vertex, other);
+            }
         }
-        self.graph.wide_scopes().flat_map(|scope| scope.windows(2)).for_each(|pair| _ = sets.union(pair[0], pair[1]));
+        for pair in self.graph.wide_scopes().flat_map(|scope| scope.windows(2)) {
+            _ = sets.union(pair[0], pair[1]);
+        }
         groups(sets, self.rest())
     }
 

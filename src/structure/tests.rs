@@ -27,8 +27,12 @@ fn assert_valid(graph: &PrimalGraph, decomposition: &Decomposition) {
     let mut tops = vec![0; graph.vertex_count()];
     for (index, bag) in decomposition.bags.iter().enumerate() {
         assert!(bag.is_sorted_by(|a, b| a < b) && decomposition.parents[index].is_none_or(|parent| parent < index));
-        bag.iter().for_each(|&vertex| holders[vertex as usize].push(bag));
-        decomposition.own_vertices(index).iter().for_each(|&vertex| tops[vertex as usize] += 1);
+        for &vertex in bag {
+            holders[vertex as usize].push(bag);
+        }
+        for &vertex in &decomposition.own_vertices(index) {
+            tops[vertex as usize] += 1;
+        }
     }
     assert!(tops.iter().all(|&count| count == 1), "the bags of a vertex are no subtree");
     for scope in graph.scopes() {
@@ -55,7 +59,8 @@ fn brute_force_width(graph: &PrimalGraph, cost: impl Fn(usize) -> usize) -> usiz
             let (mut inside, mut reach) = (1 << vertex, masks[vertex]);
             while reach & gone & !inside != 0 {
                 let next = (reach & gone & !inside).trailing_zeros();
-                (inside, reach) = (inside | 1 << next, reach | masks[next as usize]);
+                inside |= 1 << next;
+                reach |= masks[next as usize];
             }
             usize::max(widths[gone ^ 1 << vertex], cost(reach & !gone | 1 << vertex))
         };
@@ -332,7 +337,9 @@ fn the_constraints_that_close_cycles_leave_an_acyclic_cluster_graph() {
     let partition = Partition::grow(&PrimalGraph::of(&model), class.clusters());
     let closers = partition.contract(&model).closers;
     assert!(!closers.is_empty());
-    closers.iter().rev().for_each(|closer| drop(model.constraints.remove(closer.index())));
+    for closer in closers.iter().rev() {
+        drop(model.constraints.remove(closer.index()));
+    }
     assert!(partition.contract(&model).is_acyclic());
 }
 

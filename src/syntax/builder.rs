@@ -98,7 +98,9 @@ impl Builder<'_> {
 
     fn stop(&mut self, span: Span, message: String) {
         self.errors.push(Diagnostic::new(Code::Limit, span, message));
-        self.open.iter().for_each(|&node| self.nodes[node].is_broken = true);
+        for &node in &self.open {
+            self.nodes[node].is_broken = true;
+        }
         self.is_stopped = true;
     }
 

@@ -77,7 +77,8 @@ impl<'a> TagScanner<'a> {
     }
 
     fn finish(&mut self, ending: Ending, position: usize) -> Option<Attribute<'a>> {
-        (self.ending, self.position) = (Some(ending), position);
+        self.ending = Some(ending);
+        self.position = position;
         None
     }
 

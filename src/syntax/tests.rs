@@ -4,9 +4,10 @@ use super::*;
 use crate::text::Source;
 
 fn outline(element: Element) -> String {
-    match element.has_children() {
-        true => format!("{}({})", element.name(), element.children().map(outline).join(" ")),
-        false => element.name().to_owned(),
+    if element.has_children() {
+        format!("{}({})", element.name(), element.children().map(outline).join(" "))
+    } else {
+        element.name().to_owned()
     }
 }
 

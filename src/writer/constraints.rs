@@ -41,7 +41,9 @@ impl Node {
             out.extend([" ", &self.text, if self.text.is_empty() { "" } else { " " }]);
         } else {
             out.push('\n');
-            self.children.iter().for_each(|child| child.write(depth + 1, out));
+            for child in &self.children {
+                child.write(depth + 1, out);
+            }
             out.push_str(&indent);
         }
         out.extend(["</", name, ">\n"]);
@@ -87,9 +89,12 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
     let except_tuples = |tuples: &[Vec<Value>]| {
         (!tuples.is_empty()).then(|| leaf("except", tuples.iter().map(|values| tuple(values)).join("")))
     };
-    let weights = |name, sum: &WeightedSum| match sum.coefficients.is_empty() {
-        true => leaf(name, sum.list.iter().map(|_| 1).join(" ")),
-        false => named(name, &sum.coefficients),
+    let weights = |name, sum: &WeightedSum| {
+        if sum.coefficients.is_empty() {
+            leaf(name, sum.list.iter().map(|_| 1).join(" "))
+        } else {
+            named(name, &sum.coefficients)
+        }
     };
     let outcome = |condition: &Condition| match condition {
         Condition::Compare(Relation::Equal, value) => leaf("value", terms.term_like(value, like)),
@@ -138,9 +143,10 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
             )
         }
         AllDifferent { list: items, except: values } | AllEqual { list: items, except: values } => {
-            match values.is_empty() && !items.is_empty() {
-                true => leaf(name, terms.list_like(items, like)),
-                false => of(&mut [Some(list(items)), except(values)]),
+            if values.is_empty() && !items.is_empty() {
+                leaf(name, terms.list_like(items, like))
+            } else {
+                of(&mut [Some(list(items)), except(values)])
             }
         }
         AllDifferentLists { lists: rows, .. } | AllEqualLists { lists: rows, .. } | Lex { lists: rows, .. }

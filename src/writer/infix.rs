@@ -46,12 +46,10 @@ impl Infix<'_> {
                 format!("{} {} {}", self.term(term), sign(relation), value_text(model, value, Some(term)))
             }
             Member { term, values, polarity } => {
-                let values = match super::terms::is_symbolic(model, term) {
-                    true => format!(
-                        "{{{}}}",
-                        self.cut(values.values().map(|value| value_text(model, value, Some(term))), ", ")
-                    ),
-                    false => set(values),
+                let values = if super::terms::is_symbolic(model, term) {
+                    format!("{{{}}}", self.cut(values.values().map(|value| value_text(model, value, Some(term))), ", "))
+                } else {
+                    set(values)
                 };
                 format!("{} {} {values}", self.term(term), if *polarity == Polarity::Supports { "∈" } else { "∉" })
             }
@@ -138,7 +136,9 @@ impl Infix<'_> {
         let mut texts = Vec::new();
         for run in list.chunk_by(|a, b| matches!((a, b), (Expression::Variable(_), Expression::Variable(_)))) {
             let mut variables = Vec::new();
-            run.iter().for_each(|item| item.for_each_variable(&mut |variable| variables.push(variable)));
+            for item in run {
+                item.for_each_variable(&mut |variable| variables.push(variable));
+            }
             match run {
                 [only] => texts.push(self.infix(only, 0, like)),
                 _ => texts.extend(block_names(self.model, &variables).take(self.most_items.saturating_add(1))),

@@ -31,7 +31,9 @@ pub fn write_instance(model: &Model, remarks: &Remarks) -> String {
     let terms = Terms { model, names: &legal_names(model) };
     let mut out =
         format!("<instance format=\"XCSP3\" type=\"{}\">\n", if model.objective.is_some() { "COP" } else { "CSP" });
-    remarks.comments.iter().for_each(|comment| out.extend(["  ", comment, "\n"]));
+    for comment in &remarks.comments {
+        out.extend(["  ", comment, "\n"]);
+    }
     let mut constraints = String::new();
     write_constraints(terms, &remarks.labels, &mut constraints);
     let is_used = needed_variables(model, &constraints);
@@ -44,7 +46,9 @@ pub fn write_instance(model: &Model, remarks: &Remarks) -> String {
     out += "  <constraints>\n";
     out += &constraints;
     out += "  </constraints>\n";
-    model.objective.iter().for_each(|one| branch("objectives", [objective(terms, one)]).write(1, &mut out));
+    if let Some(one) = &model.objective {
+        branch("objectives", [objective(terms, one)]).write(1, &mut out);
+    }
     if !model.decision_variables.is_empty() {
         let chosen = model.decision_variables.iter().map(|&variable| variable.into()).collect_vec();
         branch("annotations", [leaf("decision", terms.list(&chosen))]).write(1, &mut out);
@@ -78,7 +82,9 @@ fn declaration(terms: Terms, members: &[usize]) -> Node {
     };
     let (id, mut sizes) = split(&terms.names[members[0]]);
     for (_, indexes) in members.iter().map(|&member| split(&terms.names[member])) {
-        sizes.iter_mut().zip(indexes).for_each(|(size, index)| *size = (index + 1).max(*size));
+        for (size, index) in sizes.iter_mut().zip(indexes) {
+            *size = (index + 1).max(*size);
+        }
     }
     let is_full = members.len() == sizes.iter().product::<usize>();
     let node = if is_full && members.iter().map(|&member| &variable(member).domain).all_equal() {
@@ -104,7 +110,9 @@ fn write_constraints(terms: Terms, labels: &[Option<String>], out: &mut String) 
         _ => None,
     };
     let mut sharing = FxHashMap::<_, Vec<usize>>::default();
-    (0..constraints.len()).for_each(|index| sharing.entry(table_of(index)).or_default().push(index));
+    for index in 0..constraints.len() {
+        sharing.entry(table_of(index)).or_default().push(index);
+    }
     let mut labelled = |node: Node, index: usize| match labels.get(index).and_then(Option::as_deref) {
         Some(label) if is_legal(label) && node.name != "args" && taken.insert(label) => node.with("id", label),
         Some(label) => node.with("note", escaped(label)),
@@ -145,9 +153,10 @@ fn objective(terms: Terms, objective: &Objective) -> Node {
                 .with("type", "nValues")
         }
         ObjectiveForm::List { aggregate, list, coefficients } => {
-            let node = match coefficients.is_empty() || *aggregate == Aggregate::Lex {
-                true => leaf(name, terms.list(list)),
-                false => branch(name, [leaf("list", terms.list(list)), leaf("coeffs", terms.list(coefficients))]),
+            let node = if coefficients.is_empty() || *aggregate == Aggregate::Lex {
+                leaf(name, terms.list(list))
+            } else {
+                branch(name, [leaf("list", terms.list(list)), leaf("coeffs", terms.list(coefficients))])
             };
             let kind = match aggregate {
                 Aggregate::Sum => "sum",

@@ -31,7 +31,9 @@ pub fn legal_names(model: &Model) -> Vec<String> {
     for (array, indexes) in model.variables.iter().map(|variable| split(&variable.name)) {
         let shape = shapes.entry(array).or_insert_with(|| is_legal(array).then(|| indexes.clone()));
         *shape = shape.take().filter(|shape| shape.len() == indexes.len());
-        shape.iter_mut().flatten().zip(indexes).for_each(|(largest, index)| *largest = index.max(*largest));
+        for (largest, index) in shape.iter_mut().flatten().zip(indexes) {
+            *largest = index.max(*largest);
+        }
     }
     let cell_count = |shape: &[usize]| shape.iter().fold(1usize, |count, largest| count.saturating_mul(largest + 1));
     shapes.retain(|_, shape| shape.as_deref().is_some_and(|shape| cell_count(shape) <= crate::limits::VARIABLES));

@@ -39,7 +39,9 @@ fn every_objective_keeps_its_optimum() {
 fn names_are_kept_where_they_are_legal() {
     let mut model = Generator::new(0, 7).model;
     let names = ["a.b", "a_b", "x[1][2]", "3d", "add", "y[0]", "y"];
-    model.variables.iter_mut().zip(names).for_each(|(variable, name)| variable.name = name.into());
+    for (variable, name) in model.variables.iter_mut().zip(names) {
+        variable.name = name.into();
+    }
     model.variables[1].domain = Domain::default();
     let written = read_back(&model);
     assert_eq!(written.variables.iter().map(|v| &v.name).join(" "), "a_b_2 a_b x[1][2] v_3d v_add y_0_ y");

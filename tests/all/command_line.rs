@@ -71,7 +71,9 @@ fn a_file_gives_the_same_result_however_it_was_saved() {
     };
     let expected = result(text.as_bytes());
     assert_eq!(expected.1["weather"], "wet");
-    variants.iter().for_each(|bytes| assert_eq!(result(bytes), expected));
+    for bytes in &variants {
+        assert_eq!(result(bytes), expected);
+    }
 }
 
 #[test]

@@ -58,9 +58,9 @@ fn an_action_solves_and_an_edit_of_the_model_clears_the_values() {
 fn a_burst_of_edits_applies_in_order() {
     let mut client = Client::open(&read("fixtures/timetable.xml"), json!({}));
     let name: String = (0..300).map(|position| char::from(b'a' + (position % 26) as u8)).collect();
-    name.char_indices().for_each(|(position, letter)| {
+    for (position, letter) in name.char_indices() {
         client.edit(2 + position as u64, 3, [13 + position as u64; 2], &letter.to_string())
-    });
+    }
     let symbols = client.request("workspace/symbol", json!({"query": "abc"}));
     assert_eq!(symbols["result"][0]["name"], format!("{}…", &name[..100]));
     client.wait_for(|message| {
@@ -104,7 +104,9 @@ fn requests_that_wait_for_the_client_block_no_others_and_survive_being_cancelled
         client.notify("$/cancelRequest", json!({"id": id}));
         assert_eq!(client.answer_to(id)["error"]["code"], -32800);
     }
-    questions.iter().for_each(|question| client.reply(question, json!({"title": "mac"})));
+    for question in &questions {
+        client.reply(question, json!({"title": "mac"}));
+    }
     assert_eq!(client.command("xcsp.count", json!({}))["result"]["exact"], true);
 }
 

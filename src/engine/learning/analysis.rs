@@ -132,7 +132,9 @@ impl Learner {
         reasons.clear();
         self.explain(atom, reason, position, &mut reasons);
         self.spend(20 + 5 * reasons.len());
-        reasons.iter().for_each(|&reason| self.need(reason));
+        for &reason in &reasons {
+            self.need(reason);
+        }
         self.analysis.reasons = reasons;
     }
 
@@ -153,7 +155,9 @@ impl Learner {
             }
         }
         kept.reverse();
-        all.iter().for_each(|(_, atom)| self.analysis.in_clause[atom.view.index()] = None);
+        for (_, atom) in &all {
+            self.analysis.in_clause[atom.view.index()] = None;
+        }
         for position in self.analysis.judged.drain(..) {
             self.analysis.verdicts[position as usize] = Verdict::Unknown;
         }

@@ -160,8 +160,11 @@ impl Clauses {
         let mut ranks: Vec<_> = forgettable.map(rank).collect();
         let middle = ranks.len() / 2;
         let worst_kept = *ranks.select_nth_unstable(middle).1;
-        self.watches.iter_mut().for_each(Vec::clear);
-        (self.forgettable_count, self.reductions) = (0, self.reductions + 1);
+        for item in &mut self.watches {
+            Vec::clear(item);
+        }
+        self.forgettable_count = 0;
+        self.reductions += 1;
         let mut open = Vec::new();
         for (index, clause) in clauses.iter().enumerate() {
             let atoms = &atoms[clause.range()];

@@ -35,7 +35,9 @@ impl Total {
         let ours = if self.coefficients.is_empty() { theirs } else { self.coefficient(view) };
         let common = num_integer::gcd(ours, theirs);
         let (factor, multiple) = (theirs / common, ours / common);
-        self.coefficients.values_mut().for_each(|coefficient| *coefficient *= factor);
+        for coefficient in self.coefficients.values_mut() {
+            *coefficient *= factor;
+        }
         for term in &sum.terms {
             let added = multiple * i128::from(term.view.signed(term.coefficient));
             *self.coefficients.entry(term.view.variable()).or_default() += added;

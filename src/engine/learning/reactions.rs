@@ -82,7 +82,9 @@ impl Reactions {
                 ladders.push(ladder);
             }
         }
-        watchers.iter_mut().for_each(|watchers| watchers.implications.sort_by_key(|implication| implication.0));
+        for watchers in &mut watchers {
+            watchers.implications.sort_by_key(|implication| implication.0);
+        }
         Self { watchers, groups: formula.groups.clone(), ladders }
     }
 

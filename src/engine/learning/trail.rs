@@ -157,7 +157,8 @@ impl Trail {
         let (mut index, mut bound) = (self.latest[view.index()], self.lower(view));
         while index != NO_EVENT && index >= position {
             let event = &self.events[index as usize];
-            (index, bound) = (event.previous, event.old);
+            index = event.previous;
+            bound = event.old;
         }
         bound
     }

@@ -121,7 +121,9 @@ impl Builder {
     /// Adds a primitive that only gives an auxiliary variable its value.
     pub fn define(&mut self, primitive: Primitive) {
         self.push(primitive, Origin::Definition, None);
-        self.network.entries.last_mut().into_iter().for_each(|entry| entry.is_defining = true);
+        if let Some(entry) = self.network.entries.last_mut() {
+            entry.is_defining = true;
+        }
     }
 
     pub fn define_clause(&mut self, literals: impl IntoIterator<Item = Literal>) {

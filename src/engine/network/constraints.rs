@@ -22,7 +22,11 @@ impl Builder {
     pub fn post(&mut self, constraint: &Constraint) {
         use Constraint::*;
         match constraint {
-            And(parts) => parts.iter().for_each(|part| self.post(part)),
+            And(parts) => {
+                for part in parts {
+                    self.post(part);
+                }
+            }
             Or(_) | Xor(_) | Iff(_) | Not(_) | IfThenElse { .. } => {
                 let statement = self.statement(constraint);
                 self.require_satisfied(&statement);
@@ -64,7 +68,9 @@ impl Builder {
             Stretch { list, widths, patterns } => self.post_stretch(list, widths, patterns.as_deref()),
             AllDifferent { list, except } => self.post_all_different(list, except),
             AllDifferentMatrix { rows, except } => {
-                rows.iter().chain(&transposed(rows)).for_each(|line| self.post_all_different(line, except))
+                for line in rows.iter().chain(&transposed(rows)) {
+                    self.post_all_different(line, except);
+                }
             }
             AllDifferentLists { lists, except } => {
                 for [first, second] in lists.iter().array_combinations() {
@@ -78,7 +84,9 @@ impl Builder {
             }
             AllEqual { list, except } => self.post_all_equal(list, except),
             AllEqualLists { lists, except } if except.is_empty() => {
-                transposed(lists).iter().for_each(|column| self.post_all_equal(column, &[]))
+                for column in &transposed(lists) {
+                    self.post_all_equal(column, &[]);
+                }
             }
             AllEqualLists { lists, except } => {
                 let count = self.distinct_tuples(lists, except);
@@ -106,17 +114,23 @@ impl Builder {
                 self.post_precedence(list, values, values.last().filter(|_| *covered))
             }
             Sum(sum) => self.post_sum(sum),
-            Knapsack { weight, profit } => [weight, profit].into_iter().for_each(|sum| self.post_sum(sum)),
+            Knapsack { weight, profit } => {
+                for sum in [weight, profit] {
+                    self.post_sum(sum);
+                }
+            }
             Flow { list, balance, arcs, cost } => {
                 let mut net = vec![Vec::new(); balance.len()];
                 for (flow, &(from, to)) in list.iter().zip(arcs) {
                     net[from].push(flow.clone());
                     net[to].push(Expression::call(Operator::Neg, [flow.clone()]));
                 }
-                net.into_iter()
-                    .zip(balance)
-                    .for_each(|(net, b)| self.require_comparison(&sum_of(net), Relation::Equal, b));
-                cost.iter().for_each(|cost| self.post_sum(cost));
+                for (net, b) in net.into_iter().zip(balance) {
+                    self.require_comparison(&sum_of(net), Relation::Equal, b);
+                }
+                if let Some(cost) = cost {
+                    self.post_sum(cost);
+                }
             }
             Count { list, values, condition } => {
                 let count = self.occurrences(list, values);
@@ -128,7 +142,9 @@ impl Builder {
             }
             Cardinality { list, values, occurs, closed } => {
                 self.post_cardinality(list, values, occurs);
-                list.iter().filter(|_| *closed).for_each(|item| self.require_among(item, values));
+                for item in list.iter().filter(|_| *closed) {
+                    self.require_among(item, values);
+                }
             }
             Extremum { extreme, list, condition } => self.post_extremum(*extreme, list, condition),
             ExtremumIndex { extreme, list, rank, condition } => {
@@ -149,7 +165,9 @@ impl Builder {
             Circuit { list, size } => self.post_circuit(list, size.as_ref()),
             Clause { literals } => self.require_true(&any_of(literals.iter().cloned())),
             Instantiation { list, values } => {
-                list.iter().zip(values).for_each(|(item, &v)| self.require_comparison(item, Relation::Equal, &v.into()))
+                for (item, &v) in list.iter().zip(values) {
+                    self.require_comparison(item, Relation::Equal, &v.into());
+                }
             }
             Soft(cost) => self.forbid_infinite_costs(cost),
             Intension(_) | And(_) | Or(_) | Xor(_) | Iff(_) | Not(_) | IfThenElse { .. } | Unread { .. } => {
@@ -168,7 +186,9 @@ impl Builder {
             _ if list.is_empty() => self.require_clause([]),
             (Extreme::Maximum, Condition::Compare(Less | LessOrEqual, _))
             | (Extreme::Minimum, Condition::Compare(Greater | GreaterOrEqual, _)) => {
-                list.iter().for_each(|item| self.require_condition(item, condition))
+                for item in list {
+                    self.require_condition(item, condition);
+                }
             }
             _ => {
                 let list = self.variables(list);

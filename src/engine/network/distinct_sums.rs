@@ -85,11 +85,10 @@ impl Network {
     fn least_distinct_sum(&self, mut terms: Vec<Term>) -> Option<i128> {
         let is_rising = terms[0].0 > 0;
         let values = Domain::from_intervals(terms.iter().flat_map(|term| self.domain(term.1).intervals()).copied());
-        let cheapest: Vec<Value> = match is_rising {
-            true => values.values().take(terms.len()).collect(),
-            false => {
-                values.intervals().iter().rev().flat_map(|&(low, high)| (low..=high).rev()).take(terms.len()).collect()
-            }
+        let cheapest: Vec<Value> = if is_rising {
+            values.values().take(terms.len()).collect()
+        } else {
+            values.intervals().iter().rev().flat_map(|&(low, high)| (low..=high).rev()).take(terms.len()).collect()
         };
         if cheapest.len() < terms.len() || !terms.iter().map(|term| term.1).all_unique() {
             return None;

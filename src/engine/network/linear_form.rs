@@ -55,7 +55,9 @@ impl Builder {
     /// The form of `Σ factor · expression`.
     pub fn linear_form(&mut self, parts: &[(i128, &Expression)]) -> LinearForm {
         let mut form = LinearForm::default();
-        parts.iter().for_each(|&(factor, expression)| self.add_to_form(&mut form, factor, expression));
+        for &(factor, expression) in parts {
+            self.add_to_form(&mut form, factor, expression);
+        }
         form.merged()
     }
 
@@ -87,7 +89,8 @@ impl Builder {
             while let Err(_) | Ok(Value::MIN) = Value::try_from(rest) {
                 let part = rest.signum() as Value * Value::MAX;
                 terms.push((part, carrier));
-                (rest, carrier) = (rest - i128::from(part), self.copy(variable));
+                rest -= i128::from(part);
+                carrier = self.copy(variable);
             }
             terms.push((rest as Value, carrier));
         }

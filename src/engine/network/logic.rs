@@ -149,7 +149,11 @@ impl Builder {
             return;
         }
         match (operator, &operands[..]) {
-            (Operator::And, parts) => parts.iter().for_each(|part| self.require_true(part)),
+            (Operator::And, parts) => {
+                for part in parts {
+                    self.require_true(part);
+                }
+            }
             (Operator::Compare(relation), [left, right]) => self.require_comparison(left, *relation, right),
             (Operator::Xor, [first @ .., last]) => {
                 let first = first.iter().map(|part| self.literal(part)).collect_vec();
@@ -208,7 +212,9 @@ impl Builder {
             [only] => only,
             _ => {
                 let any = self.new_literal();
-                parts.iter().for_each(|&part| self.define_clause([!part, any]));
+                for &part in &parts {
+                    self.define_clause([!part, any]);
+                }
                 self.define_clause(parts.into_iter().chain([!any]));
                 any
             }
@@ -251,7 +257,9 @@ impl Builder {
     fn collect_disjuncts(&mut self, expression: &Expression, literals: &mut Vec<Literal>) {
         match expression {
             Expression::Call(Operator::Or, parts) => {
-                parts.iter().for_each(|part| self.collect_disjuncts(part, literals))
+                for part in parts {
+                    self.collect_disjuncts(part, literals);
+                }
             }
             Expression::Call(operator, parts)
                 if let Some(unfolded) = self.unfolded_in_linear_size(*operator, parts) =>

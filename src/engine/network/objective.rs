@@ -37,7 +37,9 @@ impl Builder {
             ObjectiveForm::TotalCost { initial, costs, maximal } => {
                 let costs = costs.iter().map(|cost| self.finite_cost(cost)).collect_vec();
                 let total = self.variable(&sum_of(costs.into_iter().chain([(*initial).into()]))).into();
-                maximal.iter().for_each(|&maximal| self.require_comparison(&total, Relation::Less, &maximal.into()));
+                if let Some(maximal) = *maximal {
+                    self.require_comparison(&total, Relation::Less, &maximal.into());
+                }
                 total
             }
         };
@@ -46,7 +48,9 @@ impl Builder {
     }
 
     fn distinct_defined_values(&mut self, list: &[Expression], except: &[Value]) -> VariableId {
-        list.iter().for_each(|term| self.require_defined(term));
+        for term in list {
+            self.require_defined(term);
+        }
         self.distinct_values(list, except)
     }
 

@@ -87,9 +87,13 @@ impl Builder {
         match loads {
             BinLoads::PerBin { start, conditions } => {
                 let bins = Domain::range(*start, start + conditions.len() as Value - 1);
-                items.iter().for_each(|&item| self.require_member(item, &bins, Polarity::Supports));
+                for &item in &items {
+                    self.require_member(item, &bins, Polarity::Supports);
+                }
                 let loads = self.loads(&items, sizes, *start, conditions.len());
-                loads.iter().zip(conditions).for_each(|(load, condition)| self.require_condition(load, condition));
+                for (load, condition) in loads.iter().zip(conditions) {
+                    self.require_condition(load, condition);
+                }
             }
             BinLoads::Used(condition) => {
                 let Some((first, last)) = self.possible_values(&items).bounds() else { return };

@@ -167,7 +167,9 @@ fn evaluate_columns(expression: &Expression, columns: &[Vec<Value>]) -> Vec<Valu
             let operands: Vec<_> = operands.iter().map(|operand| evaluate_columns(operand, columns)).collect();
             let mut values = vec![0; operands.len()];
             let apply = |row: usize| {
-                values.iter_mut().zip(&operands).for_each(|(value, column)| *value = column[row]);
+                for (value, column) in values.iter_mut().zip(&operands) {
+                    *value = column[row];
+                }
                 operator.apply(&values).unwrap_or(0)
             };
             (0..row_count).map(apply).collect()

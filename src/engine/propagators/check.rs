@@ -108,7 +108,9 @@ impl Propagator for Check {
         let mut open = self.scope.iter().copied().filter(|&variable| !store.is_fixed(variable));
         let (last, None) = (open.next(), open.next()) else { return Ok(Status::Active) };
         let mut values = self.assignment.borrow_mut();
-        self.scope.iter().for_each(|&variable| values[variable.index()] = store.min(variable));
+        for &variable in &self.scope {
+            values[variable.index()] = store.min(variable);
+        }
         match (last, store.truth(self.truth)) {
             (None, _) => {
                 store.spend(40 * self.scope.len());

@@ -55,7 +55,11 @@ impl TupleSet {
                     self.gathered[word as usize] |= words[word as usize];
                 }
             }
-            Mask::Sparse(words) => words.iter().for_each(|&(word, bits)| self.gathered[word as usize] |= bits),
+            Mask::Sparse(words) => {
+                for &(word, bits) in words {
+                    self.gathered[word as usize] |= bits;
+                }
+            }
         }
     }
 
@@ -124,7 +128,9 @@ impl CompactTable {
         let (size, lost) = (store.size(variable), store.get(seen) - store.size(variable));
         let live_count = self.valid.live(store).len();
         store.spend((size.min(lost) as usize + 2) * (1 + live_count));
-        self.valid.live[..live_count].iter().for_each(|&word| self.valid.gathered[word as usize] = 0);
+        for &word in &self.valid.live[..live_count] {
+            self.valid.gathered[word as usize] = 0;
+        }
         for word in 0..store.layout(variable).word_count() {
             let present = store.word(variable, word);
             for bit in ones(if lost < size { store.get(seen.offset(1 + word)) & !present } else { present }) {
@@ -196,7 +202,8 @@ impl Propagator for CompactTable {
         for column in 0..self.columns.len() {
             if store.size(self.columns[column].variable) != store.get(self.columns[column].seen) {
                 self.update(store, column);
-                (changed_count, last_changed) = (changed_count + 1, column);
+                changed_count += 1;
+                last_changed = column;
             }
         }
         match (self.polarity, self.valid.live(store).is_empty()) {

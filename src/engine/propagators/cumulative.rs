@@ -90,9 +90,10 @@ impl Cumulative {
             })
         };
         let count = self.windows.len();
-        let (fails, work) = match count <= MOST_TASKS_FOR_ALL_WINDOWS {
-            true => (starts.clone().any(is_overloaded), count * count / 2),
-            false => (starts.min().is_some_and(is_overloaded), 4 * count),
+        let (fails, work) = if count <= MOST_TASKS_FOR_ALL_WINDOWS {
+            (starts.clone().any(is_overloaded), count * count / 2)
+        } else {
+            (starts.min().is_some_and(is_overloaded), 4 * count)
         };
         store.spend(work);
         if fails { Err(Conflict) } else { Ok(()) }

@@ -55,7 +55,8 @@ impl Element {
         for next in 0..live.len() {
             let item = list[live[next]];
             if store.can_equal(item, result, 0) {
-                (low, high) = (low.min(store.min(item)), high.max(store.max(item)));
+                low = low.min(store.min(item));
+                high = high.max(store.max(item));
                 live[kept] = live[next];
                 kept += 1;
             } else {

@@ -49,7 +49,9 @@ impl LinearBounds {
                 continue;
             }
             let (least, most) = if coefficient > 0 { (at_min, at_max) } else { (at_max, at_min) };
-            (low, high, widest) = (low + least, high + most, widest.max(most - least));
+            low += least;
+            high += most;
+            widest = widest.max(most - least);
         }
         if open != store.get(self.open) as usize {
             store.set(self.open, open as u64);

@@ -49,9 +49,10 @@ const MOST_WORK: u64 = 30_000_000;
 
 impl Numbering {
     fn number(&self, value: Value) -> u32 {
-        match self.scattered.is_empty() {
-            true => (value - self.least) as u32,
-            false => self.scattered.partition_point(|&other| other < value) as u32,
+        if self.scattered.is_empty() {
+            (value - self.least) as u32
+        } else {
+            self.scattered.partition_point(|&other| other < value) as u32
         }
     }
 
@@ -121,7 +122,9 @@ impl Matching {
             let value = self.last_match[position];
             let number = store.contains(self.list[position], value).then(|| self.numbering.number(value));
             let number = number.filter(|&number| self.owners[number as usize] == NONE);
-            number.into_iter().for_each(|number| self.owners[number as usize] = member as u32);
+            if let Some(number) = number {
+                self.owners[number as usize] = member as u32;
+            }
             self.mates.push(number.unwrap_or(NONE));
         }
         self.reached_from.clear();
@@ -129,7 +132,9 @@ impl Matching {
         for member in 0..self.members.len() {
             if self.mates[member] == NONE && store.work() < until {
                 self.augment(member as u32, store)?;
-                self.queue.iter().for_each(|&reached| self.reached_from[reached as usize] = NONE);
+                for &reached in &self.queue {
+                    self.reached_from[reached as usize] = NONE;
+                }
             }
         }
         for (&position, &mate) in self.members.iter().zip(&self.mates).filter(|(_, mate)| **mate != NONE) {
@@ -178,7 +183,9 @@ impl Matching {
         let component = self.components.compute();
         self.component_at.clear();
         self.component_at.resize(self.list.len(), NONE);
-        self.members.iter().zip(component).for_each(|(&position, &component)| self.component_at[position] = component);
+        for (&position, &component) in self.members.iter().zip(component) {
+            self.component_at[position] = component;
+        }
         for member in (0..self.members.len()).filter(|&member| component[member] != component[free as usize]) {
             if store.work() >= until {
                 break;

@@ -35,7 +35,8 @@ impl NValues {
         let (mut count, mut reached) = (0, Value::MIN);
         for &(max, min) in &self.newcomers {
             if min > reached {
-                (count, reached) = (count + 1, max);
+                count += 1;
+                reached = max;
             }
         }
         count

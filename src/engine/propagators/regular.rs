@@ -36,7 +36,9 @@ pub struct Regular {
 impl Layers {
     pub fn new(automaton: &Automaton, length: usize, meter: &mut Meter) -> Self {
         let mut leaving = vec![Vec::new(); automaton.state_count];
-        automaton.transitions.iter().for_each(|transition| leaving[transition.from as usize].push(transition));
+        for transition in &automaton.transitions {
+            leaving[transition.from as usize].push(transition);
+        }
         let mut graph = Self { arcs: Vec::new(), layers: Vec::new(), node_count: 1, finals: Vec::new() };
         let mut nodes = FxHashMap::from_iter([(automaton.start, 0)]);
         for _ in 0..length {
@@ -99,7 +101,9 @@ impl Propagator for Regular {
                 is_reached
             });
         }
-        graph.finals.iter().for_each(|&node| marks[node as usize][1] = *run);
+        for &node in &graph.finals {
+            marks[node as usize][1] = *run;
+        }
         for (arcs, (&variable, &alive)) in layers.rev() {
             supported.clear();
             retain_arcs(store, arcs, alive, |_, arc| {

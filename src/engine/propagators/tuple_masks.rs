@@ -110,7 +110,9 @@ impl TupleMasks {
         for column in self.first_slots.windows(2) {
             for slot in column[0]..column[1] {
                 let tuples = words[slot].iter().chain(&words[column[0]]);
-                tuples.for_each(|&(word, bits)| self.flat[slot * width + word as usize] |= bits);
+                for &(word, bits) in tuples {
+                    self.flat[slot * width + word as usize] |= bits;
+                }
             }
         }
     }
@@ -123,7 +125,9 @@ impl TupleMasks {
             let first = self.dense.len();
             self.slots.push(Slot::Dense(first));
             self.dense.resize(first + self.word_count(), 0);
-            words.into_iter().for_each(|(word, bits)| self.dense[first + word as usize] = bits);
+            for (word, bits) in words {
+                self.dense[first + word as usize] = bits;
+            }
         }
     }
 }

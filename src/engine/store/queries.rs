@@ -83,7 +83,9 @@ impl Store {
         }
         let layout = self.layout(variable);
         for word in self.live_words(variable) {
-            ones(self.word(variable, word)).for_each(|bit| visit(layout.value(ValueIndex::at(word, bit))));
+            for bit in ones(self.word(variable, word)) {
+                visit(layout.value(ValueIndex::at(word, bit)));
+            }
         }
     }
 
@@ -93,9 +95,10 @@ impl Store {
     }
 
     pub fn domain(&self, variable: VariableId) -> Domain {
-        match self.has_holes(variable) {
-            true => Domain::from_values(self.values(variable)),
-            false => Domain::range(self.min(variable), self.max(variable)),
+        if self.has_holes(variable) {
+            Domain::from_values(self.values(variable))
+        } else {
+            Domain::range(self.min(variable), self.max(variable))
         }
     }
 

@@ -47,9 +47,10 @@ impl<'a> Trail<'a> {
         for event in self.events.drain(length..).rev() {
             let history = self.histories.entry(event.variable).or_default();
             history.pop();
-            match history.is_empty() {
-                true => self.view.narrowed.remove(&event.variable),
-                false => self.view.narrowed.insert(event.variable, event.left.union(&event.removed)),
+            if history.is_empty() {
+                self.view.narrowed.remove(&event.variable)
+            } else {
+                self.view.narrowed.insert(event.variable, event.left.union(&event.removed))
             };
         }
     }

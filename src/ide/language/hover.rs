@@ -70,11 +70,10 @@ fn variable_paragraphs(snapshot: &Snapshot, token: Token, variables: &[VariableI
     let is_uniform = variables.iter().all(|&variable| model.variable(variable).domain == *domain);
     let size =
         if variables.len() == 1 { counted(domain.size(), "value") } else { counted(variables.len(), "variable") };
-    let mut paragraphs = vec![match is_uniform {
-        true => {
-            format!("{} ({size})", markdown::code(&format!("{subject} ∈ {}", labels::values(model, first, domain))))
-        }
-        false => format!("{} ({size}, with several domains)", markdown::code(&subject)),
+    let mut paragraphs = vec![if is_uniform {
+        format!("{} ({size})", markdown::code(&format!("{subject} ∈ {}", labels::values(model, first, domain))))
+    } else {
+        format!("{} ({size}, with several domains)", markdown::code(&subject))
     }];
     let note = reading.tree.element_at(declaration.name_span.start()).and_then(|element| element.attribute("note"));
     paragraphs.extend(note.map(|note| markdown::text(&shortened(note.content().text(), 300))));

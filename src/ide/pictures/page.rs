@@ -87,14 +87,20 @@ impl ResultsPage {
 /// The start of each line that `data` names.
 fn add_excerpts(reading: &Reading, data: &Json, excerpts: &mut BTreeMap<u64, String>) {
     match data {
-        Json::Array(parts) => parts.iter().for_each(|part| add_excerpts(reading, part, excerpts)),
+        Json::Array(parts) => {
+            for part in parts {
+                add_excerpts(reading, part, excerpts);
+            }
+        }
         Json::Object(fields) => {
             if let Some(line) = fields.get("line").and_then(Json::as_u64)
                 && excerpts.len() < MOST_EXCERPTS
             {
                 excerpts.entry(line).or_insert_with(|| excerpt(reading, line as usize));
             }
-            fields.values().for_each(|part| add_excerpts(reading, part, excerpts));
+            for part in fields.values() {
+                add_excerpts(reading, part, excerpts);
+            }
         }
         _ => {}
     }

@@ -62,7 +62,9 @@ impl Formatter<'_> {
                 self.replace(Span::new(start, end), &wanted);
             }
         }
-        element.children().for_each(|child| self.element(child, depth + 1));
+        for child in element.children() {
+            self.element(child, depth + 1);
+        }
     }
 
     fn text(&mut self, inside: Span, depth: usize) {

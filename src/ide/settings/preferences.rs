@@ -163,11 +163,13 @@ fn collect_leaves<'a>(value: &'a Value, path: &mut Vec<&'a str>, leaves: &mut Ve
         Value::Null => {}
         // Lua has one empty table for both lists and maps.
         Value::Array(items) if items.is_empty() => {}
-        Value::Object(fields) => fields.iter().for_each(|(key, value)| {
-            path.push(key);
-            collect_leaves(value, path, leaves);
-            path.pop();
-        }),
+        Value::Object(fields) => {
+            for (key, value) in fields {
+                path.push(key);
+                collect_leaves(value, path, leaves);
+                path.pop();
+            }
+        }
         _ => leaves.push((path.clone(), value)),
     }
 }

@@ -22,7 +22,9 @@ impl Results {
                 Status::Unknown | Status::Unsupported => Code::Undecided,
             };
             let mut head = Diagnostic::new(code, reading.head(), self.verdict(reading));
-            self.explanation.iter().for_each(|explanation| explanation.link(reading, &mut head));
+            if let Some(explanation) = &self.explanation {
+                explanation.link(reading, &mut head);
+            }
             all.push(head);
             let remarks = outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique();
             all.extend(
@@ -34,7 +36,9 @@ impl Results {
         if let Some(question) = &self.question {
             let mut answer =
                 Diagnostic::new(Code::Why, reading.variable_span(question.pin.0), question.answer(reading));
-            question.explanation.iter().for_each(|explanation| explanation.link(reading, &mut answer));
+            if let Some(explanation) = &question.explanation {
+                explanation.link(reading, &mut answer);
+            }
             all.push(answer);
         }
         if let Some(explanation) = self.shown_explanation() {

@@ -78,9 +78,10 @@ impl Results {
         for line in all.chunk_by(|a, b| a.line_end == b.line_end) {
             for names in line.iter().filter(|names| range.touches(names.offset)) {
                 let room = names.room(line.len(), settings);
-                let text = match names.tokens[0].is_definition {
-                    true => self.declared_values(reading, names.tokens[0], values, room),
-                    false => self.used_values(reading, &names.tokens, values, room),
+                let text = if names.tokens[0].is_definition {
+                    self.declared_values(reading, names.tokens[0], values, room)
+                } else {
+                    self.used_values(reading, &names.tokens, values, room)
                 };
                 if !text.is_empty() {
                     hints.push(names.hint(&text, room));
@@ -104,9 +105,12 @@ impl Results {
             let &[variable] = &reading.token_variables(*token)[..] else { return None };
             explanation?.brief(reading, variable, reasons.get(&variable)?)
         };
-        let text = |names: &Names| match names.tokens[0].is_definition {
-            true => self.declaration_remarks(reading, names.tokens[0]),
-            false => names.tokens.iter().filter_map(nogood).unique().take(MOST_NOGOODS).join("; "),
+        let text = |names: &Names| {
+            if names.tokens[0].is_definition {
+                self.declaration_remarks(reading, names.tokens[0])
+            } else {
+                names.tokens.iter().filter_map(nogood).unique().take(MOST_NOGOODS).join("; ")
+            }
         };
         let texts = all.iter().map(|names| (names, text(names))).filter(|(_, text)| !text.is_empty()).collect_vec();
         let mut hints = Vec::new();

@@ -61,7 +61,9 @@ enum Choice {
 
 impl Runner<'_> {
     pub fn run(mut self, task: Task) -> Result<Results, RequestError> {
-        (self.results.is_running, self.results.notice, self.results.verification) = (true, None, None);
+        self.results.is_running = true;
+        self.results.notice = None;
+        self.results.verification = None;
         let shown = self.results.solution().map(|solution| solution.values.clone());
         self.results.question = None;
         self.results.bound = None;
@@ -211,9 +213,10 @@ impl Runner<'_> {
     fn explain(&mut self, start: Explanation, depth: Depth, choice: Choice, slot: Slot) {
         let model = &self.reading.model;
         // An objective that rules nothing out would only slow the questions down.
-        let model = match model.objective.is_some() && depth > Depth::Conflict {
-            true => Cow::Owned(model.restricted_to(model.constraint_ids())),
-            false => Cow::Borrowed(&**model),
+        let model = if model.objective.is_some() && depth > Depth::Conflict {
+            Cow::Owned(model.restricted_to(model.constraint_ids()))
+        } else {
+            Cow::Borrowed(&**model)
         };
         self.explain_in(&model, start, depth, choice, slot);
     }
@@ -326,7 +329,8 @@ impl Runner<'_> {
                 value_sets: Vec::new(),
                 ..outcome
             };
-            (self.results.outcome, self.results.earlier_solutions) = (Some(outcome), seen);
+            self.results.outcome = Some(outcome);
+            self.results.earlier_solutions = seen;
         }
         Ok(())
     }

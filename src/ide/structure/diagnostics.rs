@@ -189,7 +189,8 @@ fn constraints_within<'a>(reading: &'a Reading, vertices: &'a [Vertex]) -> impl 
         let (mut count, mut is_within) = (0, true);
         reading.model.constraint(id).for_each_term(&mut |term| {
             term.for_each_variable(&mut |variable| {
-                (count, is_within) = (count + 1, is_within && vertices.binary_search(&variable.0).is_ok())
+                count += 1;
+                is_within = is_within && vertices.binary_search(&variable.0).is_ok();
             })
         });
         is_within && count > 1

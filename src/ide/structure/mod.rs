@@ -110,7 +110,9 @@ impl Shape {
             earlier.map_or_else(|| Treewidth::first(&graph, budget), |earlier| earlier.treewidth.clone());
         let chosen =
             (settings.method != Method::Best).then(|| settings.method.decompose(&graph, Method::FULL_EFFORT, budget).1);
-        chosen.iter().for_each(|chosen| _ = treewidth.offer(chosen.clone()));
+        if let Some(chosen) = &chosen {
+            _ = treewidth.offer(chosen.clone());
+        }
         let largest_part = match earlier {
             Some(earlier) => Arc::clone(&earlier.largest_part),
             None => Arc::new(Part::largest_of(&treewidth.decomposition, &graph)),

@@ -248,7 +248,8 @@ impl<'a> Parser<'a> {
         {
             return Some(cells);
         }
-        (self.rest, self.rule) = (rest, rule);
+        self.rest = rest;
+        self.rule = rule;
         Some(vec![self.level(0)?])
     }
 

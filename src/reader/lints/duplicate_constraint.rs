@@ -28,9 +28,10 @@ pub fn check(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
                 "This repeats an earlier constraint",
             )
             .with_related(reading.constraint_mark(first), "The first one");
-            warnings.push(match is_shown(warnings.len() - before) {
-                true => with_deletion(warning, "Remove the duplicate", reading, element),
-                false => warning,
+            warnings.push(if is_shown(warnings.len() - before) {
+                with_deletion(warning, "Remove the duplicate", reading, element)
+            } else {
+                warning
             });
         }
     }

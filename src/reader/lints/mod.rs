@@ -27,7 +27,9 @@ impl Reading {
         ];
         let mut warnings = Vec::new();
         if self.format.is_some() && !self.has_errors() {
-            lints.into_iter().take_while(|_| !budget.is_cancelled()).for_each(|lint| lint(self, &mut warnings));
+            for lint in lints.into_iter().take_while(|_| !budget.is_cancelled()) {
+                lint(self, &mut warnings);
+            }
         }
         grouped(warnings)
     }

@@ -47,9 +47,10 @@ pub fn check(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
                 span,
                 "All values in the domains satisfy this, so it forbids nothing",
             );
-            warnings.push(match is_shown(warnings.len() - before) {
-                true => with_deletion(warning, "Remove the constraint", reading, element),
-                false => warning,
+            warnings.push(if is_shown(warnings.len() - before) {
+                with_deletion(warning, "Remove the constraint", reading, element)
+            } else {
+                warning
             });
         }
     }

@@ -72,11 +72,10 @@ fn check_table(reading: &Reading, element: Span, used: &Use) -> Option<Diagnosti
     };
     let warning = Diagnostic::new(Code::TupleOutsideDomain, spans[rows[0]], message);
     let can_delete = reading.format == Some(Format::Xcsp3) && rows.len() <= 1000 && reading.model.is_fully_read();
-    Some(match can_delete {
-        true => {
-            warning.with_fix("Remove the tuples that can never match", rows.iter().map(|&row| Edit::delete(spans[row])))
-        }
-        false => warning,
+    Some(if can_delete {
+        warning.with_fix("Remove the tuples that can never match", rows.iter().map(|&row| Edit::delete(spans[row])))
+    } else {
+        warning
     })
 }
 

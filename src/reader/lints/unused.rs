@@ -25,12 +25,11 @@ pub fn variables(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
             continue;
         }
         let is_whole = count == declaration.variables().len();
-        let message = match is_whole {
-            true => format!("`{}` is in no constraint", declaration.name),
-            false => {
-                let names = listed(unused.map(|variable| &model.variable(variable).name), 3);
-                format!("No constraint has {} of `{}`: {names}", counted(count, "cell"), declaration.name)
-            }
+        let message = if is_whole {
+            format!("`{}` is in no constraint", declaration.name)
+        } else {
+            let names = listed(unused.map(|variable| &model.variable(variable).name), 3);
+            format!("No constraint has {} of `{}`: {names}", counted(count, "cell"), declaration.name)
         };
         let warning = Diagnostic::new(Code::UnusedVariable, declaration.name_span, message);
         // An `as`, an annotation or a cluster may still name it.
@@ -58,9 +57,10 @@ pub fn variables(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
 pub fn definitions(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
     for (position, (element, name)) in reading.unused_definitions().into_iter().enumerate() {
         let warning = Diagnostic::new(Code::UnusedDefinition, name, format!("Nothing uses this {}", element.name()));
-        warnings.push(match is_shown(position) {
-            true => with_deletion(warning, &format!("Remove the unused {}", element.name()), reading, element),
-            false => warning,
+        warnings.push(if is_shown(position) {
+            with_deletion(warning, &format!("Remove the unused {}", element.name()), reading, element)
+        } else {
+            warning
         });
     }
 }

@@ -62,9 +62,10 @@ impl Whereabouts {
 
     /// What a mark in the model's own file leaves unsaid.
     pub fn beyond_the_mark(&self) -> Option<String> {
-        match self.origin.as_ref().is_some_and(|origin| !origin.is_elsewhere) {
-            true => self.bindings_text().map(|bindings| format!("for {bindings}")),
-            false => Some(self.to_string()),
+        if self.origin.as_ref().is_some_and(|origin| !origin.is_elsewhere) {
+            self.bindings_text().map(|bindings| format!("for {bindings}"))
+        } else {
+            Some(self.to_string())
         }
     }
 

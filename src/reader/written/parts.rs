@@ -40,9 +40,10 @@ impl Reading {
         let is_window = element.name() == "slide";
         if self.format == Some(Format::Xcsp2) || is_window {
             let within = element.child(if is_window { "list" } else { "parameters" }).unwrap_or(element);
-            return match part.is_whole() && !is_window {
-                true => whole,
-                false => with_marks(whole, self.mentions(part, within.span())),
+            return if part.is_whole() && !is_window {
+                whole
+            } else {
+                with_marks(whole, self.mentions(part, within.span()))
             };
         }
         let template = self.template_of(element);
@@ -65,7 +66,9 @@ impl Reading {
         let (mut path, mut constraint) = (&part.path[..], self.model.constraint(part.owner));
         while let ([Piece::Operand(position), rest @ ..], Constraint::And(operands)) = (path, constraint) {
             let Some(child) = element.children().nth(*position).filter(|_| element.name() == "and") else { break };
-            (path, constraint, element) = (rest, &operands[*position], child);
+            path = rest;
+            constraint = &operands[*position];
+            element = child;
         }
         let sections = self.sections(element, row);
         let chosen = match (path, constraint) {
@@ -76,10 +79,7 @@ impl Reading {
                 selections.iter().flat_map(|selection| self.selected(selection, element, &sections)).collect()
             }
         };
-        match chosen.is_empty() {
-            true => sections.into_iter().flat_map(|section| section.items).collect(),
-            false => chosen,
-        }
+        if chosen.is_empty() { sections.into_iter().flat_map(|section| section.items).collect() } else { chosen }
     }
 
     fn conjunct(&self, sections: &[Section], path: &[Piece], row: &Row) -> Vec<WrittenItem> {

@@ -157,7 +157,9 @@ fn fitted(table: &Table, scope: &List, written: Attribute) -> Read<Option<Table>
 /// The parameters decide what is constrained, but other tools go by the scope.
 fn check_scope(constraint: &Constraint, scope: &List, written: Attribute, out: &mut Assembly) {
     let mut stated = Vec::with_capacity(scope.len());
-    scope.iter().for_each(|term| term.for_each_variable(&mut |variable| stated.push(variable)));
+    for term in scope {
+        term.for_each_variable(&mut |variable| stated.push(variable));
+    }
     stated.sort_unstable();
     let lacking = constraint.scope().into_iter().filter(|variable| stated.binary_search(variable).is_err());
     let names =

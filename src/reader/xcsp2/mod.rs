@@ -62,7 +62,9 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
     } else if out.model.is_fully_read() {
         let attributes = root.children_named("constraints").flat_map(Element::attributes);
         let costs = attributes.filter(|one| one.name().ends_with("Cost") && !matches!(one.value(), "0" | "infinity"));
-        costs.for_each(|cost| out.report(without_effect(cost)));
+        for cost in costs {
+            out.report(without_effect(cost));
+        }
     }
     if let Some(kind) = kind.filter(|kind| !["CSP", "WCSP", "DisCSP", "DCOP", "?", ""].contains(&kind.value())) {
         out.leave_out(unsupported(kind.value_span, "A type other than CSP, WCSP, DisCSP and DCOP"));

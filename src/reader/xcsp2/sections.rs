@@ -20,7 +20,9 @@ pub fn check_root<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
     check_no_text(root, out).unwrap_or_else(|failure| out.report(failure));
     check_attributes(root, out);
     check_children(root, out);
-    root.children_named("presentation").for_each(|presentation| check_attributes(presentation, out));
+    for presentation in root.children_named("presentation") {
+        check_attributes(presentation, out);
+    }
     members(root, "agent", out);
     if root.child("variables").is_none() {
         out.leave_out(missing(root, "a `<variables>` element"));
@@ -41,13 +43,17 @@ pub fn members<'a>(root: Element<'a>, kind: &'static str, out: &mut Assembly<'a>
         }
     }
     // Constraints are checked as they are read, so that unchanged ones need not be.
-    members.iter().filter(|_| kind != "constraint").for_each(|&member| check_attributes(member, out));
+    for &member in members.iter().filter(|_| kind != "constraint") {
+        check_attributes(member, out);
+    }
     members
 }
 
 pub fn check_attributes(element: Element, out: &mut Assembly) {
     let Some(info) = describe(element.name()) else { return };
-    ignored_attributes(element, info.attribute_names()).for_each(|warning| out.report(warning));
+    for warning in ignored_attributes(element, info.attribute_names()) {
+        out.report(warning);
+    }
 }
 
 fn check_children(element: Element, out: &mut Assembly) {

@@ -56,7 +56,9 @@ impl<'a> Reader<'a, '_> {
             (diagram.root, vec![diagram.terminal], Some(diagram.depth))
         } else {
             let (start, finals) = (self.start(element, &states)?, self.finals(element, &states)?);
-            states.misspelt(start, &finals).into_iter().for_each(|warning| self.out.report(warning));
+            for warning in states.misspelt(start, &finals) {
+                self.out.report(warning);
+            }
             (start, finals, None)
         };
         let automaton = Arc::new(Automaton { state_count: states.len(), start, finals, transitions });

@@ -121,9 +121,10 @@ impl<'a> Reader<'a, '_> {
             Expression::Call(Operator::Not, operand) => matches!(operand[0], Expression::Variable(_)),
             other => matches!(other, Expression::Variable(_)),
         };
-        Ok(match literals.iter().all(is_literal) {
-            true => Constraint::Clause { literals },
-            false => Constraint::Intension(Expression::call(Operator::Or, literals).into()),
+        Ok(if literals.iter().all(is_literal) {
+            Constraint::Clause { literals }
+        } else {
+            Constraint::Intension(Expression::call(Operator::Or, literals).into())
         })
     }
 
@@ -147,7 +148,9 @@ impl<'a> Reader<'a, '_> {
         let (list_part, part) = (self.part(element, "list")?, self.part(element, "values")?);
         let (listed, given) = (self.part_items(list_part)?, self.part_items(part)?);
         for (variable, value) in listed.iter().zip(&given) {
-            [variable, value].into_iter().for_each(|item| self.note_sorts(std::slice::from_ref(item), part));
+            for item in [variable, value] {
+                self.note_sorts(std::slice::from_ref(item), part);
+            }
             self.check_sorts(element)?;
         }
         let (list, mut cells) = (self.terms(listed, list_part)?, Vec::new());

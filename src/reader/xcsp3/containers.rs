@@ -55,7 +55,8 @@ impl<'a> Reader<'a, '_> {
         let (mark, first) = (self.out.mark(), self.out.sources.len());
         let result = if element.is_damaged() || template.is_damaged() { Err(REPORTED) } else { read(self) };
         let is_read = self.out.add(element, template, mark, result);
-        (self.arguments, self.has_bad_name) = (None, false);
+        self.arguments = None;
+        self.has_bad_name = false;
         if std::mem::take(&mut self.looks_elsewhere) {
             self.out.forbid_reuse_from(first);
         }

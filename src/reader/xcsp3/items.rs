@@ -141,12 +141,13 @@ impl Reader<'_, '_> {
         self.out.spend_terms(selection.len(), scanner.span_from(start))?;
         let count = items.len();
         let variables = selection.positions().filter_map(|position| declaration.cell(position));
-        match self.out.model.symbols.is_empty() {
-            true => items.extend(variables.map(|id| Item::Term(id.into()))),
-            false => items.extend(variables.map(|id| match self.out.model.variable(id).kind {
+        if self.out.model.symbols.is_empty() {
+            items.extend(variables.map(|id| Item::Term(id.into())))
+        } else {
+            items.extend(variables.map(|id| match self.out.model.variable(id).kind {
                 VariableKind::Integer => Item::Term(id.into()),
                 VariableKind::Symbolic => Item::Symbolic(id.into()),
-            })),
+            }))
         }
         if items.len() == count && selection.ranges.is_empty() {
             return fail(Code::IndexRange, scanner.span_from(start), "This cell has no domain, so it does not exist");

@@ -157,7 +157,9 @@ impl<'a> Reader<'a, '_> {
             schema::check_attributes(annotation, self.out).unwrap_or_else(|failure| self.out.report(failure));
             let decisions = self.list(annotation).map_err(|failure| self.out.report(failure)).unwrap_or_default();
             let chosen = &mut self.out.model.decision_variables;
-            decisions.iter().for_each(|term| term.for_each_variable(&mut |variable| chosen.push(variable)));
+            for term in &decisions {
+                term.for_each_variable(&mut |variable| chosen.push(variable));
+            }
         }
     }
 }

@@ -21,7 +21,9 @@ const TYPES: [(&str, Option<Aggregate>); 7] = [
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn objectives(&mut self, root: Element<'a>) {
-        root.children_named("objectives").for_each(|section| schema::check_container(section, self.out));
+        for section in root.children_named("objectives") {
+            schema::check_container(section, self.out);
+        }
         match root.children_named("objectives").flat_map(Element::children).collect_vec()[..] {
             [] => {}
             [only] => {

@@ -14,9 +14,12 @@ impl<'a> Reader<'a, '_> {
         let parts = [self.part(element, "origins")?, self.part(element, "lengths")?];
         let texts = [self.text_of(parts[0])?, self.text_of(parts[1])?];
         let has_tuples = texts.iter().any(|text| text.text().trim_start().starts_with('('));
-        let mut boxes = |part| match has_tuples {
-            true => self.matrix(part),
-            false => Ok(self.numbers(part)?.into_iter().map(|item| vec![item]).collect()),
+        let mut boxes = |part| {
+            if has_tuples {
+                self.matrix(part)
+            } else {
+                Ok(self.numbers(part)?.into_iter().map(|item| vec![item]).collect())
+            }
         };
         let (origins, lengths) = (boxes(parts[0])?, boxes(parts[1])?);
         self.check_length(parts[1], lengths.len(), origins.len())?;

@@ -42,9 +42,10 @@ impl Words {
                 continue;
             }
             let content = part.content();
-            let written: Vec<_> = match part.name().starts_with("condition") {
-                true => operators(content.text()),
-                false => content.text().split_whitespace().collect(),
+            let written: Vec<_> = if part.name().starts_with("condition") {
+                operators(content.text())
+            } else {
+                content.text().split_whitespace().collect()
             };
             for parameter in written.into_iter().filter_map(|word| word.strip_prefix('%')) {
                 words.positions.extend(parameter.parse::<usize>());

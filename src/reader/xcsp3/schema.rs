@@ -35,7 +35,9 @@ pub(super) fn unknown_child(element: Element) -> Failure {
 /// For an element whose children are read one by one, whatever is wrong with it.
 pub(super) fn check_container(element: Element, out: &mut Assembly) {
     let own = describe(element.name()).into_iter().flat_map(ElementInfo::attribute_names);
-    ignored_attributes(element, own.chain(COMMON_ATTRIBUTES)).for_each(|warning| out.report(warning));
+    for warning in ignored_attributes(element, own.chain(COMMON_ATTRIBUTES)) {
+        out.report(warning);
+    }
     check_no_text(element, out).unwrap_or_else(|failure| out.report(failure));
 }
 

@@ -41,9 +41,10 @@ impl Reader<'_, '_> {
 
     /// For what was noted since the last call.
     pub(super) fn check_sorts(&mut self, constraint: Element) -> Read<()> {
-        match std::mem::take(&mut self.sorts).are_mixed() {
-            true => Err(self.mistake(Code::BadValue, constraint, "Symbols cannot be compared with integers")),
-            false => Ok(()),
+        if std::mem::take(&mut self.sorts).are_mixed() {
+            Err(self.mistake(Code::BadValue, constraint, "Symbols cannot be compared with integers"))
+        } else {
+            Ok(())
         }
     }
 }

@@ -104,7 +104,9 @@ impl States {
     /// The one node that is not the given `end` of any edge.
     fn only_end(&self, whole: Span, end: fn(&(u32, u32)) -> u32, what: &str) -> Read<u32> {
         let mut is_free = vec![true; self.len()];
-        self.edges.iter().for_each(|edge| is_free[end(edge) as usize] = false);
+        for edge in &self.edges {
+            is_free[end(edge) as usize] = false;
+        }
         // The one that is named least is the likeliest slip.
         let free = (0..self.len())
             .filter(|&node| is_free[node])

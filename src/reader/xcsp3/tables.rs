@@ -119,9 +119,10 @@ impl<'a> Reader<'a, '_> {
                 return Err(scanner.expected("a tuple, such as `(1,2)`"));
             }
             loop {
-                let cell = match has_symbols && kinds.get(cells.len() - first) == Some(&VariableKind::Symbolic) {
-                    true => self.symbolic_cell(&mut scanner)?,
-                    false => scanner.integer()?.or_else(|| scanner.eat(b'*').then_some(STAR)),
+                let cell = if has_symbols && kinds.get(cells.len() - first) == Some(&VariableKind::Symbolic) {
+                    self.symbolic_cell(&mut scanner)?
+                } else {
+                    scanner.integer()?.or_else(|| scanner.eat(b'*').then_some(STAR))
                 };
                 cells.extend(cell);
                 match (cell, scanner.peek()) {

@@ -117,11 +117,15 @@ impl<'a> VariableReader<'a, '_> {
         let mut ids = cells.contains(&None).then(Vec::new);
         let mut indexes = vec![0; declaration.dimensions.len()];
         for cell in cells {
-            ids.iter_mut().for_each(|ids| ids.push(cell.as_ref().map(|_| VariableId(variables.len() as u32))));
+            if let Some(ids) = &mut ids {
+                ids.push(cell.as_ref().map(|_| VariableId(variables.len() as u32)));
+            }
             if let Some(domain) = cell {
                 let mut name = String::with_capacity(declaration.name.len() + 5 * indexes.len());
                 name.push_str(&declaration.name);
-                indexes.iter().for_each(|index| _ = write!(name, "[{index}]"));
+                for index in &indexes {
+                    _ = write!(name, "[{index}]");
+                }
                 variables.push(Variable { name, domain, kind });
             }
             for (index, &length) in indexes.iter_mut().zip(&declaration.dimensions).rev() {

@@ -83,7 +83,9 @@ impl Cores {
             let lighter = self.terms.iter().map(|term| term.weight).filter(|&weight| weight < self.least_weight);
             self.least_weight = lighter.max().unwrap_or(0) / 2 + 1;
         }
-        self.terms.iter_mut().for_each(|term| term.is_waiting = false);
+        for term in &mut self.terms {
+            term.is_waiting = false;
+        }
     }
 
     /// `core` holds upper bounds on terms that cannot all be true. At the root.
@@ -103,7 +105,9 @@ impl Cores {
             return Ok(());
         }
         let weight = members.iter().map(|term| term.weight).min().unwrap_or(1);
-        members.iter_mut().for_each(|term| term.weight -= weight);
+        for term in &mut members {
+            term.weight -= weight;
+        }
         let least: i128 = members.iter().map(|term| i128::from(trail.lower(term.view))).sum();
         let most: i128 = members.iter().map(|term| i128::from(trail.upper(term.view))).sum();
         let bounds = (least_rise, (most - least).min(room / i128::from(weight)).max(least_rise.into()) as Value);

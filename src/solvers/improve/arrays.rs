@@ -32,7 +32,9 @@ impl Arrays {
                 indexes.push(array.members.len());
             }
             array.shape.resize(indexes.len(), 0);
-            array.shape.iter_mut().zip(&indexes).for_each(|(length, index)| *length = (*length).max(index + 1));
+            for (length, index) in array.shape.iter_mut().zip(&indexes) {
+                *length = (*length).max(index + 1);
+            }
             array.members.push(id);
             cells.push((number, indexes));
         }

@@ -36,7 +36,8 @@ impl Bandit {
 
     pub fn record(&mut self, chosen: usize, gain: f64, work: u64) {
         for arm in &mut self.arms {
-            (arm.gain, arm.work) = (arm.gain * self.memory, arm.work * self.memory);
+            arm.gain *= self.memory;
+            arm.work *= self.memory;
         }
         self.arms[chosen].gain += gain;
         self.arms[chosen].work += work as f64;

@@ -102,13 +102,16 @@ impl Survey<'_> {
         let variables = primitive.variables();
         match primitive {
             Primitive::BinLoads { items, loads, .. } => {
-                loads.iter().for_each(|&load| self.offer(load, items.clone(), Definition::Primitive(id)))
+                for &load in loads {
+                    self.offer(load, items.clone(), Definition::Primitive(id));
+                }
             }
             Primitive::Member { .. } | Primitive::Clause(_) => {}
-            _ => variables
-                .last()
-                .into_iter()
-                .for_each(|&last| self.offer(last, variables.clone(), Definition::Primitive(id))),
+            _ => {
+                if let Some(&last) = variables.last() {
+                    self.offer(last, variables.clone(), Definition::Primitive(id));
+                }
+            }
         }
     }
 
@@ -135,7 +138,9 @@ fn candidates(narrowed: &Narrowed, meter: &mut Meter) -> Vec<Candidate> {
         match (network.origin(id), network.primitive(id)) {
             (Origin::Implied(_), _) => {}
             (_, Primitive::Clause(literals)) if !network.is_requirement(id) => {
-                literals.iter().map(|l| l.variable).max().into_iter().for_each(|v| gates.entry(v).or_default().push(id))
+                if let Some(v) = literals.iter().map(|l| l.variable).max() {
+                    gates.entry(v).or_default().push(id);
+                }
             }
             (_, primitive) if !network.is_requirement(id) => survey.offer_auxiliary(id, primitive),
             (_, Primitive::Clause(literals)) if let [a, b] = literals[..] => pairs.push([a, b]),
@@ -148,7 +153,9 @@ fn candidates(narrowed: &Narrowed, meter: &mut Meter) -> Vec<Candidate> {
         }
     }
     survey.offer_equivalences(&pairs);
-    survey.candidates.iter().for_each(|candidate| drop(gates.remove(&candidate.target)));
+    for candidate in &survey.candidates {
+        drop(gates.remove(&candidate.target));
+    }
     for (target, clauses) in gates.into_iter().sorted_unstable().filter(|gate| !network.is_declared(gate.0)) {
         let inputs =
             clauses.iter().flat_map(|&id| network.primitive(id).variables()).filter(|&v| v != target).collect();
@@ -171,7 +178,9 @@ impl Definitions {
         for (index, candidate) in candidates.iter().enumerate() {
             meter.spend(20 + 10 * candidate.inputs.len());
             has_candidate[candidate.target.index()] = true;
-            candidate.inputs.iter().for_each(|input| users[input.index()].push(index));
+            for input in &candidate.inputs {
+                users[input.index()].push(index);
+            }
         }
         let taken = |candidate: &Candidate| (candidate.target, candidate.definition.clone());
         let free = narrowed.network.variables().filter(|v| !has_candidate[v.index()]).map(|v| (v, Definition::Free));

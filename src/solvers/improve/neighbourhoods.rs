@@ -145,7 +145,9 @@ impl Neighbourhoods {
                 freed.push(next);
             }
         }
-        open[..count - freed.len()].iter().for_each(|variable| is_free[variable.index()] = true);
+        for variable in &open[..count - freed.len()] {
+            is_free[variable.index()] = true;
+        }
         is_free
     }
 }

@@ -72,7 +72,8 @@ impl Lcg<'_> {
             self.search.aim_at(&best.values);
         }
         self.search.backtrack_to(0);
-        (self.search.best_cost, self.target_cost) = (cost, cost);
+        self.search.best_cost = cost;
+        self.target_cost = cost;
         if !self.strategy.roams() {
             // If this fails, so does the next propagation.
             let _ = self.search.learner.assume(goal.better_than(objective));

@@ -122,7 +122,8 @@ impl Mac {
         let nogoods = self.branch.drain_nogoods(Vec::new(), longest);
         self.statistics.nogoods += nogoods.len() as u64;
         self.nogoods.restart_with(&mut self.engine, nogoods);
-        (self.is_between_runs, self.is_confined) = (true, false);
+        self.is_between_runs = true;
+        self.is_confined = false;
     }
 
     fn begin_run(&mut self) -> Result<Outlook, OutOfBudget> {

@@ -53,5 +53,7 @@ fn drop_entailed(model: &mut Model, budget: &Budget) {
         }
         _ => true,
     });
-    model.variables.iter_mut().zip(domains).for_each(|(variable, domain)| variable.domain = domain);
+    for (variable, domain) in model.variables.iter_mut().zip(domains) {
+        variable.domain = domain;
+    }
 }

@@ -100,7 +100,8 @@ impl Lister<'_> {
                 _ if is_full => return Ok(ListEnd::Enough),
                 Some(solution) if is_next_best => {
                     if solution.objective != level {
-                        (walk, level) = (self.walk_from(&solution)?, solution.objective);
+                        walk = self.walk_from(&solution)?;
+                        level = solution.objective;
                     }
                     self.found.insert(solution);
                 }

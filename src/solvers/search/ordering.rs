@@ -134,7 +134,8 @@ impl Ordering {
                 work += self.links[variable.index()].len();
                 let score = self.weight(store, variable) / size;
                 if beats(score) {
-                    (best, best_score) = (Some(variable), score);
+                    best = Some(variable);
+                    best_score = score;
                 }
             }
         }
@@ -162,14 +163,17 @@ impl Ordering {
         let record = &mut self.records[variable.index()];
         record.decisions = record.decisions.saturating_add(1);
         if outlook == Outlook::Failed {
-            (record.failures, record.last_failure) = (record.failures.saturating_add(1), self.failures);
+            record.failures = record.failures.saturating_add(1);
+            record.last_failure = self.failures;
         }
         self.last_conflict = Some(variable).filter(|_| outlook == Outlook::Failed && self.follows_last_conflict);
     }
 
     pub fn record_failure(&mut self, store: &Store, culprit: Option<PrimitiveId>) {
         self.failures += 1;
-        self.picked.iter().for_each(|variable| self.picks[variable.index()] += 1.0);
+        for variable in &self.picked {
+            self.picks[variable.index()] += 1.0;
+        }
         let Some(culprit) = culprit else { return };
         let slots = self.slots(culprit);
         let open = self.members[slots.clone()].iter().filter(|&&variable| !store.is_fixed(variable)).count();
@@ -191,7 +195,9 @@ impl Ordering {
                 add(total, link.weights);
             }
         }
-        self.picks.iter_mut().for_each(|picks| *picks *= factor);
+        for picks in &mut self.picks {
+            *picks *= factor;
+        }
     }
 
     pub fn forget_failure_rates(&mut self) {
@@ -242,7 +248,9 @@ impl Ordering {
 }
 
 fn add(total: &mut Weights, weights: Weights) {
-    total.iter_mut().zip(weights).for_each(|(total, weight)| *total += weight);
+    for (total, weight) in total.iter_mut().zip(weights) {
+        *total += weight;
+    }
 }
 
 impl AsMut<Self> for Ordering {

@@ -77,9 +77,10 @@ impl Values {
         engine.push_level();
         let assigned =
             engine.network.declared_variables().try_for_each(|v| engine.store.assign(v, solution[v.index()]));
-        self.guide = match assigned.is_ok() && engine.propagate(&mut ()).is_ok() {
-            true => engine.network.variables().map(|variable| engine.store.min(variable)).collect(),
-            false => solution.to_vec(),
+        self.guide = if assigned.is_ok() && engine.propagate(&mut ()).is_ok() {
+            engine.network.variables().map(|variable| engine.store.min(variable)).collect()
+        } else {
+            solution.to_vec()
         };
         engine.backtrack_to(0);
     }
@@ -105,7 +106,11 @@ fn directions(network: &Network) -> Vec<Option<Sense>> {
                     });
                 }
             }
-            Primitive::Extremum { list, .. } => list.iter().for_each(|item| directions[item.index()] = Some(sense)),
+            Primitive::Extremum { list, .. } => {
+                for item in list {
+                    directions[item.index()] = Some(sense);
+                }
+            }
             _ => {}
         }
     }

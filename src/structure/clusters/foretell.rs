@@ -89,7 +89,9 @@ pub fn foretell(graph: &WeightedGraph, limits: Limits, effort: &mut Effort) -> V
         graph.pressures[b].total_cmp(&graph.pressures[a]).then(graph.edges[b].len().cmp(&graph.edges[a].len()))
     });
     let mut ranks = vec![0; count];
-    order.iter().enumerate().for_each(|(rank, &vertex)| ranks[vertex] = rank);
+    for (rank, &vertex) in order.iter().enumerate() {
+        ranks[vertex] = rank;
+    }
     let mut search = Search {
         graph,
         ranks,
@@ -109,7 +111,9 @@ pub fn foretell(graph: &WeightedGraph, limits: Limits, effort: &mut Effort) -> V
         }
         match search.around(seed as Vertex, limits, effort) {
             Some(cluster) => {
-                cluster.variables.iter().for_each(|&vertex| search.is_taken[vertex as usize] = true);
+                for &vertex in &cluster.variables {
+                    search.is_taken[vertex as usize] = true;
+                }
                 covered += cluster.variables.len();
                 clusters.push(cluster);
             }
@@ -137,17 +141,22 @@ impl Search<'_> {
             effort.spend(
                 10 * found.variables.iter().map(|&vertex| self.graph.edges[vertex as usize].len()).sum::<usize>(),
             );
-            self.members.clone().into_iter().for_each(|member| self.remove(member));
+            for member in self.members.clone() {
+                self.remove(member);
+            }
             neighbourhood += 1;
             if found.variables.len() >= 3 && found.score() > best.as_ref().map_or(0.0, Cluster::score) + 1e-9 {
-                (best, neighbourhood) = (Some(found), 1);
+                best = Some(found);
+                neighbourhood = 1;
             }
             let kept = &best.as_ref()?.variables;
             if neighbourhood > NEIGHBOURHOODS.min(kept.len() - 1) || effort.spent() > until || !effort.is_left() {
                 return best;
             }
             let shaken = kept.choose_multiple(&mut self.random, kept.len() - neighbourhood).copied().collect_vec();
-            shaken.into_iter().for_each(|member| self.add(member, effort));
+            for member in shaken {
+                self.add(member, effort);
+            }
         }
     }
 
@@ -238,7 +247,9 @@ impl Search<'_> {
         self.missing_edges += self.members.len() - self.links[vertex as usize];
         self.members.push(vertex);
         self.is_taken[vertex as usize] = true;
-        self.graph.edges[vertex as usize].iter().for_each(|edge| self.links[edge.0 as usize] += 1);
+        for edge in &self.graph.edges[vertex as usize] {
+            self.links[edge.0 as usize] += 1;
+        }
         effort.spend(100 + 3 * self.graph.edges[vertex as usize].len());
     }
 
@@ -246,6 +257,8 @@ impl Search<'_> {
         self.members.retain(|&member| member != vertex);
         self.is_taken[vertex as usize] = false;
         self.missing_edges -= self.members.len() - self.links[vertex as usize];
-        self.graph.edges[vertex as usize].iter().for_each(|edge| self.links[edge.0 as usize] -= 1);
+        for edge in &self.graph.edges[vertex as usize] {
+            self.links[edge.0 as usize] -= 1;
+        }
     }
 }

@@ -31,7 +31,9 @@ impl Partition {
         const NONE: usize = usize::MAX;
         let (mut clusters, mut cluster_of) = (seeds.into_iter().collect_vec(), vec![NONE; graph.vertex_count()]);
         for (number, cluster) in clusters.iter().enumerate() {
-            cluster.iter().for_each(|&vertex| cluster_of[vertex as usize] = number);
+            for &vertex in cluster {
+                cluster_of[vertex as usize] = number;
+            }
         }
         let (mut layer, mut is_scope_seen) = (clusters.concat(), vec![false; graph.scopes().len()]);
         while !layer.is_empty() {
@@ -60,7 +62,9 @@ impl Partition {
         }
         for component in graph.components() {
             if cluster_of[component[0] as usize] == NONE {
-                component.iter().for_each(|&vertex| cluster_of[vertex as usize] = clusters.len());
+                for &vertex in &component {
+                    cluster_of[vertex as usize] = clusters.len();
+                }
                 clusters.push(component);
             }
         }
@@ -75,7 +79,9 @@ impl Partition {
             let scope = model.constraint(id).scope();
             let touched =
                 scope.iter().map(|variable| self.cluster_of[variable.index()]).sorted_unstable().dedup().collect_vec();
-            touched.iter().skip(1).for_each(|&other| graph.links.entry([touched[0], other]).or_default().push(id));
+            for &other in touched.iter().skip(1) {
+                graph.links.entry([touched[0], other]).or_default().push(id);
+            }
             graph.closers.extend(Some(id).filter(|_| touched.len() > 2));
         }
         let mut trees = UnionFind::new(self.clusters.len());

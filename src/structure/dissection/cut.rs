@@ -141,7 +141,9 @@ impl Flow<'_> {
                 is_done[tree] = true;
                 ends.push(node);
             } else {
-                self.region.neighbours(vertex).iter().for_each(|&other| reach(2 * other));
+                for &other in self.region.neighbours(vertex) {
+                    reach(2 * other);
+                }
                 if previous != NONE {
                     reach(node - 1);
                 }

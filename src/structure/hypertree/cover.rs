@@ -110,7 +110,9 @@ fn greedy_cover(size: usize, traces: &[(ScopeNumber, Vec<u32>)]) -> Vec<ScopeNum
         let gain = trace.iter().filter(|&&position| !is_covered[position as usize]).count();
         if gain == promised {
             cover.push(*number);
-            trace.iter().for_each(|&position| is_covered[position as usize] = true);
+            for &position in trace {
+                is_covered[position as usize] = true;
+            }
         } else if gain > 0 {
             queue.push((gain, Reverse(at)));
         }
@@ -139,7 +141,9 @@ impl Masks {
             }
             masks.all |= mask;
             masks.widest = masks.widest.max(mask.count_ones() as usize);
-            members(mask).for_each(|vertex| masks.scopes_of[vertex].push((number, mask)));
+            for vertex in members(mask) {
+                masks.scopes_of[vertex].push((number, mask));
+            }
         }
         masks
     }

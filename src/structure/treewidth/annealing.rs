@@ -53,7 +53,9 @@ impl<const W: usize> Tree<W> {
         let order: Vec<_> =
             (0..start.bags.len()).rev().flat_map(|bag| start.own_vertices(bag)).map(|v| v as usize).collect();
         let mut ranks = vec![0; size];
-        order.iter().enumerate().for_each(|(rank, &vertex)| ranks[vertex] = rank);
+        for (rank, &vertex) in order.iter().enumerate() {
+            ranks[vertex] = rank;
+        }
         let mut tree = Self {
             neighbours: graph.sets(),
             above: graph.sets(),
@@ -69,7 +71,8 @@ impl<const W: usize> Tree<W> {
         for vertex in order {
             gone = gone.with(vertex);
             let above = tree.above[vertex] - gone;
-            (tree.above[vertex], tree.sizes[vertex]) = (above, above.len());
+            tree.above[vertex] = above;
+            tree.sizes[vertex] = above.len();
             tree.size_counts[above.len()] += 1;
             if let Some(parent) = above.iter().min_by_key(|&other| ranks[other]) {
                 tree.parents[vertex] = parent;
@@ -96,15 +99,18 @@ impl<const W: usize> Tree<W> {
     fn rotate(&mut self, vertex: usize, parent: usize, lowered: Set<W>, lowered_size: usize) {
         self.size_counts[self.sizes[vertex]] -= 1;
         self.size_counts[lowered_size] += 1;
-        (self.above[vertex], self.sizes[vertex]) = (self.above[parent], self.sizes[parent]);
-        (self.above[parent], self.sizes[parent]) = (lowered, lowered_size);
+        self.above[vertex] = self.above[parent];
+        self.sizes[vertex] = self.sizes[parent];
+        self.above[parent] = lowered;
+        self.sizes[parent] = lowered_size;
         let grandparent = self.parents[parent];
         for sibling in
             self.children.get_mut(grandparent).into_iter().flatten().filter(|sibling| **sibling as usize == parent)
         {
             *sibling = vertex as u32;
         }
-        (self.parents[vertex], self.parents[parent]) = (grandparent, vertex);
+        self.parents[vertex] = grandparent;
+        self.parents[parent] = vertex;
         self.children[parent].retain(|&child| child as usize != vertex);
         let mut own = std::mem::take(&mut self.children[vertex]);
         own.retain(|&child| {
@@ -162,7 +168,8 @@ impl<const W: usize> Tree<W> {
             }
             self.sweep += 1;
             if self.sweep >= sweeps {
-                (self.round, self.sweep) = (self.round + 1, 0);
+                self.round += 1;
+                self.sweep = 0;
             }
         }
         None

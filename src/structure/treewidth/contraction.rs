@@ -39,7 +39,9 @@ fn greedy_clique(graph: &Matrix, effort: &mut Effort) -> Vec<Vertex> {
                 break;
             };
             clique.push(next as Vertex);
-            candidates.iter_mut().zip(graph.row(next)).for_each(|(word, row)| *word &= row);
+            for (word, row) in candidates.iter_mut().zip(graph.row(next)) {
+                *word &= row;
+            }
         }
         if clique.len() > best.len() {
             best = clique;

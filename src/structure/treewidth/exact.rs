@@ -125,7 +125,9 @@ impl<const W: usize> Search<W> {
             parts: Vec::new(),
             steps: 0,
         };
-        (0..graph.size).for_each(|vertex| search.try_clique(search.neighbours[vertex].with(vertex)));
+        for vertex in 0..graph.size {
+            search.try_clique(search.neighbours[vertex].with(vertex));
+        }
         search
     }
 
@@ -140,7 +142,9 @@ impl<const W: usize> Search<W> {
             let mut frontier = reach & rest;
             while !frontier.is_empty() {
                 rest = rest - frontier;
-                frontier.iter().for_each(|vertex| reach |= self.neighbours[vertex]);
+                for vertex in frontier.iter() {
+                    reach |= self.neighbours[vertex];
+                }
                 frontier = reach & rest;
             }
             self.parts.push(Part { vertices: before - rest, neighbours: reach & removed });

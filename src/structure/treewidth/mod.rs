@@ -155,7 +155,8 @@ impl Treewidth {
 
     fn raise(&mut self, lower: usize, reason: impl FnOnce() -> Reason) {
         if lower > self.lower {
-            (self.lower, self.reason) = (lower, reason());
+            self.lower = lower;
+            self.reason = reason();
         }
     }
 

@@ -68,7 +68,9 @@ fn full_component_count(graph: &Matrix, separator: &[Vertex]) -> usize {
         }
         let (mut pending, mut touched) = (vec![start as usize], vec![0; graph.words]);
         while let Some(vertex) = pending.pop() {
-            touched.iter_mut().zip(graph.row(vertex)).for_each(|(word, row)| *word |= row);
+            for (word, row) in touched.iter_mut().zip(graph.row(vertex)) {
+                *word |= row;
+            }
             pending.extend(members(graph.row(vertex)).filter(|&other| !is_seen.put(other)));
         }
         full += usize::from(separator.iter().all(|&vertex| touched[vertex as usize / 64] >> (vertex % 64) & 1 == 1));

@@ -157,7 +157,9 @@ impl Work {
             self.attempt.take_if(|attempt| !(width..upper).contains(&attempt.width));
             let attempt = self.attempt.get_or_insert_with(|| {
                 let mut contraction = Contraction::new(&piece.graph);
-                (self.minor_size..piece.graph.size).for_each(|_| contraction.step(effort));
+                for _ in self.minor_size..piece.graph.size {
+                    contraction.step(effort);
+                }
                 Attempt { decider: decider(&contraction.minor(), width), width, vertices: contraction.left }
             });
             let Some(verdict) = attempt.decider.advance(effort) else { break };

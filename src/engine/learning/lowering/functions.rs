@@ -91,7 +91,8 @@ impl Lowering {
             return;
         }
         for factor in factors.iter_mut().filter(|factor| self.bounds(**factor).1 <= 0) {
-            (*factor, result) = (-*factor, -result);
+            *factor = -*factor;
+            result = -result;
         }
         if factors.iter().all(|&factor| self.bounds(factor).0 >= 0) {
             self.propagator(Product { factors, result });

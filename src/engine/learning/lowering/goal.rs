@@ -26,7 +26,9 @@ impl Lowering {
                 let candidates = equations_of.get(&view.variable()).into_iter().flatten().filter(|&&i| !is_used[i]);
                 let mut parts = candidates.filter_map(|&index| Some((index, self.parts(view, index, depth == 0)?)));
                 let found = parts.find(|(_, parts)| parts.terms.iter().all(|part| part.0 < LARGEST_WEIGHT / weight));
-                found.iter().for_each(|(index, _)| is_used[*index] = true);
+                if let Some((index, _)) = &found {
+                    is_used[*index] = true;
+                }
                 let parts = found.map_or(Form { terms: vec![(1, view)], constant: 0 }, |found| found.1);
                 constant += weight * parts.constant;
                 for (factor, part) in parts.terms {

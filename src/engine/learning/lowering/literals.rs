@@ -138,7 +138,9 @@ impl Lowering {
         match atoms.iter().position(|&atom| self.truth(atom).is_some()) {
             Some(certain) => {
                 atoms.remove(certain);
-                atoms.into_iter().for_each(|atom| self.clause([!atom]));
+                for atom in atoms {
+                    self.clause([!atom]);
+                }
             }
             None if atoms.len() == 2 => self.clause([!atoms[0], !atoms[1]]),
             None if atoms.len() > 2 => {
@@ -157,7 +159,9 @@ impl Lowering {
             [only] => only,
             _ => {
                 let any = self.boolean();
-                atoms.iter().for_each(|&atom| self.clause([!atom, any]));
+                for &atom in &atoms {
+                    self.clause([!atom, any]);
+                }
                 self.clause(atoms.into_iter().chain([!any]));
                 any
             }
@@ -238,7 +242,9 @@ impl Lowering {
     /// It also makes each of `wanted` imply the condition.
     fn take_if(&mut self, condition: Atom, integer: Integer, wanted: &Domain) {
         let equalities = wanted.values().map(|value| self.equals(integer, value)).collect_vec();
-        equalities.iter().for_each(|&equality| self.clause([!equality, condition]));
+        for &equality in &equalities {
+            self.clause([!equality, condition]);
+        }
         self.clause(equalities.into_iter().chain([!condition]));
     }
 }

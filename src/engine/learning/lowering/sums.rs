@@ -195,7 +195,9 @@ impl Lowering {
             self.meter.spend(40);
             by_terms.entry([row.terms[0], row.terms[1]]).or_default().push((row.limit, row.guard));
         }
-        by_terms.values_mut().for_each(|rows| rows.sort_unstable());
+        for rows in by_terms.values_mut() {
+            rows.sort_unstable();
+        }
         let mut pairs = Vec::new();
         for row in short() {
             let opposite = [0, 1].map(|index| (row.terms[index].0, -row.terms[index].1));
@@ -207,6 +209,8 @@ impl Lowering {
         }
         pairs.sort_unstable();
         pairs.dedup();
-        pairs.into_iter().for_each(|pair| self.clause(pair));
+        for pair in pairs {
+            self.clause(pair);
+        }
     }
 }

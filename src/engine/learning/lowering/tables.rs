@@ -186,7 +186,9 @@ impl Lowering {
         self.meter.spend(10 * steps as usize);
         let is_possible = |this: &Self, layer: usize, value| this.contains(list[layer], value);
         let mut can_finish = vec![vec![false; automaton.state_count]; list.len() + 1];
-        automaton.finals.iter().for_each(|&state| can_finish[list.len()][state as usize] = true);
+        for &state in &automaton.finals {
+            can_finish[list.len()][state as usize] = true;
+        }
         for (layer, edge) in (0..list.len()).rev().cartesian_product(&automaton.transitions) {
             if can_finish[layer + 1][edge.to as usize] && is_possible(self, layer, edge.value) {
                 can_finish[layer][edge.from as usize] = true;
@@ -226,7 +228,9 @@ impl Lowering {
             let is_taken = self.both(states[&from], is_read);
             leaving.entry(from).or_default().push(is_taken);
             entering.entry(to).or_default().push(is_taken);
-            values.into_iter().for_each(|value| reading.entry(value).or_default().push(is_taken));
+            for value in values {
+                reading.entry(value).or_default().push(is_taken);
+            }
         }
         self.restrict(letter, &Domain::from_values(reading.keys().copied()));
         for (value, edges) in reading {

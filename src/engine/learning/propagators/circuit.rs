@@ -44,7 +44,9 @@ impl Propagator for Circuit {
         trail.spend(50 + 12 * count);
         let nexts: Vec<_> = (0..count).map(|node| self.next(node, trail)).collect();
         let mut is_entered = vec![false; count];
-        nexts.iter().flatten().for_each(|&next| is_entered[next] = true);
+        for &next in nexts.iter().flatten() {
+            is_entered[next] = true;
+        }
         // Paths are followed from their heads, so what is left after them lies on cycles.
         let firsts = (0..count).filter(|&node| !is_entered[node]).chain((0..count).filter(|&node| is_entered[node]));
         let (mut first_of, mut path) = (vec![None; count], Vec::new());

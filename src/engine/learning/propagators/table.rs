@@ -181,7 +181,9 @@ impl Propagator for CompactTable {
             work += 3 * left.len();
             if left.iter().any(|&(word, bits)| bits & ruled_out(word) != 0) {
                 reasons.push(reason);
-                left.iter_mut().for_each(|(word, bits)| *bits &= !ruled_out(*word));
+                for (word, bits) in &mut left {
+                    *bits &= !ruled_out(*word);
+                }
                 left.retain(|word| word.1 != 0);
             }
         };

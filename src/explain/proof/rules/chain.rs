@@ -85,9 +85,10 @@ fn is_circle(chain: &[Link]) -> bool {
 
 pub fn argument(chain: &[Link], view: &View) -> Option<Argument> {
     let length: i128 = chain.iter().map(|link| i128::from(link.gap)).sum();
-    let (start, end) = match is_circle(chain) {
-        true => (0, 0),
-        false => (view.domain(chain.first()?.from).bounds()?.0, view.domain(chain.last()?.to).bounds()?.1),
+    let (start, end) = if is_circle(chain) {
+        (0, 0)
+    } else {
+        (view.domain(chain.first()?.from).bounds()?.0, view.domain(chain.last()?.to).bounds()?.1)
     };
     (i128::from(start) + length > i128::from(end)).then(|| Argument::Chain { links: chain.to_vec(), start, end })
 }

@@ -91,9 +91,10 @@ impl Distinct {
         let values = |(position, term)| Some((position, view.values(term).filter(is_tight)?));
         let tight = self.terms.iter().enumerate().filter_map(values).sorted_by_key(|(_, values)| values.size());
         let (positions, domains): (Vec<_>, Vec<_>) = tight.unzip();
-        let members = match domains.iter().map(Domain::size).sum::<u64>() <= MOST_MATCHED_VALUES {
-            true => unmatched_set(&domains, work)?,
-            false => (0..domains.len()).collect(),
+        let members = if domains.iter().map(Domain::size).sum::<u64>() <= MOST_MATCHED_VALUES {
+            unmatched_set(&domains, work)?
+        } else {
+            (0..domains.len()).collect()
         };
         let kept = members.into_iter().map(|member| positions[member]).sorted_unstable().collect_vec();
         Some(self.subset(&kept)).filter(|subset| subset.argument(view, work).is_some())

@@ -156,7 +156,9 @@ impl Drawing {
                     used = Some(2 + length);
                 }
             }
-            entry.into_iter().for_each(|stroke| self.push(stroke));
+            for stroke in entry {
+                self.push(stroke);
+            }
         }
     }
 

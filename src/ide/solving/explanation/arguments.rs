@@ -182,15 +182,16 @@ impl Wording<'_> {
         let length: i128 = links.iter().map(|link| i128::from(link.gap)).sum();
         let stops =
             [first].into_iter().chain(links.iter().map(|link| link.to)).map(|variable| self.name(variable).to_owned());
-        let (path, gaps) = match links.len() <= self.room.items {
-            true => (
+        let (path, gaps) = if links.len() <= self.room.items {
+            (
                 format!("the chain {}", stops.collect_vec().join(" → ")),
                 format!("{} = {length}", links.iter().map(|link| link.gap).join(" + ").replace("+ -", "− ")),
-            ),
-            false => (
+            )
+        } else {
+            (
                 format!("a chain of {} links from {} to {}", links.len(), self.name(first), self.name(last)),
                 length.to_string(),
-            ),
+            )
         };
         if first == last {
             return format!("{path} adds {gaps}, so {} would exceed itself", self.name(first));

@@ -227,9 +227,10 @@ impl Wording<'_> {
         for cells in variables.chunk_by(|&a, &b| reading.variable_span(a) == reading.variable_span(b)) {
             let declaration = reading.declarations.of(cells[0]);
             let element = reading.tree.element_at(declaration.name_span.start());
-            match element.is_some_and(|element| element.has_children()) {
-                true => names.extend(crate::writer::block_names(&reading.model, cells)),
-                false => names.push(format!("{}{}", declaration.name, "[]".repeat(declaration.dimensions.len()))),
+            if element.is_some_and(|element| element.has_children()) {
+                names.extend(crate::writer::block_names(&reading.model, cells))
+            } else {
+                names.push(format!("{}{}", declaration.name, "[]".repeat(declaration.dimensions.len())))
             }
         }
         match &names[..] {

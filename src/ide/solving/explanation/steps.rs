@@ -64,7 +64,9 @@ pub fn kinds<'a>(reading: &Reading, parts: impl Iterator<Item = &'a Part>) -> Ve
 fn hash_shape(expression: &Expression, hasher: &mut FxHasher) {
     if let Expression::Call(operator, operands) = expression {
         operator.hash(hasher);
-        operands.iter().for_each(|operand| hash_shape(operand, hasher));
+        for operand in operands {
+            hash_shape(operand, hasher);
+        }
     }
 }
 
@@ -198,12 +200,11 @@ impl<'a> Writer<'a, '_> {
         let given = deductions.iter().flat_map(|deduction| &deduction.given);
         let given = given.filter(|&fact| !is_inner(fact.0) && Some(fact) != heading).collect_vec();
         self.say(depth, heading, &positions, |wording| {
-            let premise = match given.is_empty() || wording.room.items < 3 {
-                true => String::new(),
-                false => {
-                    let room = Room { items: wording.room.items.div_ceil(2), ..wording.room };
-                    format!("from {}, we get ", Wording { room, ..wording }.facts(given.iter().copied()))
-                }
+            let premise = if given.is_empty() || wording.room.items < 3 {
+                String::new()
+            } else {
+                let room = Room { items: wording.room.items.div_ceil(2), ..wording.room };
+                format!("from {}, we get ", Wording { room, ..wording }.facts(given.iter().copied()))
             };
             let (facts, all) = (wording.facts(results.iter().copied()), deductions.iter().map(|own| &own.fact));
             let is_stated = |own: &&Deduction| wording.statement(&self.parts[own.part]) == wording.fact(&own.fact);
@@ -228,9 +229,10 @@ impl<'a> Writer<'a, '_> {
 
     /// Where the difficulty lies: what propagation gives, what is left to choose, and where the cases fail.
     fn summary(&mut self, proof: &'a Proof, lines: usize) {
-        let reason = match proof.is_complete() {
-            true => format!("the whole proof takes {}", counted(lines, "line")),
-            false => "the whole proof takes more cases than are worth reading".to_owned(),
+        let reason = if proof.is_complete() {
+            format!("the whole proof takes {}", counted(lines, "line"))
+        } else {
+            "the whole proof takes more cases than are worth reading".to_owned()
         };
         self.say(0, None, &[], |_| format!("This is a summary: {reason}."));
         for line in outline(&proof.root, &self.kinds, self.merging).iter().take(LINES_IN_A_SUMMARY) {

@@ -27,7 +27,9 @@ impl Cliques {
             rivals.entry(a).or_default().push(b);
             rivals.entry(b).or_default().push(a);
         }
-        rivals.values_mut().for_each(|rivals| rivals.sort_unstable());
+        for rivals in rivals.values_mut() {
+            rivals.sort_unstable();
+        }
         Self { rivals }
     }
 

@@ -79,7 +79,9 @@ pub fn rounding_cut(rows: &[(f64, &Row)], value_of: impl Fn(View) -> f64, trail:
     let unit = unit(rows, 1)?;
     let rows: Vec<_> = rows.iter().map(|&(multiplier, row)| ((multiplier * unit).round() as i128, row)).collect();
     let mut sum = Sum::default();
-    rows.iter().for_each(|&(multiplier, row)| sum.add(multiplier, &row.terms, row.limit));
+    for &(multiplier, row) in &rows {
+        sum.add(multiplier, &row.terms, row.limit);
+    }
     // Each variable is measured from its nearer bound, so that it is not negative.
     let from_nearer = |(coefficient, view): (i128, View)| {
         let is_low = 2.0 * value_of(view) <= (trail.lower(view) + trail.upper(view)) as f64;

@@ -57,7 +57,9 @@ impl Inverse {
                 }
             } else {
                 self.work += 4 + row.len() / 4;
-                row.iter_mut().zip(&pivot_row).for_each(|(own, entry)| *own -= factor * entry);
+                for (own, entry) in row.iter_mut().zip(&pivot_row) {
+                    *own -= factor * entry;
+                }
                 self.norms[index] = norm(row);
             }
         }
@@ -67,11 +69,15 @@ impl Inverse {
 
     /// For a new row whose slack is basic. It has these coefficients at these positions of the basis.
     pub fn extend(&mut self, coefficients: impl Iterator<Item = (usize, f64)>) {
-        self.rows.iter_mut().for_each(|row| row.push(0.0));
+        for row in &mut self.rows {
+            row.push(0.0);
+        }
         let mut added = vec![0.0; self.rows.len() + 1];
         for (position, coefficient) in coefficients {
             self.work += added.len() / 4;
-            added.iter_mut().zip(&self.rows[position]).for_each(|(own, entry)| *own -= coefficient * entry);
+            for (own, entry) in added.iter_mut().zip(&self.rows[position]) {
+                *own -= coefficient * entry;
+            }
         }
         self.work += 3 * added.len();
         added[self.rows.len()] = 1.0;

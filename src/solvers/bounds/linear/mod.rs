@@ -118,9 +118,12 @@ impl Relaxation {
     fn solve(&mut self, learner: &mut Learner, work: u64) -> Status {
         let (trail, cost) = (&learner.trail, self.pool.cost);
         // The cost's own bounds would only hide what the rows say of it.
-        self.simplex.set_bounds(self.pool.views().iter().map(|&view| match view.variable() == cost.variable() {
-            true => (self.formula.lower(view) as f64, self.formula.upper(view) as f64),
-            false => (trail.lower(view) as f64, trail.upper(view) as f64),
+        self.simplex.set_bounds(self.pool.views().iter().map(|&view| {
+            if view.variable() == cost.variable() {
+                (self.formula.lower(view) as f64, self.formula.upper(view) as f64)
+            } else {
+                (trail.lower(view) as f64, trail.upper(view) as f64)
+            }
         }));
         let (cutoff, until) = (trail.upper(cost) as f64 - self.pool.constant as f64 + 0.5, trail.work() + work);
         loop {
@@ -156,7 +159,9 @@ impl Relaxation {
             cuts.extend(exact::rounding_cut(&rows, |view| self.value_of(view).unwrap_or(0.0), &learner.trail));
         }
         let before = self.pool.len();
-        cuts.into_iter().for_each(|cut| self.pool.add_cut(cut, self.simplex.values()));
+        for cut in cuts {
+            self.pool.add_cut(cut, self.simplex.values());
+        }
         self.pool.len() > before
     }
 

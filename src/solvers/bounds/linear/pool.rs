@@ -68,7 +68,9 @@ fn add_atom(row: &mut Row, factor: Value, atom: Atom) {
 
 pub fn at_most(atoms: impl IntoIterator<Item = Atom>, count: usize) -> Row {
     let mut row = Row { guard: Atom::TRUE, terms: Vec::new(), limit: count as i128 };
-    atoms.into_iter().for_each(|atom| add_atom(&mut row, 1, atom));
+    for atom in atoms {
+        add_atom(&mut row, 1, atom);
+    }
     row
 }
 
@@ -100,7 +102,9 @@ fn clause_row(clause: &[Atom], formula: &Formula) -> Option<Row> {
         [] => Some(at_most(booleans.iter().map(|&atom| !atom), booleans.len() - 1)),
         [bound] => {
             let mut row = Row { guard: Atom::TRUE, terms: vec![(1, -bound.view)], limit: (-bound.value).into() };
-            booleans.into_iter().for_each(|atom| add_atom(&mut row, formula.lower(bound.view) - bound.value, atom));
+            for atom in booleans {
+                add_atom(&mut row, formula.lower(bound.view) - bound.value, atom);
+            }
             Some(row)
         }
         _ => None,
@@ -116,7 +120,9 @@ fn encoding_rows(view: View, values: &[(Value, Atom)], formula: &Formula) -> Vec
     }
     for side in [view, -view] {
         let mut row = Row { guard: Atom::TRUE, terms: vec![(1, side)], limit: formula.upper(side).into() };
-        values.iter().for_each(|&(value, atom)| add_atom(&mut row, formula.upper(side) - side.signed(value), atom));
+        for &(value, atom) in values {
+            add_atom(&mut row, formula.upper(side) - side.signed(value), atom);
+        }
         rows.push(row);
     }
     rows
@@ -137,7 +143,9 @@ impl Pool {
             first_cut: 0,
         };
         goal.terms.iter().chain(&[(1, pool.cost)]).all(|term| is_small(term, formula)).then_some(())?;
-        goal.terms.iter().for_each(|term| pool.add_column(term.1));
+        for term in &goal.terms {
+            pool.add_column(term.1);
+        }
         let booleans =
             |group: &[Atom]| group.iter().copied().filter(|atom| formula.is_boolean(atom.view)).collect_vec();
         let values = formula.equalities.iter().map(|(&(variable, value), &atom)| (variable, (value, atom)));
@@ -166,7 +174,9 @@ impl Pool {
             let is_plain = row.terms.iter().all(|term| is_small(term, formula))
                 && row.terms.iter().map(|term| term.1.variable()).all_unique();
             if is_plain && row.terms.len() > 1 && row.limit.abs() < 1 << 62 {
-                row.terms.iter().for_each(|term| self.add_column(term.1));
+                for term in &row.terms {
+                    self.add_column(term.1);
+                }
                 self.add(self.entry(row));
             }
             (self.term_count <= MOST_TERMS).then_some(())?;
@@ -205,7 +215,9 @@ impl Pool {
 
     fn add(&mut self, entry: Entry) {
         self.term_count += entry.row.terms.len();
-        entry.row.terms.iter().for_each(|term| self.is_constrained[term.1.variable()] = true);
+        for term in &entry.row.terms {
+            self.is_constrained[term.1.variable()] = true;
+        }
         self.entries.push(entry);
     }
 
@@ -256,7 +268,9 @@ impl Pool {
 
     /// The cuts that are not active are never checked again.
     pub fn retire_cuts(&mut self) {
-        self.entries[self.first_cut..].iter_mut().for_each(|cut| cut.is_active = true);
+        for cut in &mut self.entries[self.first_cut..] {
+            cut.is_active = true;
+        }
     }
 
     /// At most `count` rows, the worst first, and the work of finding them.

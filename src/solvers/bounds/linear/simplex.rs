@@ -118,9 +118,9 @@ impl Simplex {
         let basic =
             row.terms.iter().filter_map(|&(j, entry)| Some((self.unknowns[j as usize].position? as usize, entry)));
         self.inverse.extend(basic);
-        row.terms
-            .iter()
-            .for_each(|&(column, entry)| self.entries[column as usize].push((self.rows.len() as u32, entry)));
+        for &(column, entry) in &row.terms {
+            self.entries[column as usize].push((self.rows.len() as u32, entry));
+        }
         self.values.push(row.limit - row.terms.iter().map(|&(j, entry)| entry * self.values[j as usize]).sum::<f64>());
         let position = Some(self.basis.len() as u32);
         self.basis.push(self.unknowns.len());
@@ -146,10 +146,14 @@ impl Simplex {
         }
         // The slacks that moved were not basic, so the basis still names the right unknowns.
         self.tableau.truncate(self.unknowns.len());
-        self.entries.iter_mut().for_each(Vec::clear);
+        for item in &mut self.entries {
+            Vec::clear(item);
+        }
         for (index, row) in (0..).zip(&self.rows) {
             self.inverse.work += 2 * row.terms.len();
-            row.terms.iter().for_each(|&(column, entry)| self.entries[column as usize].push((index, entry)));
+            for &(column, entry) in &row.terms {
+                self.entries[column as usize].push((index, entry));
+            }
         }
         dropped
     }
@@ -160,7 +164,8 @@ impl Simplex {
         let mut moves = Vec::new();
         for (column, (low, high)) in bounds.enumerate() {
             let unknown = &mut self.unknowns[column];
-            (unknown.low, unknown.high) = (low, high);
+            unknown.low = low;
+            unknown.high = high;
             let wanted = if unknown.reduced >= 0.0 { low } else { high };
             if unknown.position.is_none() && self.values[column] != wanted {
                 moves.push((column, wanted));
@@ -178,7 +183,9 @@ impl Simplex {
         for &(column, value) in moves {
             let step = value - std::mem::replace(&mut self.values[column], value);
             self.inverse.work += self.entries[column].len();
-            self.entries[column].iter().for_each(|&(row, entry)| change[row as usize] += entry * step);
+            for &(row, entry) in &self.entries[column] {
+                change[row as usize] += entry * step;
+            }
         }
         let change = (0..).zip(change).filter(|entry| entry.1 != 0.0).collect_vec();
         for (&unknown, step) in self.basis.iter().zip(self.inverse.times(&change)) {
@@ -278,11 +285,16 @@ impl Simplex {
         }
         let bound = if violation > 0.0 { self.unknowns[leaving].low } else { self.unknowns[leaving].high };
         let price = self.unknowns[entering].reduced / entry;
-        row.iter().for_each(|&(unknown, entry)| self.unknowns[unknown].reduced -= price * entry);
-        (self.unknowns[entering].reduced, self.unknowns[leaving].reduced) = (0.0, -price);
+        for &(unknown, entry) in &row {
+            self.unknowns[unknown].reduced -= price * entry;
+        }
+        self.unknowns[entering].reduced = 0.0;
+        self.unknowns[leaving].reduced = -price;
         self.move_columns(&flips);
         let stride = (self.values[leaving] - bound) / entry;
-        self.basis.iter().zip(&column).for_each(|(&unknown, entry)| self.values[unknown] -= stride * entry);
+        for (&unknown, entry) in self.basis.iter().zip(&column) {
+            self.values[unknown] -= stride * entry;
+        }
         self.values[entering] += stride;
         self.values[leaving] = bound;
         self.exchange(position, entering, &column);
@@ -322,7 +334,9 @@ impl Simplex {
     fn reprice(&mut self) {
         let (first, mut duals) = (self.costs.len(), vec![0.0; self.rows.len()]);
         for (position, &column) in self.basis.iter().enumerate().filter(|basic| *basic.1 < first) {
-            duals.iter_mut().zip(self.inverse.row(position)).for_each(|(dual, e)| *dual -= self.costs[column] * e);
+            for (dual, e) in duals.iter_mut().zip(self.inverse.row(position)) {
+                *dual -= self.costs[column] * e;
+            }
         }
         for (index, unknown) in self.unknowns.iter_mut().enumerate() {
             unknown.reduced = match self.entries.get(index) {
@@ -338,7 +352,9 @@ impl Simplex {
         }
         let room = |row: &Scaled| row.terms.iter().fold(row.limit, |room, &(j, e)| room - e * self.values[j as usize]);
         let rooms = (0..).zip(self.rows.iter().map(room)).collect_vec();
-        self.basis.iter().zip(self.inverse.times(&rooms)).for_each(|(&unknown, value)| self.values[unknown] = value);
+        for (&unknown, value) in self.basis.iter().zip(self.inverse.times(&rooms)) {
+            self.values[unknown] = value;
+        }
     }
 }
 

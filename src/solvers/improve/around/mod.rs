@@ -101,7 +101,9 @@ fn goal_of(formula: &Formula) -> &Goal {
 /// All the decisions, and those of each of the first few arrays. Those that only measure the cost are left out.
 fn groups(decisions: Vec<VariableId>, arrays: &Arrays, formula: &Formula) -> Vec<Vec<VariableId>> {
     let mut is_term = vec![false; formula.bounds.len()];
-    goal_of(formula).terms.iter().for_each(|term| is_term[term.1.variable()] = true);
+    for term in &goal_of(formula).terms {
+        is_term[term.1.variable()] = true;
+    }
     let is_measure = |variable: &VariableId| is_term[formula.declared[variable.index()].view.variable()];
     let by_array = decisions.iter().copied().into_group_map_by(|&variable| arrays.array_of(variable).members[0]);
     let by_array = by_array.into_iter().sorted_unstable().map(|array| array.1).collect_vec();
@@ -204,7 +206,9 @@ impl Around {
         }
         learner.propagate()?;
         learner.raise_floor();
-        precedences.iter().for_each(|row| learner.add_row(row));
+        for row in &precedences {
+            learner.add_row(row);
+        }
         learner.propagate()
     }
 
@@ -297,7 +301,8 @@ impl Around {
             return if cost < before { 0.1 } else { 0.01 };
         }
         self.best.clone_from(&self.current);
-        (self.idle_rounds, self.roaming_rounds) = (0, 0);
+        self.idle_rounds = 0;
+        self.roaming_rounds = 0;
         1.0
     }
 
@@ -326,7 +331,8 @@ impl Strategy for Around {
                 Ok(false) => continue,
                 Ok(true) => {}
             }
-            (self.idle_rounds, self.roaming_rounds) = (self.idle_rounds + 1, self.roaming_rounds + 1);
+            self.idle_rounds += 1;
+            self.roaming_rounds += 1;
             if self.roaming_rounds > LONGEST_ROAM && self.cost_of(&self.current) > self.cost_of(&self.best) {
                 self.current.clone_from(&self.best);
                 self.roaming_rounds = 0;
@@ -344,7 +350,8 @@ impl Strategy for Around {
         if self.best.is_empty() || self.cost_of(&search.branching.target) < self.cost_of(&self.best) {
             self.best.clone_from(&search.branching.target);
             self.current.clone_from(&self.best);
-            (self.idle_rounds, self.roaming_rounds) = (0, 0);
+            self.idle_rounds = 0;
+            self.roaming_rounds = 0;
         }
     }
 

@@ -45,12 +45,18 @@ impl Orders {
             // Two atoms that merely cannot both be true are not a choice, and neither are they worth keeping.
             if ways.len() > 1 {
                 let variables = ways.into_iter().flatten().copied().unique().collect_vec();
-                variables.iter().for_each(|&variable| is_member[variable] = true);
+                for &variable in &variables {
+                    is_member[variable] = true;
+                }
                 choices.push(Choice { clause, variables });
             }
         }
-        formula.resources.iter().flatten().for_each(|task| is_member[task.start.view.variable()] = true);
-        formula.goal.iter().for_each(|goal| is_member[goal.cost.view.variable()] = false);
+        for task in formula.resources.iter().flatten() {
+            is_member[task.start.view.variable()] = true;
+        }
+        if let Some(goal) = &formula.goal {
+            is_member[goal.cost.view.variable()] = false;
+        }
         is_member[0] = false;
         let declared = (0..).map(VariableId).zip(&formula.declared);
         let members =
@@ -70,8 +76,12 @@ impl Orders {
         let formula = &learner.formula;
         let mut is_freed = vec![false; formula.bounds.len()];
         let variable_of = |variable: &VariableId| formula.declared[variable.index()].view.variable();
-        self.members.iter().for_each(|member| is_freed[variable_of(member)] = true);
-        kept.iter().for_each(|member| is_freed[variable_of(member)] = false);
+        for member in &self.members {
+            is_freed[variable_of(member)] = true;
+        }
+        for member in kept {
+            is_freed[variable_of(member)] = false;
+        }
         if kept.is_empty() {
             return Default::default();
         }

@@ -63,7 +63,11 @@ impl Landscape {
         let scopes = PrimalGraph::scopes_of(model).map(|scope| scope.into_iter().filter(is_open).collect_vec());
         let scopes = scopes.inspect(|scope| meter.spend(50 + 20 * scope.len())).filter(|s| s.len() > 1).collect_vec();
         let mut scopes_of = vec![Vec::new(); count];
-        (0..).zip(&scopes).for_each(|(index, scope)| scope.iter().for_each(|&v| scopes_of[v as usize].push(index)));
+        for (index, scope) in (0..).zip(&scopes) {
+            for &v in scope {
+                scopes_of[v as usize].push(index);
+            }
+        }
         let views: FxHashMap<_, _> =
             formula.goal.iter().flat_map(|goal| &goal.terms).map(|t| (t.1.variable(), ())).collect();
         let terms = model.variable_ids().filter(|v| views.contains_key(&formula.declared[v.index()].view.variable()));
@@ -155,7 +159,9 @@ impl Landscape {
 
     fn take_connected(&self, members: &mut [VariableId], seed: VariableId, count: usize, random: &mut SmallRng) {
         let mut is_member = vec![false; self.scopes_of.len()];
-        members.iter().for_each(|member| is_member[member.index()] = true);
+        for member in members.iter() {
+            is_member[member.index()] = true;
+        }
         let (mut ranks, mut reached, mut freed) = (vec![u32::MAX; self.scopes_of.len()], vec![seed.0], 0);
         ranks[seed.index()] = 0;
         for attempt in 0..12 * count {
@@ -187,7 +193,9 @@ impl Landscape {
             }
             let bag = frontier.swap_remove(random.random_range(0..frontier.len()));
             is_seen[bag] = true;
-            self.bags[bag].iter().for_each(|&vertex| ranks[vertex as usize] = ranks[vertex as usize].min(rank));
+            for &vertex in &self.bags[bag] {
+                ranks[vertex as usize] = ranks[vertex as usize].min(rank);
+            }
             frontier.extend(self.neighbours[bag].iter().filter(|&&next| !is_seen[next]));
         }
         members.sort_by_key(|member| ranks[member.index()]);

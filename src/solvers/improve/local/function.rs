@@ -159,7 +159,9 @@ impl Node {
             Function::Subtours(start) => subtours(&inputs().map(|next| next - start).collect_vec()),
             Function::Holds(constraint, scope) => {
                 let mut values = vec![0; scope.last().map_or(0, |last| last + 1)];
-                scope.iter().zip(inputs()).for_each(|(&variable, value)| values[variable] = value);
+                for (&variable, value) in scope.iter().zip(inputs()) {
+                    values[variable] = value;
+                }
                 constraint.is_satisfied(&values).into()
             }
         }

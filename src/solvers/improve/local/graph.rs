@@ -154,7 +154,9 @@ impl Graph {
 
     /// Gives new values to decisions.
     pub fn apply(&mut self, assignments: &[(NodeId, Value)]) {
-        assignments.iter().for_each(|&(node, value)| self.set(node, value));
+        for &(node, value) in assignments {
+            self.set(node, value);
+        }
         let mut depth = 0;
         while self.queued_count > 0 {
             depth += 1;
@@ -192,7 +194,9 @@ impl Graph {
                 self.queued_count += 1;
             }
         };
-        outputs.nodes.iter().for_each(|&(output, coefficient)| wake(output, coefficient.wrapping_mul(value - old)));
+        for &(output, coefficient) in &outputs.nodes {
+            wake(output, coefficient.wrapping_mul(value - old));
+        }
         for tested in [old, value].into_iter().filter(|_| !outputs.tests.is_empty()) {
             self.work += 6;
             if let Ok(found) = outputs.tests.binary_search_by_key(&tested, |test| test.0) {
@@ -233,10 +237,9 @@ impl Graph {
             (false, Some(place)) => {
                 self.places[node as usize] = None;
                 self.broken.swap_remove(place as usize);
-                self.broken
-                    .get(place as usize)
-                    .into_iter()
-                    .for_each(|&moved| self.places[moved as usize] = Some(place));
+                if let Some(&moved) = self.broken.get(place as usize) {
+                    self.places[moved as usize] = Some(place);
+                }
             }
             _ => {}
         }

@@ -120,7 +120,9 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         return unable("Local search cannot start: the numbers are too large, or a constraint can never hold.");
     };
     let families = Family::all(network, &nodes, &Arrays::of(context.problem.model), &graph);
-    families.iter().rev().for_each(|family| graph.apply(&family.first_values(&graph)));
+    for family in families.iter().rev() {
+        graph.apply(&family.first_values(&graph));
+    }
     graph.commit();
     let sign = |sense| if sense == Sense::Minimize { 1 } else { -1 };
     let position = Position {
@@ -165,7 +167,8 @@ impl Position {
         if self.graph.broken().is_empty() && self.cost() < self.best_cost {
             self.graph.work += self.declared.len() as u64;
             self.best = Some(self.declared.iter().map(|&node| self.graph.value(node)).collect());
-            (self.best_cost, self.is_best_new) = (self.cost(), true);
+            self.best_cost = self.cost();
+            self.is_best_new = true;
         }
     }
 
@@ -183,7 +186,8 @@ impl Local {
     fn move_on(&mut self) {
         let position = &mut self.position;
         if let Some(home) = self.home.take() {
-            (position.best_cost, position.best) = (home.cost, Some(home.values));
+            position.best_cost = home.cost;
+            position.best = Some(home.values);
             self.length = home.length;
         } else if let Some(values) = position.best.take() {
             let cost = std::mem::replace(&mut position.best_cost, Value::MAX);
@@ -256,7 +260,8 @@ impl Solver for Local {
         let Some(cost) = position.objective.zip(best.objective).map(|((_, sign), value)| sign * value) else { return };
         if let Some(home) = &mut self.home {
             if cost < home.cost {
-                (home.cost, home.values) = (cost, best.values.clone());
+                home.cost = cost;
+                home.values = best.values.clone();
             }
         } else if cost < position.best_cost {
             self.stay.see_improvement(position.graph.work);
@@ -265,7 +270,9 @@ impl Solver for Local {
             }
             self.current.cost_before =
                 if self.current.cost_before == position.best_cost { cost } else { self.current.cost_before };
-            (position.best_cost, position.best, position.is_best_new) = (cost, Some(best.values.clone()), false);
+            position.best_cost = cost;
+            position.best = Some(best.values.clone());
+            position.is_best_new = false;
         }
     }
 

@@ -80,7 +80,9 @@ impl Family {
             let lines = array.members.iter().copied().into_group_map_by(across).into_iter().sorted_unstable();
             families.push(Self { lines: lines.map(|(_, members)| line(&members)).collect(), role: Role::Plain });
         }
-        families.iter_mut().for_each(|family| family.lines.retain(|line| line.len() > 1));
+        for family in &mut families {
+            family.lines.retain(|line| line.len() > 1);
+        }
         families.retain(|family| !family.lines.is_empty());
         families
     }

@@ -89,7 +89,9 @@ impl Wiring<'_> {
             if a == b {
                 constant += a;
             } else {
-                (low, high, size) = (low + a.min(b), high + a.max(b), size + a.abs().max(b.abs()));
+                low += a.min(b);
+                high += a.max(b);
+                size += a.abs().max(b.abs());
                 inputs.push((node, coefficient));
             }
         }
@@ -269,9 +271,12 @@ impl Wiring<'_> {
     /// Whether the table has a value in `column` for all that its other variables can be.
     fn is_total(&self, variables: &[VariableId], column: usize, table: &Table) -> bool {
         let inputs = || (0..variables.len()).filter(|&other| other != column);
-        let domain = |input: usize| match self.narrowed.network.is_declared(variables[input]) {
-            true => self.narrowed.domain(variables[input]),
-            false => self.narrowed.network.domain(variables[input]),
+        let domain = |input: usize| {
+            if self.narrowed.network.is_declared(variables[input]) {
+                self.narrowed.domain(variables[input])
+            } else {
+                self.narrowed.network.domain(variables[input])
+            }
         };
         let listed = table.tuples().filter(|tuple| inputs().all(|input| domain(input).contains(tuple[input]))).count();
         listed as u64 == inputs().fold(1u64, |count, input| count.saturating_mul(domain(input).size()))

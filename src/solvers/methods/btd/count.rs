@@ -147,7 +147,9 @@ impl Counter {
         self.frames.last_mut()?.progress.as_mut()?.1 *= &total;
         self.known_count += 1 + total.bits() as usize / 512;
         if self.known_count > MOST_RECORDS {
-            self.known.iter_mut().for_each(FxHashMap::clear);
+            for item in &mut self.known {
+                FxHashMap::clear(item);
+            }
             self.known_count = 0;
         }
         self.known[exit.edge].insert(key, total);

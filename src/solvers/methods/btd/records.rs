@@ -55,7 +55,9 @@ impl Records {
 
     /// A tighter bound on the objective makes them untrue.
     pub fn forget_goods(&mut self) {
-        self.goods.iter_mut().for_each(FxHashMap::clear);
+        for item in &mut self.goods {
+            FxHashMap::clear(item);
+        }
         self.count = self.nogoods.iter().map(FxHashSet::len).sum();
     }
 
@@ -64,7 +66,9 @@ impl Records {
         if self.count >= self.capacity && self.capacity > 0 {
             self.forget_goods();
             if 2 * self.count >= self.capacity {
-                self.nogoods.iter_mut().for_each(FxHashSet::clear);
+                for item in &mut self.nogoods {
+                    FxHashSet::clear(item);
+                }
                 self.count = 0;
             }
         }
@@ -77,10 +81,9 @@ impl Witness {
     pub fn solution(&self, tree: &BagTree, variable_count: usize) -> Vec<Value> {
         let (mut values, mut pending) = (vec![0; variable_count], vec![self]);
         while let Some(witness) = pending.pop() {
-            tree.bags[witness.bag]
-                .iter()
-                .zip(&witness.values)
-                .for_each(|(variable, &value)| values[variable.index()] = value);
+            for (variable, &value) in tree.bags[witness.bag].iter().zip(&witness.values) {
+                values[variable.index()] = value;
+            }
             pending.extend(witness.below.iter().map(|below| &**below));
         }
         values

@@ -32,7 +32,9 @@ impl BagTree {
             separators.push(variables(&decomposition.separator(child)).collect());
         }
         // A small separator is the likeliest to have been seen with these values.
-        exits.iter_mut().for_each(|exits| exits.sort_by_key(|exit| Vec::len(&separators[exit.edge])));
+        for exits in &mut exits {
+            exits.sort_by_key(|exit| Vec::len(&separators[exit.edge]));
+        }
         Self { bags, exits, separators }
     }
 

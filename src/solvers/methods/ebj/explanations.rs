@@ -52,12 +52,16 @@ impl Explanations {
     pub fn unassign(&mut self, variable: VariableId) {
         self.depths[variable.index()] = None;
         let start = self.levels.pop().unwrap_or(0);
-        self.trail.drain(start..).rev().for_each(|(variable, reason)| self.reasons[variable.index()] = reason);
+        for (variable, reason) in self.trail.drain(start..).rev() {
+            self.reasons[variable.index()] = reason;
+        }
     }
 
     /// At the root, where nothing needs explaining.
     pub fn forget(&mut self, store: &Store) {
-        self.network.variables().for_each(|variable| self.reasons[variable.index()].1 = store.size(variable));
+        for variable in self.network.variables() {
+            self.reasons[variable.index()].1 = store.size(variable);
+        }
     }
 
     /// The latest assignment that took a value from `variable`.

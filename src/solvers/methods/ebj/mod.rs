@@ -154,10 +154,9 @@ impl Ebj {
             return Some(variable);
         }
         store.spend(3 * cluster_of.len());
-        self.path
-            .iter()
-            .zip(0..)
-            .for_each(|(assignment, depth)| self.cluster_depths[cluster_of[assignment.0.index()]] = depth);
+        for (assignment, depth) in self.path.iter().zip(0..) {
+            self.cluster_depths[cluster_of[assignment.0.index()]] = depth;
+        }
         // A cluster counts as conflicting as a whole, so that ties go to its smallest domain.
         let (open, mut conflicts) =
             (self.engine.network.declared_variables().filter(is_open), vec![None; self.cluster_depths.len()]);

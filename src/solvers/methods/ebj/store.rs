@@ -67,8 +67,11 @@ impl NogoodStore {
             self.is_listed.push(false);
             self.nogoods.len() as u32 - 1
         });
-        nogood.iter().for_each(|&assignment| self.holders.entry(assignment).or_default().push(id));
-        (self.nogoods[id as usize], self.missing[id as usize]) = (nogood, 1);
+        for &assignment in &nogood {
+            self.holders.entry(assignment).or_default().push(id);
+        }
+        self.nogoods[id as usize] = nogood;
+        self.missing[id as usize] = 1;
         self.list(id);
         id
     }
@@ -76,10 +79,14 @@ impl NogoodStore {
     /// Gives the nogoods that now miss one assignment at most, and the number that it looked at.
     pub fn assign(&mut self, assignment: Assignment) -> (Vec<u32>, usize) {
         let holders = self.holders.get(&assignment).map_or(&[][..], Vec::as_slice);
-        holders.iter().for_each(|&id| self.missing[id as usize] -= 1);
+        for &id in holders {
+            self.missing[id as usize] -= 1;
+        }
         let (units, count) =
             (holders.iter().copied().filter(|&id| self.missing[id as usize] <= 1).collect_vec(), holders.len());
-        units.iter().for_each(|&id| self.list(id));
+        for &id in &units {
+            self.list(id);
+        }
         (units, count)
     }
 
@@ -97,7 +104,9 @@ impl NogoodStore {
                 Retention::Slots(_) => false,
             }));
         }
-        obsolete.into_iter().for_each(|id| self.remove(id));
+        for id in obsolete {
+            self.remove(id);
+        }
     }
 
     /// Those that miss one assignment at most.

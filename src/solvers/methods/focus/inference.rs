@@ -85,9 +85,9 @@ impl<'a> Inference<'a> {
         let mut steps = self.thresholds.len();
         for distance in 0..=self.fringe_width {
             layer.retain(|&vertex| !std::mem::replace(&mut is_near[vertex as usize], true));
-            layer
-                .iter()
-                .for_each(|&vertex| self.thresholds[vertex as usize] = if distance == 0 { inside } else { fringe });
+            for &vertex in &layer {
+                self.thresholds[vertex as usize] = if distance == 0 { inside } else { fringe };
+            }
             if layer.is_empty() || distance == self.fringe_width || steps > 10_000_000 {
                 break;
             }
@@ -113,7 +113,9 @@ impl Policy for Inference<'_> {
             self.steps += self.draw_regions();
         }
         if self.rules.iter().any(|rule| (1..100).contains(rule)) {
-            self.sizes_before.iter_mut().zip(0..).for_each(|(size, index)| *size = store.size(VariableId(index)));
+            for (size, index) in self.sizes_before.iter_mut().zip(0..) {
+                *size = store.size(VariableId(index));
+            }
         }
     }
 

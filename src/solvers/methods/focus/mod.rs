@@ -199,7 +199,8 @@ impl Solver for Focus<'_> {
     }
 
     fn require_better_than(&mut self, best: &Solution) {
-        (self.branch, self.is_started) = (Branch::default(), false);
+        self.branch = Branch::default();
+        self.is_started = false;
         self.engine.backtrack_to(0);
         self.values.improve_on(&mut self.engine, best);
     }

@@ -133,7 +133,9 @@ impl Encoding {
             .objective
             .as_ref()
             .filter(|objective| violated.is_empty() && !objective.value(&values).is_some_and(&is_good));
-        failed_objective.into_iter().for_each(|objective| self.forbid(objective.scope(), &values));
+        if let Some(objective) = failed_objective {
+            self.forbid(objective.scope(), &values);
+        }
         (violated.is_empty() && failed_objective.is_none()).then_some(values)
     }
 

@@ -131,7 +131,9 @@ impl Formula {
                 return false;
             }
             self.meter.spend(SENDING_WORK * clause.len());
-            clause.iter().for_each(|&entry| self.solver.add(entry));
+            for &entry in clause {
+                self.solver.add(entry);
+            }
             self.next_unsent += clause.len();
             self.sent += clause.len();
         }
@@ -175,7 +177,9 @@ impl Formula {
             [only] => only,
             _ => {
                 let result = self.fresh();
-                literals.iter().for_each(|&literal| self.define(&[-literal, result]));
+                for &literal in &literals {
+                    self.define(&[-literal, result]);
+                }
                 literals.push(-result);
                 self.define(&literals);
                 result
@@ -239,7 +243,9 @@ impl Formula {
         self.send(u64::MAX);
         self.solver.connect_terminator(Stop { budget: self.budget.clone(), time_to_free: self.time_to_free() });
         self.solver.resize(self.variable_count);
-        assumptions.iter().for_each(|&literal| self.solver.assume(literal));
+        for &literal in assumptions {
+            self.solver.assume(literal);
+        }
         self.solver.limit("ticks", i32::try_from(ticks).unwrap_or(-1));
         match self.solver.solve() {
             Status::SATISFIABLE => Some(true),

@@ -126,7 +126,9 @@ impl Integers {
                 _ => formula.fresh(),
             };
             integer.at_most = (0..count).map(step).collect();
-            integer.at_most.windows(2).for_each(|pair| self.formula.define(&[-pair[0], pair[1]]));
+            for pair in integer.at_most.windows(2) {
+                self.formula.define(&[-pair[0], pair[1]]);
+            }
             self.channel(variable);
         }
         self.variables[variable.index()].at_most.clone()
@@ -146,7 +148,9 @@ impl Integers {
         if count > 2 {
             self.formula.define(&equal);
         }
-        equal.iter().filter(|_| !has_ladder).array_combinations().for_each(|[a, b]| self.formula.define(&[-a, -b]));
+        for [a, b] in equal.iter().filter(|_| !has_ladder).array_combinations() {
+            self.formula.define(&[-a, -b]);
+        }
         self.variables[variable.index()].equal = equal;
         self.channel(variable);
     }
@@ -207,9 +211,10 @@ impl Integers {
     pub fn value(&mut self, variable: VariableId) -> Value {
         let (Integer { domain, values, equal, at_most, bits }, formula) =
             (&self.variables[variable.index()], &mut self.formula);
-        let rank = match at_most.is_empty() {
-            true => equal.iter().position(|&literal| formula.is_true(literal)),
-            false => Some(at_most.partition_point(|&literal| !formula.is_true(literal))),
+        let rank = if at_most.is_empty() {
+            equal.iter().position(|&literal| formula.is_true(literal))
+        } else {
+            Some(at_most.partition_point(|&literal| !formula.is_true(literal)))
         };
         let offset = || bits.iter().rev().fold(0, |offset, &bit| 2 * offset + Value::from(formula.is_true(bit)));
         rank.map(|rank| values[rank]).unwrap_or_else(|| domain.nth(0).unwrap_or(0) + { offset }())

@@ -177,7 +177,8 @@ impl Solver for Learn<'_> {
             (Some(false), None) => return Ok(all()),
             (Some(false), Some(assumption)) => {
                 encoding.integers.formula.define(&[-assumption]);
-                (self.limit, self.ambition) = (aim.map(|aim| (!aim).value), self.ambition / 4);
+                self.limit = aim.map(|aim| (!aim).value);
+                self.ambition /= 4;
             }
             (None, _) if self.budget.is_spent() => return Err(OutOfBudget),
             (None, _) => self.ambition /= 2,
@@ -186,7 +187,8 @@ impl Solver for Learn<'_> {
     }
 
     fn require_better_than(&mut self, best: &Solution) {
-        (self.best, self.is_bound_new) = (Some(best.clone()), true);
+        self.best = Some(best.clone());
+        self.is_bound_new = true;
     }
 
     fn work(&self) -> u64 {

@@ -54,7 +54,9 @@ impl<'a> Oracle<'a> {
         );
         let formula = &mut encoding.integers.formula;
         encoding.selectors = model.constraints.iter().map(|_| formula.fresh()).collect();
-        encoding.selectors.iter().for_each(|&selector| formula.keep(selector));
+        for &selector in &encoding.selectors {
+            formula.keep(selector);
+        }
         while !encoding.is_complete() {
             if encoding.write_next().is_err() || encoding.has_gaps {
                 return None;

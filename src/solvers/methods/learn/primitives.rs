@@ -117,9 +117,9 @@ impl Integers {
             left_values.iter().copied().merge(right_values.iter().map(|value| value.saturating_add(offset))).dedup()
         {
             let (a, b) = (self.equal(left, value), self.equal(right, value.saturating_sub(offset)));
-            [[-is_equal, -a, b], [-is_equal, a, -b], [is_equal, -a, -b]]
-                .iter()
-                .for_each(|clause| self.formula.require(clause));
+            for clause in &[[-is_equal, -a, b], [-is_equal, a, -b], [is_equal, -a, -b]] {
+                self.formula.require(clause);
+            }
         }
         Some(())
     }
@@ -177,7 +177,9 @@ impl Integers {
 
     fn extremum(&mut self, extreme: Extreme, list: &[VariableId], result: VariableId) {
         let sign = if extreme == Extreme::Maximum { 1 } else { -1 };
-        list.iter().for_each(|&item| self.inequality(&[(sign, item), (-sign, result)], 0, FALSE));
+        for &item in list {
+            self.inequality(&[(sign, item), (-sign, result)], 0, FALSE);
+        }
         let Some(values) = self.values(result) else {
             let reaches = list.iter().map(|_| self.formula.fresh()).collect_vec();
             self.formula.require(&reaches);
@@ -252,24 +254,32 @@ impl Integers {
                     if next[to] == FALSE {
                         next[to] = self.formula.fresh();
                     }
-                    [states[transition.from as usize], reads, next[to]]
-                        .into_iter()
-                        .for_each(|implied| self.formula.define(&[-taken, implied]));
+                    for implied in [states[transition.from as usize], reads, next[to]] {
+                        self.formula.define(&[-taken, implied]);
+                    }
                     leaving[transition.from as usize].push(taken);
                     entering[to].push(taken);
                     reading.entry(transition.value).or_default().push(taken);
                 }
             }
-            entering.iter_mut().zip(&next).for_each(|(clause, &state)| clause.push(-state));
-            leaving.iter().chain(&entering).for_each(|clause| self.formula.require(clause));
+            for (clause, &state) in entering.iter_mut().zip(&next) {
+                clause.push(-state);
+            }
+            for clause in leaving.iter().chain(&entering) {
+                self.formula.require(clause);
+            }
             for &value in self.values(variable).unwrap_or_default().iter() {
                 let clause = [reading.remove(&value).unwrap_or_default(), vec![-self.equal(variable, value)]].concat();
                 self.formula.require(&clause);
             }
             states = next;
         }
-        automaton.finals.iter().for_each(|&state| states[state as usize] = FALSE);
-        states.into_iter().for_each(|state| self.formula.require(&[-state]));
+        for &state in &automaton.finals {
+            states[state as usize] = FALSE;
+        }
+        for state in states {
+            self.formula.require(&[-state]);
+        }
         Some(())
     }
 

@@ -94,11 +94,10 @@ impl Integers {
     fn scaled(&mut self, factor: Value, variable: VariableId) -> Ladder {
         let (values, at_most) = (self.values(variable).unwrap_or_default(), self.ladder(variable));
         let scaled = |rank: usize| i128::from(factor) * i128::from(values[rank]);
-        Ladder(match factor > 0 {
-            true => (0..values.len())
-                .map(|rank| (scaled(rank), if rank == 0 { TRUE } else { -at_most[rank - 1] }))
-                .collect(),
-            false => (0..values.len()).rev().map(|rank| (scaled(rank), at_most[rank])).collect(),
+        Ladder(if factor > 0 {
+            (0..values.len()).map(|rank| (scaled(rank), if rank == 0 { TRUE } else { -at_most[rank - 1] })).collect()
+        } else {
+            (0..values.len()).rev().map(|rank| (scaled(rank), at_most[rank])).collect()
         })
     }
 
@@ -127,7 +126,9 @@ impl Integers {
             limit -= weight.min(0);
             let positions = (0..=weight.unsigned_abs().max(1).ilog2() as usize)
                 .filter(|position| weight.abs() >> position & 1 == 1);
-            positions.for_each(|position| columns[position].push_back(if weight < 0 { -literal } else { literal }));
+            for position in positions {
+                columns[position].push_back(if weight < 0 { -literal } else { literal });
+            }
         }
         let mut bits = Vec::new();
         for position in 0..columns.len() - 1 {
@@ -170,23 +171,28 @@ fn require_by_ladders(mut formula: Option<&mut Formula>, ladders: Vec<Ladder>, l
         let steps = values.map(|value| (value, formula.as_mut().map_or(TRUE, |formula| formula.fresh())));
         let merged = Ladder([(0, TRUE)].into_iter().chain(steps).collect());
         if let Some(formula) = formula.as_mut() {
-            merged.0.windows(2).for_each(|pair| formula.define(&[-pair[1].1, pair[0].1]));
-            pairs
-                .iter()
-                .filter(|pair| pair.0 > harmless.max(0))
-                .for_each(|&(value, a, b)| formula.define(&[-a, -b, merged.exceeds(value - 1)]));
+            for pair in merged.0.windows(2) {
+                formula.define(&[-pair[1].1, pair[0].1]);
+            }
+            for &(value, a, b) in pairs.iter().filter(|pair| pair.0 > harmless.max(0)) {
+                formula.define(&[-a, -b, merged.exceeds(value - 1)]);
+            }
             forbid_excess(formula, &left, &right, limit, escape);
         }
         total += merged.span() - left.span() - right.span();
         queue.push_back(merged);
     }
     let (left, right) = (queue.pop_front().unwrap_or(Ladder(vec![(0, TRUE)])), last.or(queue.pop_front())?);
-    formula.into_iter().for_each(|formula| forbid_excess(formula, &left, &right, limit, escape));
+    if let Some(formula) = formula {
+        forbid_excess(formula, &left, &right, limit, escape);
+    }
     Some(())
 }
 
 fn forbid_excess(formula: &mut Formula, left: &Ladder, right: &Ladder, limit: i128, escape: Lit) {
     let clauses = left.0.iter().map(|&(value, at_least)| (at_least, right.exceeds(limit - value)));
     // Of the values that rule out the same step, the least says it all.
-    clauses.dedup_by(|a, b| a.1 == b.1).for_each(|(at_least, exceeds)| formula.require(&[escape, -at_least, -exceeds]));
+    for (at_least, exceeds) in clauses.dedup_by(|a, b| a.1 == b.1) {
+        formula.require(&[escape, -at_least, -exceeds]);
+    }
 }

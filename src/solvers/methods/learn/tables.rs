@@ -35,15 +35,17 @@ impl Integers {
                         .collect()
                 });
                 self.formula.spend(places.len());
-                places.into_iter().for_each(|place| is_allowed[place] = polarity == Polarity::Supports);
+                for place in places {
+                    is_allowed[place] = polarity == Polarity::Supports;
+                }
             }
             self.small_table(&equal, &is_allowed);
         } else if polarity == Polarity::Conflicts {
-            tuples.for_each(|tuple| {
+            for tuple in tuples {
                 self.formula.require(
                     &tuple.iter().zip(&equal).map(|(rank, own)| rank.map_or(FALSE, |rank| -own[rank])).collect_vec(),
                 )
-            });
+            }
         } else {
             (table.cells.len() <= MOST_COMBINATIONS).then_some(())?;
             self.selected_tuples(&equal, tuples);
@@ -88,13 +90,17 @@ impl Integers {
         for tuple in tuples {
             let selected = self.formula.fresh();
             for (column, rank) in tuple.into_iter().enumerate() {
-                rank.into_iter().for_each(|rank| self.formula.define(&[-selected, equal[column][rank]]));
+                if let Some(rank) = rank {
+                    self.formula.define(&[-selected, equal[column][rank]]);
+                }
                 rank.map_or(&mut starred[column], |rank| &mut supports[column][rank]).push(selected);
             }
         }
         for (clauses, starred) in supports.into_iter().zip(starred) {
             let has_star = self.formula.any(starred);
-            clauses.into_iter().for_each(|clause| self.formula.require(&[clause, vec![has_star]].concat()));
+            for clause in clauses {
+                self.formula.require(&[clause, vec![has_star]].concat());
+            }
         }
     }
 }

@@ -16,7 +16,9 @@ const MOST_COMBINATIONS: usize = 200_000;
 pub fn by_variable(relations: &[Relation], variable_count: usize) -> Vec<Vec<usize>> {
     let mut lists = vec![Vec::new(); variable_count];
     for (index, relation) in relations.iter().enumerate() {
-        relation.scope.iter().for_each(|variable| lists[variable.index()].push(index));
+        for variable in &relation.scope {
+            lists[variable.index()].push(index);
+        }
     }
     lists
 }

@@ -92,9 +92,11 @@ impl Consistency {
             for &holder in holders {
                 let (relation, mut live) = (&self.relations[holder], self.relations[holder].live(store));
                 let column = relation.columns_of(&[variable])[0];
-                gone.iter().for_each(|&rank| {
-                    live.iter_mut().zip(relation.mask(column, rank)).for_each(|(word, mask)| *word &= !mask)
-                });
+                for &rank in &gone {
+                    for (word, mask) in live.iter_mut().zip(relation.mask(column, rank)) {
+                        *word &= !mask;
+                    }
+                }
                 store.spend(10 + gone.len() * relation.words);
                 meter.spend(200 + (1 + gone.len()) * relation.words);
                 changed.extend(Some(holder).filter(|_| relation.set_live(store, &live) || is_first_look));
@@ -177,7 +179,9 @@ impl Consistency {
                     rows(&other.live(store)).map(|row| key(other, row, &other_columns)).collect();
                 let lost =
                     rows(&kept).filter(|&row| !offered.contains(&key(relation, row, &own_columns))).collect_vec();
-                lost.iter().for_each(|row| kept[row / 64] &= !(1 << (row % 64)));
+                for row in &lost {
+                    kept[row / 64] &= !(1 << (row % 64));
+                }
                 self.used.extend([relation.source, other.source].into_iter().flatten().filter(|_| !lost.is_empty()));
                 store.spend(10 * (offered.len() + relation.tuple_count()));
                 if self.budget.is_spent() {

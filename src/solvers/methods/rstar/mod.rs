@@ -151,8 +151,12 @@ fn prepare(
     let (mut bags, mut bags_of) = (Vec::<Bag>::new(), vec![Vec::new(); relations.len()]);
     for (index, (bag, parent)) in decomposition.bags.iter().zip(&decomposition.parents).enumerate() {
         let members = combinations::within(bag, &relations, &by_variable, meter);
-        members.iter().for_each(|&member| bags_of[member].push(index));
-        parent.iter().for_each(|&parent| bags[parent].children.push(index));
+        for &member in &members {
+            bags_of[member].push(index);
+        }
+        if let Some(parent) = *parent {
+            bags[parent].children.push(index);
+        }
         let combinations =
             combinations::connected_sets(members.clone(), options.relations_together as usize, &relations, budget)?;
         bags.push(Bag { combinations, members, parent: *parent, children: Vec::new() });
@@ -202,7 +206,8 @@ impl Solver for RStar {
     }
 
     fn require_better_than(&mut self, best: &Solution) {
-        (self.branch, self.is_started) = (Branch::default(), false);
+        self.branch = Branch::default();
+        self.is_started = false;
         self.engine.backtrack_to(0);
         self.values.improve_on(&mut self.engine, best);
     }

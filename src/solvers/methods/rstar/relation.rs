@@ -104,10 +104,9 @@ impl Universe {
         let cost = constraint.checking_cost();
         let allowed = self.product(scope).filter(|_| !is_slow_to_check)?.filter(|tuple| {
             meter.spend(cost);
-            scope
-                .iter()
-                .zip(tuple)
-                .for_each(|(&variable, &rank)| values[variable.index()] = self.values(variable)[rank as usize]);
+            for (&variable, &rank) in scope.iter().zip(tuple) {
+                values[variable.index()] = self.values(variable)[rank as usize];
+            }
             constraint.is_satisfied(values)
         });
         Some(allowed.flatten().collect())
@@ -171,10 +170,9 @@ impl Relation {
         }
         let mut masks = vec![0; length];
         for (row, tuple) in cells.chunks_exact(scope.len()).enumerate() {
-            tuple
-                .iter()
-                .zip(&mask_starts)
-                .for_each(|(&rank, start)| masks[start + rank as usize * words + row / 64] |= 1 << (row % 64));
+            for (&rank, start) in tuple.iter().zip(&mask_starts) {
+                masks[start + rank as usize * words + row / 64] |= 1 << (row % 64);
+            }
         }
         Self { scope, cells, words, mask_starts, masks, live: store.new_bits(count), source }
     }
@@ -199,7 +197,9 @@ impl Relation {
     /// Tells whether that changed anything.
     pub fn set_live(&self, store: &mut Store, live: &[u64]) -> bool {
         let has_changed = (0..self.words).any(|word| store.get(self.live.offset(word)) != live[word]);
-        live.iter().enumerate().for_each(|(word, &bits)| store.set(self.live.offset(word), bits));
+        for (word, &bits) in live.iter().enumerate() {
+            store.set(self.live.offset(word), bits);
+        }
         has_changed
     }
 

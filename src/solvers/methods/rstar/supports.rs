@@ -54,10 +54,11 @@ impl<'a> Combination<'a> {
             .map(|r| r.scope.iter().filter_map(|v| variables.binary_search(v).ok()).collect_vec())
             .collect_vec();
         let (mut holders, mut starts, mut domains) = (vec![Vec::new(); variables.len()], vec![0], Vec::new());
-        scopes
-            .iter()
-            .enumerate()
-            .for_each(|(index, scope)| scope.iter().for_each(|&variable| holders[variable].push(index)));
+        for (index, scope) in scopes.iter().enumerate() {
+            for &variable in scope {
+                holders[variable].push(index);
+            }
+        }
         for &variable in &variables {
             let size = universe.values(variable).len();
             domains.extend((0..size.div_ceil(64)).map(|word| u64::MAX >> (64 - (size - 64 * word).min(64))));
@@ -123,7 +124,9 @@ impl<'a> Combination<'a> {
             ) {
                 failures += 1;
                 if failures >= cutoff && !found && !pending.is_empty() {
-                    (pending, failures, cutoff) = (vec![(start.clone(), None)], 0, cutoff + cutoff / 2);
+                    pending = vec![(start.clone(), None)];
+                    failures = 0;
+                    cutoff = cutoff + cutoff / 2;
                 }
                 continue;
             }
@@ -199,7 +202,8 @@ impl<'a> Combination<'a> {
                 *bits != 0
             });
         }
-        (self.valid, self.masks) = (valid, masks);
+        self.valid = valid;
+        self.masks = masks;
         self.work += work;
         self.meter.spend(work);
     }
@@ -207,7 +211,9 @@ impl<'a> Combination<'a> {
     fn propagate(&mut self, domains: &mut Domains, pending: Vec<usize>) -> bool {
         let (mut is_pending, mut pending) =
             (vec![false; self.relations.len()], std::collections::VecDeque::from(pending));
-        pending.iter().for_each(|&index| is_pending[index] = true);
+        for &index in &pending {
+            is_pending[index] = true;
+        }
         self.work += 20;
         self.meter.spend(20 + domains.len() + self.relations.len());
         while let Some(index) = pending.pop_front() {
@@ -222,7 +228,9 @@ impl<'a> Combination<'a> {
                     self.valid.iter().all(|&(word, bits)| mask[word] & bits == 0)
                 };
                 let lost = self.ranks(domains, variable).filter(is_lost).collect_vec();
-                lost.iter().for_each(|rank| domains[self.starts[variable] + rank / 64] &= !(1 << (rank % 64)));
+                for rank in &lost {
+                    domains[self.starts[variable] + rank / 64] &= !(1 << (rank % 64));
+                }
                 let woken = self.holders[variable]
                     .iter()
                     .filter(|&&other| !lost.is_empty() && !std::mem::replace(&mut is_pending[other], true));
@@ -236,7 +244,9 @@ impl<'a> Combination<'a> {
     fn mark(&mut self, solution: &Domains) {
         for index in 0..self.relations.len() {
             self.find_valid(solution, index);
-            self.valid.iter().for_each(|&(word, bits)| self.supported[index][word] |= bits);
+            for &(word, bits) in &self.valid {
+                self.supported[index][word] |= bits;
+            }
         }
     }
 

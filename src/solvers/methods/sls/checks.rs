@@ -53,7 +53,9 @@ impl<'a> Checks<'a> {
             .map(Constraint::scope)
             .chain(model.objective.iter().map(|objective| objective.scope()));
         for (index, scope) in scopes.enumerate() {
-            scope.iter().for_each(|variable| by_variable[variable.index()].push(index));
+            for variable in &scope {
+                by_variable[variable.index()].push(index);
+            }
             let size = scope.iter().try_fold(1usize, |size, v| {
                 size.checked_mul(candidates[v.index()].len()).filter(|&size| size <= LARGEST_MEMO)
             });
@@ -79,7 +81,8 @@ impl<'a> Checks<'a> {
     }
 
     pub fn set(&mut self, variable: usize, rank: usize) {
-        (self.ranks[variable], self.values[variable]) = (rank, self.candidates[variable][rank]);
+        self.ranks[variable] = rank;
+        self.values[variable] = self.candidates[variable][rank];
     }
 
     /// `None` for the bound on the objective.
@@ -93,7 +96,9 @@ impl<'a> Checks<'a> {
 
     pub fn require_better_than(&mut self, value: Option<Value>) {
         self.to_beat = value;
-        self.checks.last_mut().into_iter().for_each(|bound| bound.memo.fill(None));
+        if let Some(bound) = self.checks.last_mut() {
+            bound.memo.fill(None);
+        }
     }
 
     pub fn holds(&mut self, index: usize) -> bool {
@@ -121,7 +126,9 @@ impl<'a> Checks<'a> {
                     .is_some_and(|value| self.to_beat.is_none_or(|best| objective.sense.is_better(value, best)))
             }),
         };
-        check.memo.get_mut(place).into_iter().for_each(|known| *known = Some(holds));
+        if let Some(known) = check.memo.get_mut(place) {
+            *known = Some(holds);
+        }
         holds
     }
 

@@ -110,10 +110,11 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     context.budget.reserve(size_of::<u32>() * slots.sum::<usize>())?;
     let factors = factors(&set, &checks);
     let mut factors_of = vec![Vec::new(); set.roles.len()];
-    factors
-        .iter()
-        .enumerate()
-        .for_each(|(index, factor)| factor.costs.iter().for_each(|(variable, _)| factors_of[*variable].push(index)));
+    for (index, factor) in factors.iter().enumerate() {
+        for (variable, _) in &factor.costs {
+            factors_of[*variable].push(index);
+        }
+    }
     Ok(Box::new(Sls {
         trees: Trees::new(&set, &mut checks, || context.budget.is_spent()),
         counting: if options.counting == Counting::Off { Counting::Some } else { options.counting },
@@ -247,7 +248,9 @@ impl Sls<'_> {
                 },
             }
         }
-        roots.iter().for_each(|(variable, ranks)| self.checks.set(*variable, ranks[0]));
+        for (variable, ranks) in &roots {
+            self.checks.set(*variable, ranks[0]);
+        }
         self.trees.fill_in(&mut self.checks);
         let [by_domains, by_bundles] =
             self.trees.solution_bounds(&roots, &mut self.checks).map(|count| magnitude(&count.to_string()));
@@ -284,10 +287,11 @@ impl Solver for Sls<'_> {
                 if self.tries_left == 0 || self.trees.viable.iter().any(Vec::is_empty) {
                     return Ok(Step::GaveUp("Local search found nothing more, which proves nothing.".to_owned()));
                 }
-                (self.tries_left, self.is_descending) = (self.tries_left - 1, true);
-                self.searched.iter().for_each(|&variable| {
+                self.tries_left -= 1;
+                self.is_descending = true;
+                for &variable in &self.searched {
                     self.checks.set(variable, self.random.random_range(0..self.totals[variable].len()))
-                });
+                }
                 (0..self.factors.len()).try_for_each(|factor| self.update(factor, None))?;
             } else if let Some((variable, rank)) = self.steepest_move() {
                 self.statistics.nodes += 1;

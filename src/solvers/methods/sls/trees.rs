@@ -50,7 +50,9 @@ impl Trees {
     pub fn fill_in(&self, checks: &mut Checks) {
         for (link, &(child, parent, _)) in self.links.iter().enumerate() {
             let partners = self.partners(link, checks.ranks[parent], checks);
-            partners.first().into_iter().for_each(|&rank| checks.set(child, rank));
+            if let Some(&rank) = partners.first() {
+                checks.set(child, rank);
+            }
         }
     }
 

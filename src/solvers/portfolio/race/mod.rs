@@ -145,7 +145,9 @@ impl<'a> Race<'a> {
             self.standing().outcome.remarks.extend(Some(reason).filter(|reason| !reason.is_empty()));
             runners.remove(next);
         }
-        runners.iter().for_each(|runner| self.retire(runner));
+        for runner in &runners {
+            self.retire(runner);
+        }
     }
 
     /// Gives the reason if the runner drops out.

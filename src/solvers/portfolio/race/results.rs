@@ -82,7 +82,8 @@ impl Race<'_> {
             let model = self.problem.model;
             let is_bounded = model.objective.as_ref().is_some_and(Objective::may_forbid);
             let costs = model.constraint_ids().filter(|&id| is_bounded && model.constraint(id).cost().is_some());
-            (outcome.status, outcome.conflict) = (Status::Unsat, conflict.into_iter().merge(costs).dedup().collect());
+            outcome.status = Status::Unsat;
+            outcome.conflict = conflict.into_iter().merge(costs).dedup().collect();
         }
         outcome.solver = name.to_owned();
         self.finish(&mut standing, findings);
@@ -114,7 +115,9 @@ fn shortest_nogoods(nogoods: Vec<Nogood>, variable_count: usize) -> Vec<Nogood> 
     let mut kept = vec![0; variable_count];
     let is_wanted = |nogood: &Nogood| {
         let is_wanted = nogood.literals.iter().any(|literal| kept[literal.variable.index()] < NOGOODS_PER_VARIABLE);
-        nogood.literals.iter().for_each(|literal| kept[literal.variable.index()] += usize::from(is_wanted));
+        for literal in &nogood.literals {
+            kept[literal.variable.index()] += usize::from(is_wanted);
+        }
         is_wanted
     };
     nogoods.into_iter().filter(is_wanted).collect()

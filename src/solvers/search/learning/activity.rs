@@ -59,7 +59,9 @@ impl Activity {
     pub fn decay(&mut self) {
         self.increment /= DECAY;
         if self.increment > LARGEST_SCORE {
-            self.scores.iter_mut().for_each(|score| *score /= LARGEST_SCORE);
+            for score in &mut self.scores {
+                *score /= LARGEST_SCORE;
+            }
             self.increment /= LARGEST_SCORE;
         }
     }

@@ -56,8 +56,12 @@ impl Branching {
             cost_variable,
             cursor: 0,
         };
-        formula.bounds.iter().for_each(|&bounds| branching.add_variable(bounds));
-        formula.declared.iter().for_each(|integer| branching.habits[integer.view.variable()].is_derived = false);
+        for &bounds in &formula.bounds {
+            branching.add_variable(bounds);
+        }
+        for integer in &formula.declared {
+            branching.habits[integer.view.variable()].is_derived = false;
+        }
         for view in formula.goal.iter().flat_map(|goal| &goal.terms).map(|term| term.1).chain(cost) {
             let (cheapest, habits) = (view.signed(formula.lower(view)), &mut branching.habits[view.variable()]);
             *habits = Habits { cheapest, saved: cheapest, is_derived: !habits.is_boolean, ..*habits };
@@ -84,7 +88,9 @@ impl Branching {
     pub fn refill(&mut self, trail: &Trail) {
         self.activity.clear();
         self.cursor = 0;
-        (0..trail.variable_count()).filter(|&v| !trail.is_fixed(View::of(v))).for_each(|v| self.activity.insert(v));
+        for v in (0..trail.variable_count()).filter(|&v| !trail.is_fixed(View::of(v))) {
+            self.activity.insert(v);
+        }
     }
 
     pub fn see_conflict(&mut self, involved: &[Atom]) {

@@ -44,9 +44,10 @@ impl Guide for Opening {
         let rest = &self.views[self.cursor..];
         trail.spend(fixed + if self.is_chronological { 2 * rest.len() } else { 0 });
         let mut open = rest.iter().copied().filter(|&view| !trail.is_fixed(view));
-        let view = match self.is_chronological {
-            true => open.min_by_key(|&view| (trail.lower(view), trail.upper(view))),
-            false => open.next(),
+        let view = if self.is_chronological {
+            open.min_by_key(|&view| (trail.lower(view), trail.upper(view)))
+        } else {
+            open.next()
         }?;
         Some(view.at_most(trail.lower(view)))
     }
