@@ -2,10 +2,10 @@
 
 use crate::budget::Budget;
 use crate::ide::probing::{ask_everything, follow, open};
-use crate::ide::rewrite::convert;
-use crate::ide::solving::Verification;
+use crate::report::instances::convert;
 use crate::structure::{Treewidth, pace};
 use crate::syntax::Tree;
+use crate::tasks::Verification;
 use crate::text::{Source, decode};
 
 const VARIABLES: &str = r#"<variables> <array id="x" size="[3][4]"> -2..5 </array> <var id="y"> 0 1 9 </var>

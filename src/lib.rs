@@ -13,10 +13,13 @@ mod ide;
 mod limits;
 mod lsp;
 mod model;
+mod pycsp3;
 mod reader;
+mod report;
 mod solvers;
 mod structure;
 mod syntax;
+mod tasks;
 mod text;
 mod writer;
 

@@ -9,9 +9,11 @@ use super::input::Context;
 use super::output::{self, print_json, print_line, write_file};
 use super::{Exit, Finished, overrun};
 use crate::budget::Budget;
-use crate::ide::structure::{Clustering, Interim, Shape, Structure, comparison, shape_json, shape_summary};
-use crate::ide::{Snapshot, view};
+use crate::report::structure::{comparison, shape_json, shape_summary};
+use crate::report::view;
 use crate::structure::{Method, PrimalGraph, Vertex, pace};
+use crate::tasks::Snapshot;
+use crate::tasks::structure::{Clustering, Interim, Shape, Structure};
 use crate::text::{Source, listed};
 
 /// With no time limit the work is counted instead, so that it repeats: some two seconds.

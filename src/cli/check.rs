@@ -9,10 +9,11 @@ use super::input::{Context, excerpts_of, json_of};
 use super::output::{self, print_line};
 use super::{Exit, Finished, overrun, show, solve};
 use crate::budget::Budget;
-use crate::ide::Snapshot;
-use crate::ide::solving::{Depth, Results, Task, Verification, suite_table};
-use crate::ide::structure::{Shape, Structure};
+use crate::explain::Depth;
 use crate::reader::Reading;
+use crate::report::verdicts::suite_table;
+use crate::tasks::structure::{Shape, Structure};
+use crate::tasks::{Results, Snapshot, Task, Verification};
 use crate::text::{Code, Diagnostic, Severity, counted};
 
 const SUITE_TIME: Duration = Duration::from_secs(10);

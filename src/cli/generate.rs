@@ -9,8 +9,8 @@ use super::input::Context;
 use super::output::{self, refuse, write_file};
 use super::{Exit, Finished};
 use crate::generate::{Clustered, Composed, ModelB, Part};
-use crate::ide::rewrite;
 use crate::reader::cluster_comment;
+use crate::report::instances;
 use crate::structure::variables;
 use crate::text::declared_as_utf8;
 use crate::writer::{Remarks, compact_list, write_instance};
@@ -156,7 +156,7 @@ pub fn generate(context: &Context, class: Class, target: Option<&Path>) -> Finis
 
 pub fn convert(context: &Context, path: &Path, target: Option<&Path>) -> Finished {
     let snapshot = context.open(path)?;
-    let text = rewrite::convert(&snapshot.reading).map_err(|reason| refuse(reason).min(Exit::Faulty))?;
+    let text = instances::convert(&snapshot.reading).map_err(|reason| refuse(reason).min(Exit::Faulty))?;
     deliver(context, &declared_as_utf8(&text), Some(path), target)
 }
 

@@ -9,9 +9,9 @@ use serde_json::Value;
 use super::arguments::Options;
 use super::{Exit, models, output, signals};
 use crate::budget::Budget;
-use crate::ide::pycsp3::{RunFailure, import_of_pycsp3};
-use crate::ide::{Settings, Snapshot};
+use crate::pycsp3::{RunFailure, import_of_pycsp3};
 use crate::reader::Reading;
+use crate::tasks::{Settings, Snapshot};
 use crate::text::{Code, Diagnostic, LoadError, Source, Span, load, load_bytes};
 
 pub struct Context {

@@ -8,10 +8,11 @@ use serde_json::{Value, json};
 use super::input::{Context, Input};
 use super::{Exit, output};
 use crate::budget::Budget;
-use crate::ide::Snapshot;
-use crate::ide::pycsp3::{self, Finding, Invocation, RunFailure};
-use crate::ide::solving::{Explanation, Results};
+use crate::explain::Explanation;
+use crate::pycsp3::{self, Invocation, RunFailure};
 use crate::reader::{Origins, Reading, Trace};
+use crate::report::findings::{Finding, findings, merged, remarks};
+use crate::tasks::{Results, Snapshot};
 use crate::text::{Diagnostic, Edit, Source, declared_as_utf8, decode};
 
 /// Of a time limit, what an explanation may take. The rest is for trying its fixes on the model.
@@ -90,7 +91,7 @@ impl Context {
     /// It runs the model again, with each likely literal changed.
     pub fn find_literal_edits(&self, path: &Path, snapshot: &Snapshot, results: &Results, budget: &Budget) {
         if let Some(Ok(invocation)) = self.options.run.then(|| self.invocation(path)) {
-            pycsp3::find_literal_edits(snapshot, results, &invocation, budget);
+            snapshot.find_literal_edits(results, &invocation, budget);
         }
     }
 
@@ -124,22 +125,22 @@ pub fn diagnostics_json(reading: &Reading, origins: &Origins, diagnostics: &[Dia
         entry["origin"] = json!(whereabouts.origin);
         entry
     };
-    let mut all: Vec<_> = pycsp3::remarks(origins).into_iter().map(entry).collect();
+    let mut all: Vec<_> = remarks(origins).into_iter().map(entry).collect();
     match output::diagnostics_json(reading.source(), diagnostics) {
         Value::Array(plain) if !origins.is_traced() => all.extend(plain),
-        _ => all.extend(pycsp3::findings(reading, origins, diagnostics).into_iter().map(entry)),
+        _ => all.extend(findings(reading, origins, diagnostics).into_iter().map(entry)),
     }
     all.into()
 }
 
 pub fn excerpts(reading: &Reading, origins: &Origins, diagnostics: &[Diagnostic]) -> String {
-    let (path, mut findings) = (Path::new(origins.path()), pycsp3::remarks(origins));
+    let (path, mut all) = (Path::new(origins.path()), remarks(origins));
     let mut generated = String::new();
     if origins.is_traced() {
-        findings.extend(pycsp3::findings(reading, origins, diagnostics));
+        all.extend(findings(reading, origins, diagnostics));
     } else {
         let name = format!("{} (generated XCSP3)", path.display());
         generated = output::excerpts(Path::new(&name), reading.source(), diagnostics);
     }
-    output::excerpts(path, origins.source(), &pycsp3::merged(findings)) + &generated
+    output::excerpts(path, origins.source(), &merged(all)) + &generated
 }

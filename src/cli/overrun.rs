@@ -12,10 +12,9 @@ use super::Exit;
 use super::input::{Context, Input};
 use super::output::{print_json, print_line};
 use crate::budget::{Budget, resident_bytes};
-use crate::ide::Snapshot;
-use crate::ide::solving::{Results, Runner, Task};
 use crate::reader::Reading;
 use crate::solvers::{Outcome, RequestError, STACK_BYTES};
+use crate::tasks::{Notice, Results, Runner, Snapshot, Task};
 use crate::text::{Code, Diagnostic, Source, Span};
 
 /// How far past a limit work may go on its way to stopping.
@@ -160,7 +159,7 @@ fn cut_short(mut results: Results, solver: &str, task: Task, limit: Limit) -> Re
     results.is_running = false;
     match task {
         Task::Count => results.count = Some(crate::solvers::Count { solutions: 0u8.into(), exact: false }),
-        Task::NextSolution | Task::AnotherConflict => results.notice = Some(remark),
+        Task::AnotherConflict => results.notice = Some(Notice::NoConflictInTime),
         _ => results.outcome.get_or_insert_with(|| Outcome::unknown(solver)).remarks.push(remark),
     }
     results

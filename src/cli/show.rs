@@ -5,10 +5,10 @@ use std::path::Path;
 use clap::builder::styling::{AnsiColor, Style};
 
 use super::{Exit, output};
-use crate::ide::pictures::{Drawing, Gallery, Ink, ResultsPage};
-use crate::ide::solving::Results;
 use crate::reader::Reading;
+use crate::report::pictures::{Drawing, Gallery, Ink, ResultsPage};
 use crate::solvers::{Outcome, Solution};
+use crate::tasks::Results;
 
 /// For a pipe or a file.
 const USUAL_WIDTH: usize = 100;

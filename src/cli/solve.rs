@@ -14,15 +14,17 @@ use super::output::{self, print_json, print_line, refuse};
 use super::overrun::{self, Wanted};
 use super::{Exit, Finished, show};
 use crate::budget::Budget;
-use crate::ide::solving::{
-    Depth, NamedValues, Pin, Results, Runner, Task, instantiation, solvers_json, suite_table, with_pins,
-};
-use crate::ide::structure::Hotspots;
-use crate::ide::{Length, Snapshot, rewrite};
+use crate::explain::{Depth, Pin, comment_out};
 use crate::limits;
 use crate::model::{Domain, Value};
 use crate::reader::Reading;
+use crate::report::instances::conflict_instance;
+use crate::report::labels::Length;
+use crate::report::structure::Hotspots;
+use crate::report::values::instantiation;
+use crate::report::verdicts::{NamedValues, solvers_json, suite_table};
 use crate::solvers::{self, ListEnd, Listing, Outcome, Request, Solution, Status, descriptions};
+use crate::tasks::{Results, Runner, Snapshot, Task, with_pins};
 use crate::text::{Edit, counted, declared_as_utf8};
 
 const LINES_IN_ONE_WRITE: usize = 1000;
@@ -296,15 +298,11 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         }
     };
     if let Some(path) = &command.core {
-        write(
-            path,
-            "conflict",
-            explanation.map(|explanation| rewrite::conflict_instance(reading, explanation).into_bytes()),
-        )?;
+        write(path, "conflict", explanation.map(|explanation| conflict_instance(reading, explanation).into_bytes()))?;
     }
     if let Some(path) = &command.repaired {
         let repaired = explanation.and_then(|explanation| explanation.repair.as_ref()).map(|repair| {
-            let text = Edit::apply_all(&rewrite::comment_out(reading, &repair.constraints), reading.source().text());
+            let text = Edit::apply_all(&comment_out(reading, &repair.constraints), reading.source().text());
             declared_as_utf8(&text).as_bytes().to_vec()
         });
         write(path, "repair", repaired)?;

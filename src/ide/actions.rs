@@ -3,11 +3,12 @@
 use itertools::Itertools;
 use serde_json::{Value as Json, json};
 
-use super::{Snapshot, rewrite};
+use super::rewrite;
 use crate::model::{Value, VariableId};
-use crate::reader::Format;
+use crate::reader::{Format, value_at};
 use crate::solvers::Status;
 use crate::structure::Method;
+use crate::tasks::Snapshot;
 use crate::text::{Code, Diagnostic, Edit, Fix, Span};
 
 macro_rules! commands {
@@ -200,7 +201,7 @@ impl Snapshot {
             );
         };
         match (
-            rewrite::value_at(reading, offset),
+            value_at(reading, offset),
             reading.token_at(offset).map(|token| reading.token_variables(token)).as_deref(),
         ) {
             (Some((value, owners)), _) if owners.len() <= MOST_OWNERS => {

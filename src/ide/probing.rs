@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::{Effect, Settings, Snapshot, language, rewrite};
+use super::{Effect, language, rewrite};
 use crate::budget::Budget;
 use crate::reader::Reading;
+use crate::tasks::{Settings, Snapshot};
 use crate::text::{Source, Span};
 
 pub fn open(text: &str) -> Snapshot {

@@ -7,12 +7,13 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
 use super::probing::{ask_everything, follow};
-use super::solving::{Depth, Task};
-use super::structure::Structure;
 use super::testing::{FIXTURES, awkward, open, run};
-use super::view;
 use crate::budget::Budget;
+use crate::explain::Depth;
 use crate::model::random::seeds;
+use crate::report::view;
+use crate::tasks::Task;
+use crate::tasks::structure::Structure;
 
 const SCRAPS: [&str; 26] = [
     "<",

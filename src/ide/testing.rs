@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Snapshot;
 pub use super::probing::open;
-use super::solving::{Runner, Task};
 use crate::budget::Budget;
+use crate::tasks::{Runner, Snapshot, Task};
 use crate::text::Edit;
 
 pub const FIXTURES: [&str; 7] = [

@@ -10,9 +10,9 @@ use super::lock;
 use super::workers::{Queue, on_worker};
 use super::workspace::Workspace;
 use crate::budget::Budget;
-use crate::ide::Snapshot;
-use crate::ide::structure::{Clustering, Examination, Shape, Structure};
 use crate::structure::PrimalGraph;
+use crate::tasks::Snapshot;
+use crate::tasks::structure::{Clustering, Examination, Shape, Structure};
 
 /// Up to this size the lints come with the errors, and the structure follows with no pause, so nothing flickers.
 const SMALL_BYTES: usize = 100_000;

@@ -12,13 +12,16 @@ use super::results::{Occasion, PageFormat};
 use super::workers::on_worker;
 use super::workspace::Workspace;
 use super::{lock, tasks};
-use crate::ide::solving::{
-    Depth, Pin, Results, Task, Verification, solvers_json, suite_remarks, suite_table, written_objective,
-};
-use crate::ide::structure::{Shape, Structure, comparison};
-use crate::ide::{Command, Snapshot, rewrite, view};
+use crate::explain::{Depth, Pin};
+use crate::ide::{Command, rewrite};
+use crate::report::instances::{conflict_instance, convert};
+use crate::report::structure::comparison;
+use crate::report::verdicts::{solvers_json, suite_remarks, suite_table};
+use crate::report::view;
 use crate::solvers::Status;
 use crate::structure::Method;
+use crate::tasks::structure::{Shape, Structure};
+use crate::tasks::{Results, Snapshot, Task, Verification, written_objective};
 use crate::text::{Edit, shortened};
 
 /// One command on one version of a document.
@@ -209,7 +212,7 @@ impl Call {
             }
             Command::OpenConflict => {
                 let explanation = known.refutation().cloned().ok_or_else(|| needs("conflict"))?;
-                let text = on_worker(move || rewrite::conflict_instance(&reading, &explanation)).await?;
+                let text = on_worker(move || conflict_instance(&reading, &explanation)).await?;
                 self.show_file("conflict.xml", &text).await.map(|uri| json!({"uri": uri, "text": text}))
             }
             Command::WhyNotBetter => self.solve(Task::WhyNotBetter, Some("auto"), known).await,
@@ -227,7 +230,7 @@ impl Call {
                 self.apply("Tighten the domains", &edits).await
             }
             Command::Convert => {
-                let text = on_worker(move || rewrite::convert(&reading)).await?.map_err(Error::invalid_params)?;
+                let text = on_worker(move || convert(&reading)).await?.map_err(Error::invalid_params)?;
                 self.apply("Convert to XCSP3", &[Edit::replace(self.snapshot.reading.source().whole(), text)]).await
             }
             Command::ShowGenerated => self.show_generated(arguments.line).await,

@@ -9,11 +9,11 @@ use super::lock;
 use super::models::ModelState;
 use super::protocol::position_of;
 use crate::budget::Budget;
-use crate::ide::pycsp3::Invocation;
-use crate::ide::structure::Shape;
-use crate::ide::{Settings, Snapshot};
+use crate::pycsp3::Invocation;
 use crate::reader::Reading;
 use crate::structure::Method;
+use crate::tasks::structure::Shape;
+use crate::tasks::{Settings, Snapshot};
 use crate::text::{Buffer, ColumnUnit, Flattener};
 
 pub struct Document {

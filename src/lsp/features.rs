@@ -4,7 +4,8 @@ use tower_lsp::lsp_types::*;
 
 use super::protocol::{TOKEN_TYPES, Translator};
 use crate::ide::language::{self, CompletionKind, Symbol};
-use crate::ide::{Snapshot, rewrite};
+use crate::ide::rewrite;
+use crate::tasks::Snapshot;
 use crate::text::Span;
 
 pub struct Features<'a> {
@@ -22,7 +23,7 @@ impl Features<'_> {
         let content = if self.translator.abilities.markdown {
             MarkupContent { kind: MarkupKind::Markdown, value }
         } else {
-            MarkupContent { kind: MarkupKind::PlainText, value: crate::ide::markdown::plain(&value) }
+            MarkupContent { kind: MarkupKind::PlainText, value: crate::report::markdown::plain(&value) }
         };
         Some(Hover { contents: HoverContents::Markup(content), range: Some(self.translator.range(span)) })
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use tracing_subscriber::prelude::*;
 
-use crate::ide::LOG_LEVELS as LEVELS;
+use crate::tasks::settings::LOG_LEVELS as LEVELS;
 
 /// How many of the levels are written.
 static SHOWN: AtomicU8 = AtomicU8::new(1);

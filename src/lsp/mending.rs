@@ -5,7 +5,8 @@ use tower_lsp::jsonrpc::{Error, Result};
 
 use super::commands::Call;
 use super::tasks;
-use crate::ide::solving::{Depth, Results, Task};
+use crate::explain::Depth;
+use crate::tasks::{Results, Task};
 
 impl Call {
     /// The least destructive removal.

@@ -19,10 +19,11 @@ use super::workers::on_worker;
 use super::workspace::Workspace;
 use super::{lock, uri};
 use crate::budget::Budget;
-use crate::ide::pycsp3::{self, Inputs, Invocation, RunFailure};
-use crate::ide::solving::{Hint, Results};
-use crate::ide::{Command, Snapshot};
+use crate::ide::models::{generated_json, model_actions, model_hints, model_lenses};
+use crate::ide::{Command, Hint};
+use crate::pycsp3::{self, Inputs, Invocation, RunFailure};
 use crate::reader::Reading;
+use crate::tasks::{Results, Snapshot};
 use crate::text::{Diagnostic, Span};
 
 pub const ONLY_FOR_XML: &str = "This edits XCSP, and so does not apply to a pycsp3 model";
@@ -169,12 +170,12 @@ impl ModelView {
     pub fn lenses(&self, features: &Features) -> Option<Vec<CodeLens>> {
         let range = features.translator.range(self.head(features)?);
         let lens = |action| CodeLens { range, command: features.translator.command(&action), data: None };
-        Some(pycsp3::model_lenses(self.generated.as_ref(), self.is_running).into_iter().map(lens).collect())
+        Some(model_lenses(self.generated.as_ref(), self.is_running).into_iter().map(lens).collect())
     }
 
     pub fn actions(&self, features: &Features, range: Span) -> Option<Vec<crate::ide::Action>> {
         let head = self.head(features)?;
-        Some(pycsp3::model_actions(self.generated.as_ref(), &self.diagnostics(), head, range))
+        Some(model_actions(self.generated.as_ref(), &self.diagnostics(), head, range))
     }
 
     pub fn hints(&self, features: &Features, range: Range) -> Option<Vec<InlayHint>> {
@@ -185,7 +186,7 @@ impl ModelView {
             )
             .ok()
         };
-        pycsp3::model_hints(self.generated.as_ref()?, features.translator.span(range)).into_iter().map(hint).collect()
+        model_hints(self.generated.as_ref()?, features.translator.span(range)).into_iter().map(hint).collect()
     }
 }
 
@@ -321,14 +322,14 @@ impl Call {
             progress("trying the fixes on the model");
             // The search may have used all its time, so this gets as much again.
             let budget = self.snapshot.settings.budget(&budget.without_deadline());
-            pycsp3::find_literal_edits(&self.snapshot, results, invocation, &budget);
+            self.snapshot.find_literal_edits(results, invocation, &budget);
         }
     }
 
     /// A plugin shows the text itself, so that it can follow the links.
     pub async fn show_generated(&self, line: Option<usize>) -> Result<Value> {
         let reading = self.snapshot.reading.clone();
-        let mut answer = on_worker(move || pycsp3::generated_json(&reading, line)).await?;
+        let mut answer = on_worker(move || generated_json(&reading, line)).await?;
         if !self.workspace.abilities().is_plugin {
             answer["uri"] = json!(self.show_file("generated.xml", self.snapshot.reading.source().text()).await?);
         }

@@ -6,9 +6,8 @@ use tower_lsp::jsonrpc::Result;
 
 use super::commands::Call;
 use super::workers::on_worker;
-use crate::ide::Snapshot;
-use crate::ide::pictures::{ResultsPage, is_worth_drawing};
-use crate::ide::solving::Task;
+use crate::report::pictures::{ResultsPage, is_worth_drawing};
+use crate::tasks::{Snapshot, Task};
 
 const USUAL_WIDTH: usize = 80;
 

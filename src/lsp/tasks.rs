@@ -15,7 +15,7 @@ use super::progress::ProgressBar;
 use super::results::Occasion;
 use super::workers::on_worker;
 use crate::budget::Budget;
-use crate::ide::solving::{Results, Runner, Task};
+use crate::tasks::{Results, Runner, Task};
 
 /// How long an answer waits for the client to make the progress bar, which must end before it.
 const CREATION_PATIENCE: Duration = Duration::from_millis(500);

@@ -20,7 +20,7 @@ use super::transport::{Outbox, without_links};
 use super::workers::{Queues, on_worker};
 use super::{lock, logging, uri};
 use crate::budget::Budget;
-use crate::ide::{Settings, Snapshot};
+use crate::tasks::{Settings, Snapshot};
 
 pub struct Workspace {
     pub client: Client,

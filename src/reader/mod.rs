@@ -13,6 +13,7 @@ mod form_tests;
 mod functional;
 mod lints;
 mod origins;
+mod passage;
 mod scanner;
 mod solution;
 mod source_map;
@@ -32,10 +33,13 @@ pub use declarations::{Declaration, Declarations};
 pub use lints::removal_edits;
 pub use origins::{Input, Literal, LiteralEdit, Origins, PublicOrigin, Trace, Whereabouts};
 
+pub use passage::Passage;
 pub use solution::SOLUTION_MARK;
 pub use tokens::{Namespace, Token, TokenKind};
 pub use vocabulary::ElementInfo;
-pub use written::{Neighbours, NumberAnchor, RangeEnd, WrittenItem, WrittenNumber};
+pub use written::{
+    Neighbours, NumberAnchor, RangeEnd, WrittenItem, WrittenNumber, domain_texts, value_at, written_values,
+};
 
 use crate::model::Model;
 use crate::syntax::{Element, Tree};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use crate::{project, read};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 18] = [
     "limits",
     "budget",
     "text",
@@ -18,6 +18,9 @@ const LAYERS: [&str; 15] = [
     "engine",
     "solvers",
     "explain",
+    "pycsp3",
+    "tasks",
+    "report",
     "ide",
     "lsp",
     "cli",

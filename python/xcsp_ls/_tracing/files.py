@@ -21,7 +21,7 @@ SYSTEM_FOLDERS = ("/dev/", "/proc/", "/sys/")
 
 
 def checksum(path: str) -> int | None:
-    """Of a file's bytes or a folder's names, as `src/ide/pycsp3/inputs.rs` computes it. `None` if there is neither."""
+    """Of a file's bytes or a folder's names, as `src/pycsp3/inputs.rs` computes it. `None` if there is neither."""
     try:
         if os.path.isdir(path):
             names = sorted(name for name in os.listdir(os.fsencode(path)) if not is_by_product(name))

@@ -5,6 +5,7 @@
 //! keeps only what is used. `rules` has the arguments of the field, and `outline` merges like steps into lines.
 
 mod filters;
+mod length;
 mod outline;
 mod rules;
 mod search;
@@ -14,6 +15,7 @@ mod view;
 
 use std::collections::BTreeSet;
 
+pub use length::{READABLE_LINES, kinds, line_count, merging_for};
 pub use outline::{Line, Merging, outline};
 pub use rules::{Argument, Imbalance, Link};
 pub use search::{Effort, prove};

@@ -230,7 +230,7 @@ impl Context<'_> {
                 let domain = declaration
                     .variables()
                     .next()
-                    .map(|first| crate::ide::labels::values(model, first, &model.variable(first).domain));
+                    .map(|first| crate::report::labels::values(model, first, &model.variable(first).domain));
                 let indexes = (1..=declaration.dimensions.len()).map(|stop| format!("[${stop}]")).join("");
                 let snippet =
                     (!indexes.is_empty() && !self.after().starts_with('[')).then(|| format!("{name}{indexes}"));

@@ -3,13 +3,14 @@
 use itertools::Itertools;
 
 use super::{describe, operators};
-use crate::ide::labels::{self, statement};
-use crate::ide::solving::array_text;
-use crate::ide::{Snapshot, markdown};
 use crate::model::{Constraint, VariableId};
 use crate::reader::{Namespace, Reading, Token, TokenKind, xcsp2};
+use crate::report::labels::{self, statement};
+use crate::report::markdown;
+use crate::report::values::array_text;
 use crate::structure::clusters::TightnessMeter;
 use crate::syntax::Element;
+use crate::tasks::Snapshot;
 use crate::text::{Span, counted, shortened};
 
 const MOST_CELLS: usize = 2500;

@@ -3,11 +3,14 @@
 use itertools::Itertools;
 
 use super::*;
-use crate::ide::solving::{Depth, Task, check_solution_comments};
+use crate::explain::{Depth, comment_out};
+use crate::ide::language;
 use crate::ide::testing::{FIXTURES, awkward, edited, open, run};
-use crate::ide::{Snapshot, language};
 use crate::model::random;
+use crate::report::instances::{conflict_instance, convert};
+use crate::report::verification::check_solution_comments;
 use crate::solvers::Status;
+use crate::tasks::{Snapshot, Task};
 use crate::text::{Code, Span};
 
 fn comments(snapshot: &Snapshot) -> Vec<&str> {
@@ -138,7 +141,7 @@ fn tightening_keeps_the_solutions_and_leaves_no_dead_value() {
 #[test]
 fn declared_clusters_read_back_and_get_their_own_diagnostics() {
     let structure = |snapshot: &Snapshot| {
-        crate::ide::structure::Structure::complete(
+        crate::tasks::structure::Structure::complete(
             &snapshot.reading,
             &snapshot.settings,
             1 << 20,

@@ -7,8 +7,10 @@ mod items;
 mod neighbours;
 mod numbers;
 mod parts;
+mod values;
 
 pub use items::WrittenItem;
 pub use neighbours::Neighbours;
 pub use numbers::{NumberAnchor, RangeEnd, WrittenNumber};
 pub use parts::WrittenPart;
+pub use values::{domain_texts, value_at, written_values};

@@ -1,0 +1,136 @@
+//! What an editor offers on a model: lenses, actions, hints, and the way to the generated XCSP3 and back.
+
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+use super::{Action, ActionKind, Command, Effect, Hint};
+use crate::reader::Reading;
+use crate::tasks::Snapshot;
+use crate::tasks::settings::HintSettings;
+use crate::text::{Code, Diagnostic, Span};
+
+/// These look at the model as it is now, data files included, so they run it first.
+const STARTS: [(&str, Command); 3] =
+    [("Solve", Command::Solve), ("Explain", Command::Explain), ("Structure", Command::ShowStructure)];
+
+impl Command {
+    /// Its edits are to XML.
+    pub fn edits_the_instance(self) -> bool {
+        matches!(
+            self,
+            Self::Repair
+                | Self::WriteSolution
+                | Self::TightenDomains
+                | Self::Convert
+                | Self::DeclareClusters
+                | Self::NewInstance
+        )
+    }
+}
+
+fn action(title: &str, command: Command, arguments: Json) -> Action {
+    Action {
+        title: title.to_owned(),
+        kind: ActionKind::Run,
+        effect: Effect::Command(command, arguments),
+        fallback: None,
+    }
+}
+
+fn run_then(title: &str, command: Command) -> Action {
+    action(title, Command::RunModel, json!({"then": command.name()}))
+}
+
+/// Those of the generated instance that neither edit it nor begin anew.
+fn is_follow_up(action: &Action) -> bool {
+    let Effect::Command(command, _) = action.effect else { return false };
+    action.kind == ActionKind::Run && !command.edits_the_instance() && STARTS.iter().all(|start| start.1 != command)
+}
+
+/// `generated` is the instance of the present text, if the model has been run.
+pub fn model_lenses(generated: Option<&Snapshot>, is_running: bool) -> Vec<Action> {
+    if is_running || generated.is_some_and(|snapshot| snapshot.results.is_running) {
+        return vec![action("Stop", Command::Stop, json!({}))];
+    }
+    let starts = STARTS.into_iter().map(|(title, command)| run_then(title, command));
+    starts.chain(generated.into_iter().flat_map(Snapshot::lenses).filter(is_follow_up)).collect()
+}
+
+/// `diagnostics` are those on the model. Elsewhere than on them and on `head`, the user's Python tools are left alone.
+pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], head: Span, range: Span) -> Vec<Action> {
+    let met = diagnostics.iter().filter(|diagnostic| diagnostic.span.meets(range)).collect_vec();
+    if met.is_empty() && !head.meets(range) {
+        return Vec::new();
+    }
+    let is_blame =
+        |found: &&&Diagnostic| matches!(found.code, Code::Unsatisfiable | Code::Conflict | Code::Fix | Code::Bound);
+    let mut actions = Vec::new();
+    if let Some((snapshot, &blamed)) = generated.zip(met.iter().find(is_blame)) {
+        let explanation = snapshot.results.shown_explanation();
+        let fixes = explanation.into_iter().flat_map(|explanation| explanation.placed_fixes(&snapshot.reading));
+        for (position, fix) in fixes.enumerate().filter(|(_, fix)| fix.literal.is_some()) {
+            let fix = fix.quick_fix(&snapshot.reading);
+            actions.push(Action {
+                title: fix.title,
+                kind: ActionKind::Fix,
+                effect: Effect::Edits(fix.edits, Box::new(blamed.clone())),
+                fallback: Some((Command::Fix, json!({"fix": position}))),
+            });
+        }
+    }
+    actions.extend([
+        run_then("Run the model and solve it", Command::Solve),
+        run_then("Run the model and explain it", Command::Explain),
+        run_then("Run the model and show its structure", Command::ShowStructure),
+    ]);
+    match generated {
+        Some(snapshot) => {
+            actions.extend(snapshot.actions(Span::at(0), &[]).into_iter().filter(is_follow_up));
+            let line = snapshot.reading.users_source().line_number(range.start());
+            actions.push(action("Show the generated XCSP3", Command::ShowGenerated, json!({"line": line})));
+        }
+        None => actions.push(run_then("Run the model and show the generated XCSP3", Command::ShowGenerated)),
+    }
+    actions
+}
+
+/// The values of each declaration, at the end of its line in the model.
+pub fn model_hints(generated: &Snapshot, range: Span) -> Vec<Hint> {
+    let (reading, usual) = (&*generated.reading, &generated.settings.hints);
+    let Some(origins) = &reading.origins else { return Vec::new() };
+    let mut hints = Vec::new();
+    for declaration in reading.declarations.all().iter().filter(|declaration| !declaration.is_auxiliary()) {
+        let span = reading.origin(declaration.name_span, &[]).and_then(|origin| origins.span(&origin));
+        let offset = span.map(|span| origins.source().line_around(span.end()).end());
+        let Some(offset) = offset.filter(|&offset| range.touches(offset)) else { continue };
+        let name = format!("{} ", declaration.name);
+        let max_length = usual.max_length.saturating_sub(name.len()).max(usual.max_length / 2);
+        let settings = HintSettings { uses: false, max_length };
+        let line = reading.source().line_around(declaration.name_span.start());
+        for hint in generated.results.hints(reading, line, &settings) {
+            let label = if hint.label.starts_with(['=', '∈']) { format!("{name}{}", hint.label) } else { hint.label };
+            hints.push(Hint { offset, label, ..hint });
+        }
+    }
+    hints
+}
+
+/// The answer of `xcsp.showGenerated`. Its `line` is that of what `model_line` made, or else the nearest line above.
+pub fn generated_json(reading: &Reading, model_line: Option<usize>) -> Json {
+    let (mut links, mut nearest) = (Vec::new(), None);
+    for (origins, (element, origin)) in
+        reading.origins.iter().cartesian_product(reading.generated_elements().collect_vec())
+    {
+        let [line, end_line] =
+            [element.span().start(), element.span().end()].map(|at| reading.source().line_number(at));
+        let whereabouts = origins.whereabouts(origin);
+        // A group and its first row have the same line, and the group comes first.
+        if model_line.is_some_and(|wanted| whereabouts.line <= wanted)
+            && nearest.is_none_or(|(best, _)| whereabouts.line > best)
+        {
+            nearest = Some((whereabouts.line, line));
+        }
+        links.push(json!({"line": line, "end_line": end_line, "origin": whereabouts.origin}));
+    }
+    json!({"text": reading.source().text(), "line": nearest.map_or(1, |(_, line)| line), "links": links})
+}

@@ -1,0 +1,15 @@
+//! An explanation in words.
+
+mod arguments;
+mod diagnostics;
+mod fixes;
+mod members;
+mod report;
+mod section;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod wording;
+
+pub use section::Section;
+pub(super) use wording::{Room, Wording};

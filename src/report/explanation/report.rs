@@ -1,0 +1,198 @@
+//! An explanation as a sentence, a page and JSON.
+
+use itertools::Itertools;
+use serde_json::{Value as Json, json};
+
+use super::members::Member;
+use super::steps::{MOST_SHOWN_LINES, Step};
+use super::{Room, Section};
+use crate::explain::{Deduction, Explanation, pinned_fact};
+use crate::model::{ConstraintId, ObjectiveForm};
+use crate::reader::Reading;
+use crate::report::labels::{Length, fact};
+use crate::text::{counted, listed};
+
+const MOST_LISTED_MEMBERS: usize = 60;
+
+impl Explanation {
+    pub fn pin_texts<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = String> + 'a {
+        self.pins.iter().map(|pin| fact(&reading.model, &pinned_fact(pin)))
+    }
+
+    /// What is wrong, in one clause.
+    pub fn summary(&self, reading: &Reading) -> String {
+        let (model, count) = (&reading.model, self.written_constraints(reading).len());
+        if let Some(empty) = model.variables.iter().find(|variable| variable.domain.is_empty()) {
+            return format!("the domain of {} is empty", empty.name);
+        }
+        if self.optimum.is_some() {
+            let constraints = (count > 0).then(|| counted(count, "constraint"));
+            let domains = self.blame.as_ref().map_or(0, |blame| blame.domains.len());
+            let obstacles = constraints.into_iter().chain((domains > 0).then(|| counted(domains, "domain")));
+            let obstacles = obstacles.chain(self.pin_texts(reading)).collect_vec();
+            return match obstacles.len() {
+                0 => "the objective itself allows no better".to_owned(),
+                _ => format!("it is held back by {}", listed(obstacles, 6)),
+            };
+        }
+        if let Some(gist) = self.gist(reading) {
+            return gist;
+        }
+        let count = self.member_count(reading).max(count);
+        let constraints = match self.narrowed.as_ref().map(|narrowed| &narrowed.parts[..]) {
+            Some([only]) => Some(self.wording(reading, Room::BRIEF).title(only)),
+            _ => (count > 0).then(|| counted(count, "constraint")),
+        };
+        let is_minimal = self.conflict.is_minimal && self.narrowed.as_ref().is_none_or(|narrowed| narrowed.is_minimal);
+        let objective = model.objective.as_ref().filter(|objective| objective.may_forbid()).map(|objective| {
+            let is_cost = matches!(objective.form, ObjectiveForm::TotalCost { .. });
+            if is_cost { "the bound on the total cost" } else { "the need for a defined objective" }.to_owned()
+        });
+        let members = constraints.into_iter().chain(self.pin_texts(reading)).chain(objective).collect_vec();
+        let verdict = match (count, members.len()) {
+            (0 | 1, 0 | 1) => "can never hold",
+            (0 | 1, _) => "cannot hold together",
+            _ if is_minimal => "cannot all hold; drop any one constraint, and the others can",
+            _ => "cannot all hold; the conflict may not be minimal",
+        };
+        format!("{} {verdict}", listed(members, 6))
+    }
+
+    /// "line 4": what the steps use besides the conflict, since that makes them shorter.
+    pub(super) fn helping_lines(&self, reading: &Reading) -> Option<String> {
+        let wording = self.wording(reading, Room::BRIEF);
+        let used = self.proof.as_ref()?.used_parts();
+        let helpers = used.iter().filter(|part| self.conflict.constraints.binary_search(&part.owner).is_err());
+        let lines = helpers.filter_map(|part| wording.line(part)).sorted_unstable().dedup().collect_vec();
+        let noun = if lines.len() == 1 { "line" } else { "lines" };
+        (!lines.is_empty()).then(|| format!("{noun} {}", listed(lines, 4)))
+    }
+
+    /// For a terminal.
+    pub fn report(&self, reading: &Reading) -> String {
+        self.sections(reading).iter().map(Section::text).join("\n\n")
+    }
+
+    pub fn sections(&self, reading: &Reading) -> Vec<Section> {
+        let mut members = self.members(reading, Length::Short, MOST_LISTED_MEMBERS);
+        let unlisted = self.member_count(reading) - members.len();
+        members.extend(self.shared_numbers(reading));
+        members.sort_by_key(|member| member.extent.start());
+        let is_minimal = self.conflict.is_minimal && self.narrowed.as_ref().is_none_or(|narrowed| narrowed.is_minimal);
+        let title = match (self.optimum, is_minimal) {
+            (Some(_), _) => "What holds it back:",
+            (None, true) => "The conflict:",
+            (None, false) => "The conflict, which may not be minimal:",
+        };
+        let domains = self.domains(reading, Length::Short);
+        let are_domains_minimal = self.blame.as_ref().is_none_or(|blame| blame.is_minimal);
+        let (steps, _) = self.steps(reading, MOST_SHOWN_LINES);
+        let sections = [
+            Section::of_members(reading, title, &members, unlisted),
+            Section::of_members(
+                reading,
+                if are_domains_minimal {
+                    "It needs these domains:"
+                } else {
+                    "It needs these domains, or some of them:"
+                },
+                &domains[..domains.len().min(MOST_LISTED_MEMBERS)],
+                domains.len().saturating_sub(MOST_LISTED_MEMBERS),
+            ),
+            Section::of_steps(self.wording(reading, Room::BRIEF), steps, self.helping_lines(reading)),
+            self.fixes_section(reading),
+            self.removal_section(reading),
+        ];
+        sections.into_iter().flatten().collect()
+    }
+
+    fn fixes_section(&self, reading: &Reading) -> Option<Section> {
+        let fixes = self.placed_fixes(reading);
+        let title = match (self.optimum, fixes.len()) {
+            (_, 0) if self.has_all_fixes => "No change of one number was found that does it.",
+            (_, 0) => return None,
+            (Some(_), _) => "Each of these changes allows better, the most for one unit first:",
+            (None, 1) => "This change gives a solution:",
+            (None, _) => "Each of these changes gives a solution, the likeliest first:",
+        };
+        Some(Section::of_fixes(reading, title, &fixes))
+    }
+
+    fn removal_section(&self, reading: &Reading) -> Option<Section> {
+        let title =
+            if self.fixes.is_empty() { "There is a solution without:" } else { "There is also a solution without:" };
+        if !self.removable.is_empty() {
+            return Section::of_members(reading, title, &self.removable_members(reading, Length::Short), 0);
+        }
+        let constraints = &self.repair.as_ref()?.constraints;
+        let shown = constraints.iter().take(MOST_LISTED_MEMBERS);
+        let members = shown.map(|&id| Member::of_constraint(reading, id, Length::Short)).collect_vec();
+        Section::of_members(reading, title, &members, constraints.len() - members.len())
+    }
+
+    /// Adds the keys of `explain --json`.
+    pub fn fill_json(&self, reading: &Reading, all: &mut Json) {
+        let constraints =
+            |ids: &[ConstraintId]| json!(ids.iter().map(|&id| Length::Whole.place(reading, id)).collect_vec());
+        let places =
+            |members: Vec<Member>| json!(members.into_iter().map(|member| member.place(reading)).collect_vec());
+        all["minimal"] = self.conflict.is_minimal.into();
+        all["conflict"] = constraints(self.written_constraints(reading));
+        all["repair"] = constraints(self.repair.as_ref().map_or(&[], |repair| &repair.constraints));
+        all["repair_minimal"] = self.repair.as_ref().is_some_and(|repair| repair.is_minimal).into();
+        all["pins"] = self.pin_texts(reading).collect();
+        let mut parts = self.members(reading, Length::Whole, usize::MAX);
+        parts.extend(self.shared_numbers(reading));
+        parts.sort_by_key(|member| member.extent.start());
+        all["parts"] = places(parts);
+        all["parts_minimal"] = self.narrowed.as_ref().is_some_and(|narrowed| narrowed.is_minimal).into();
+        all["domains"] = places(self.domains(reading, Length::Whole));
+        all["domains_minimal"] = self.blame.as_ref().is_some_and(|blame| blame.is_minimal).into();
+        all["fixes"] = self.fixes_json(reading);
+        all["repair_parts"] = places(self.removable_members(reading, Length::Whole));
+        let (steps, is_complete) = self.steps(reading, usize::MAX);
+        all["steps"] = steps.iter().map(|step| self.step_json(reading, step)).collect();
+        all["steps_complete"] = is_complete.into();
+        all["nogoods"] = self.reasons.iter().map(|reason| self.reason_text(reading, reason, Length::Whole)).collect();
+        all["stats"]["shrinking_seconds"] = self.seconds.into();
+    }
+
+    fn fixes_json(&self, reading: &Reading) -> Json {
+        let entry = |fix: super::fixes::PlacedFix| {
+            let (place, found) = (fix.whereabouts(reading), fix.found);
+            let (old, new) = fix.literal.map_or((found.old, found.new), |literal| (literal.old, literal.new));
+            let mut entry = json!({
+                "label": fix.label, "line": place.line, "column": place.column, "old": old, "new": new,
+                "smallest": found.is_smallest, "objective": found.objective,
+            });
+            if reading.origins.is_some() {
+                entry["origin"] = json!(place.origin);
+                entry["literal"] = fix.literal.is_some().into();
+            }
+            entry
+        };
+        self.placed_fixes(reading).into_iter().map(entry).collect()
+    }
+
+    /// Its text may count what it has no room for, so each deduction is given in full beside it.
+    fn step_json(&self, reading: &Reading, step: &Step) -> Json {
+        let wording = self.wording(reading, Room::WHOLE);
+        let deduction = |deduction: &&Deduction| {
+            json!({
+                "fact": wording.fact(&deduction.fact),
+                "given": deduction.given.iter().map(|fact| wording.fact(fact)).collect_vec(),
+                "line": self.proof.as_ref().and_then(|proof| wording.line(&proof.parts[deduction.part])),
+            })
+        };
+        let mut entry = json!({
+            "depth": step.depth,
+            "text": step.text,
+            "line": step.part.and_then(|part| wording.line(part)),
+            "deductions": step.deductions.iter().map(deduction).collect_vec(),
+        });
+        if reading.origins.is_some() {
+            entry["origin"] = json!(step.part.and_then(|part| wording.whereabouts(part)?.origin));
+        }
+        entry
+    }
+}

@@ -1,0 +1,18 @@
+//! Results as the user gets them: sentences, diagnostics, pictures and JSON.
+
+mod derived;
+mod diagnostics;
+pub mod explanation;
+pub mod findings;
+pub mod instances;
+pub mod labels;
+pub mod markdown;
+mod nogoods;
+mod overview;
+mod page;
+pub mod pictures;
+pub mod structure;
+pub mod values;
+pub mod verdicts;
+pub mod verification;
+pub mod view;

@@ -1,0 +1,117 @@
+//! All that is known of a model, on one page: the verdict, the pictures, the explanation and the suite's table.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::{Value as Json, json};
+
+use super::curve::Curve;
+use super::{Drawing, Gallery, Ink};
+use crate::reader::Reading;
+use crate::report::explanation::Section;
+use crate::report::page;
+use crate::report::verdicts::{suite_remarks, suite_rows};
+use crate::tasks::Results;
+use crate::text::{ColumnUnit, Position, Span, shortened};
+
+/// Outside an editor a click shows the line that it would go to. A page holds this many of them.
+const MOST_EXCERPTS: usize = 3000;
+const EXCERPT_BYTES: usize = 400;
+
+/// `editors/view/src/results/data.ts` describes its JSON.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct ResultsPage {
+    title: String,
+    /// The answer to the last request comes first.
+    sentences: Vec<String>,
+    is_running: bool,
+    has_solution: bool,
+    has_pins: bool,
+    /// `xcsp.back` leads from it to the main answer.
+    has_side_answer: bool,
+    curve: Option<Curve>,
+    #[serde(flatten)]
+    gallery: Gallery,
+    report: Vec<Section>,
+    /// The first row is the heading.
+    suite: Vec<Vec<String>>,
+    suite_remarks: Vec<String>,
+}
+
+impl ResultsPage {
+    pub fn new(reading: &Reading, results: &Results, title: &str) -> Self {
+        Self {
+            title: title.to_owned(),
+            sentences: results.sentences(reading),
+            is_running: results.is_running,
+            has_solution: results.solution().is_some(),
+            has_pins: !results.pins.is_empty(),
+            has_side_answer: results.has_side_answer(),
+            curve: Curve::new(&reading.model, results),
+            gallery: Gallery::new(reading, results),
+            report: results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading)),
+            suite: results.outcome.as_ref().map_or(Vec::new(), suite_rows),
+            suite_remarks: results.outcome.as_ref().map_or(Vec::new(), suite_remarks),
+        }
+    }
+
+    /// For an editor, which has the source.
+    pub fn data(&self) -> Json {
+        json!(self)
+    }
+
+    /// It needs nothing else.
+    pub fn html(&self, reading: &Reading) -> String {
+        let (mut data, mut excerpts) = (self.data(), BTreeMap::new());
+        add_excerpts(reading, &data, &mut excerpts);
+        data["excerpts"] = json!(excerpts);
+        let style = include_str!("../../../editors/view/src/results/results.css");
+        page::html("XCSP results", style, include_str!("../../../editors/view/dist/results.js"), &data)
+    }
+
+    /// The same in characters, but for the curve.
+    pub fn drawing(&self, width: usize) -> Drawing {
+        let mut drawing = Drawing::new(width);
+        for (position, sentence) in self.sentences.iter().enumerate() {
+            drawing.add_prose(sentence, 0, if position == 0 { Ink::Title } else { Ink::Plain }, None);
+        }
+        drawing.add_suite(&self.suite);
+        for remark in &self.suite_remarks {
+            drawing.add_prose(remark, 0, Ink::Faint, None);
+        }
+        drawing.add_gallery(&self.gallery);
+        drawing.add_report(&self.report);
+        drawing
+    }
+}
+
+/// The start of each line that `data` names.
+fn add_excerpts(reading: &Reading, data: &Json, excerpts: &mut BTreeMap<u64, String>) {
+    match data {
+        Json::Array(parts) => {
+            for part in parts {
+                add_excerpts(reading, part, excerpts);
+            }
+        }
+        Json::Object(fields) => {
+            if let Some(line) = fields.get("line").and_then(Json::as_u64)
+                && excerpts.len() < MOST_EXCERPTS
+            {
+                excerpts.entry(line).or_insert_with(|| excerpt(reading, line as usize));
+            }
+            for part in fields.values() {
+                add_excerpts(reading, part, excerpts);
+            }
+        }
+        _ => {}
+    }
+}
+
+fn excerpt(reading: &Reading, line: usize) -> String {
+    let is_traced = reading.origins.as_ref().is_some_and(|origins| origins.is_traced());
+    let source = if is_traced { reading.users_source() } else { reading.source() };
+    let start = source.offset(Position { line: line - 1, column: 0 }, ColumnUnit::Byte);
+    let end = source.text().floor_char_boundary(source.line_around(start).end().min(start + EXCERPT_BYTES));
+    shortened(source.slice(Span::new(start, end)), 160)
+}

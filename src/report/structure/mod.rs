@@ -1,0 +1,14 @@
+//! Structure in words.
+
+mod diagnostics;
+mod hotspots;
+mod passages;
+mod summary;
+mod terms;
+#[cfg(test)]
+mod tests;
+mod wording;
+
+pub use hotspots::Hotspots;
+pub use summary::{comparison, shape_json, shape_summary};
+pub use wording::held;

@@ -1,0 +1,59 @@
+//! One version of a document, with what is known about it so far.
+
+use std::sync::Arc;
+
+use super::structure::Structure;
+use super::{Results, Settings};
+use crate::budget::Budget;
+use crate::pycsp3::{self, Invocation};
+use crate::reader::Reading;
+use crate::text::Diagnostic;
+
+#[derive(Clone)]
+pub struct Snapshot {
+    pub reading: Arc<Reading>,
+    pub settings: Arc<Settings>,
+    /// The lints, and the checks of solutions in comments.
+    pub warnings: Arc<[Diagnostic]>,
+    pub structure: Option<Arc<Structure>>,
+    /// They speak of the model, so all but the pins go with an edit that changes it.
+    pub results: Arc<Results>,
+}
+
+impl Snapshot {
+    pub fn new(reading: Reading, settings: Arc<Settings>) -> Self {
+        Self {
+            reading: Arc::new(reading),
+            settings,
+            warnings: Arc::default(),
+            structure: None,
+            results: Arc::default(),
+        }
+    }
+
+    /// The snapshot of the next version. It keeps what still describes the text, and nothing else.
+    pub fn followed_by(&self, mut reading: Reading) -> Self {
+        if reading.model != self.reading.model {
+            let results = Arc::new(self.results.pins_only(&self.reading, &reading));
+            return Self { results, ..Self::new(reading, self.settings.clone()) };
+        }
+        reading.model = self.reading.model.clone();
+        let members =
+            |reading: &Reading| reading.clusters.iter().map(|cluster| cluster.variables.clone()).collect::<Vec<_>>();
+        let structure = self.structure.clone().filter(|_| members(&reading) == members(&self.reading));
+        Self { structure, results: self.results.clone(), ..Self::new(reading, self.settings.clone()) }
+    }
+
+    /// For a pycsp3 model: runs it again, with each literal changed that a fix of `results` may come from.
+    pub fn find_literal_edits(&self, results: &Results, invocation: &Invocation, budget: &Budget) {
+        if let Some(explanation) = results.shown_explanation() {
+            let request = self.settings.request(Some("auto"), &self.reading);
+            pycsp3::find_literal_edits(&self.reading, &explanation.fixes, invocation, &request, budget);
+        }
+    }
+
+    /// Whether solvers may run on it.
+    pub fn is_solvable(&self) -> bool {
+        self.reading.format.is_some() && !self.reading.has_errors()
+    }
+}
