@@ -1,7 +1,7 @@
 //! The entry points of `fuzz/`, one for each parser. They exist only in its builds.
 
 use crate::budget::Budget;
-use crate::ide::probing::{ask_everything, follow, open};
+use crate::ide::exercise::{ask_everything, follow, open};
 use crate::report::instances::convert;
 use crate::structure::{Treewidth, pace};
 use crate::syntax::Tree;

@@ -23,6 +23,7 @@ from typing import Any, TypeVar
 
 from . import _current
 from ._program import Request, XcspError
+from ._record import Record
 from ._results import (
     Analysis,
     Check,
@@ -32,7 +33,6 @@ from ._results import (
     Fix,
     Origin,
     Place,
-    Record,
     Result,
     Solution,
     Step,
@@ -100,7 +100,7 @@ def solve(
     result = _answer(Solution, request)
     if path is None:
         _current.set_values(result)
-    if sols != 1 and result.get("solutions_complete") is False and len(result.solutions) != sols:
+    if sols != 1 and result.get("solutions_complete") is False and len(result["solutions"]) != sols:
         warnings.warn(f"xcsp_ls.solve: {result.remarks[-1]}", stacklevel=2)
     if verbose > 0:
         print(result)

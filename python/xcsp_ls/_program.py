@@ -13,7 +13,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ._results import Diagnostic, Record, diagnostics_text
+from ._record import Record
+from ._results import Diagnostic, diagnostics_text
 
 PAGE_COMMANDS = frozenset({"solve", "explain", "analyze"})
 #: The exit status for an input with errors.

@@ -1,119 +1,50 @@
-"""Results: the keys of the program's JSON as attributes, and how they are shown."""
+"""Results: how they behave and are shown. Their attributes are the keys of the program's JSON, as in `_keys`."""
 
 from __future__ import annotations
 
 import html
 from typing import Any
 
-#: Their keys are the model's names, so they stay dicts.
-BY_NAME = frozenset({"values", "value_sets", "solutions", "dead", "bindings"})
+from . import _keys
+from ._record import KINDS, Record
+
 PYCSP3_STATUSES = {"sat": "SAT", "optimal": "OPTIMUM", "unsat": "UNSAT"}
 #: In pixels. The frame can be dragged larger.
 PAGE_HEIGHT = 560
 
 
-class Record:
-    """A JSON object, whose keys are its attributes. `record["key"]` works too."""
-
-    def __init__(self, fields: dict[str, Any]) -> None:
-        vars(self).update({key: converted(key, value) for key, value in fields.items()})
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"{type(self).__name__} has no `{name}`")
-
-    def __getitem__(self, key: str) -> Any:
-        return vars(self)[key]
-
-    def __contains__(self, key: str) -> bool:
-        return key in vars(self)
-
-    def get(self, key: str, default: Any = None) -> Any:
-        return vars(self).get(key, default)
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(f'{key}={value!r}' for key, value in vars(self).items())})"
-
-
-class Origin(Record):
+class Origin(_keys.Origin):
     """The Python expression that made something. In a notebook `file` is a cell, such as "In[3]"."""
-
-    file: str
-    line: int
-    column: int
-    end_line: int
-    #: The loop variables at that moment.
-    bindings: dict[str, int | str]
 
     def __str__(self) -> str:
         bindings = ", ".join(f"{name} = {value}" for name, value in self.bindings.items())
         return f"{self.file}, line {self.line}" + (f", for {bindings}" if bindings else "")
 
 
-class Place(Record):
-    label: str
-    line: int
-    column: int
-    end_line: int
-    variables: list[str]
-    origin: Origin | None = None
-    #: In the XCSP3 that the model generated.
-    generated_line: int | None = None
-
+class Place(_keys.Place):
     def __repr__(self) -> str:
         return f"{self.label} ({self.origin or f'line {self.line}'})"
 
 
-class Fix(Record):
+class Fix(_keys.Fix):
     """After this change of one number there is a solution."""
 
-    label: str
-    line: int
-    column: int
-    old: int
-    new: int
-    origin: Origin | None = None
-
     def __repr__(self) -> str:
         return f"{self.label} ({self.origin or f'line {self.line}'})"
 
 
-class Step(Record):
-    depth: int
-    text: str
-    line: int | None
-    origin: Origin | None = None
-
+class Step(_keys.Step):
     def __repr__(self) -> str:
         return self.text
 
 
-class Diagnostic(Record):
-    code: str
-    severity: str
-    message: str
-    line: int
-    column: int
-    origin: Origin | None = None
-
+class Diagnostic(_keys.Diagnostic):
     def __repr__(self) -> str:
         return f"line {self.line}: {self.severity}[{self.code}]: {self.message}"
 
 
-KINDS: dict[str, type[Record]] = {
-    **dict.fromkeys(("conflict", "conflicts", "repair", "parts", "domains", "repair_parts"), Place),
-    "origin": Origin,
-    "fixes": Fix,
-    "steps": Step,
-    "diagnostics": Diagnostic,
-}
-
-
-def converted(key: str, value: Any) -> Any:
-    if key in BY_NAME:
-        return value
-    if isinstance(value, list):
-        return [converted(key, item) for item in value]
-    return KINDS.get(key, Record)(value) if isinstance(value, dict) else value
+KINDS.update(dict.fromkeys(("conflict", "conflicts", "repair", "parts", "domains", "repair_parts"), Place))
+KINDS.update(origin=Origin, fixes=Fix, steps=Step, diagnostics=Diagnostic)
 
 
 def diagnostics_text(diagnostics: list[dict[str, Any]]) -> str:
@@ -122,8 +53,6 @@ def diagnostics_text(diagnostics: list[dict[str, Any]]) -> str:
 
 class Result(Record):
     """It prints as the command line would, and in a notebook it draws its pictures."""
-
-    file: str
 
     def __init__(self, fields: dict[str, Any], page: str | None = None) -> None:
         super().__init__({key: value for key, value in fields.items() if key != "text"})
@@ -141,22 +70,9 @@ class Result(Record):
         return f'<iframe sandbox="allow-scripts" title="xcsp-ls" style="{style}" srcdoc="{page}"></iframe>'
 
 
-class Solution(Result):
+class Solution(Result, _keys.SolveKeys):
     """It is true if it has values. It equals its `status`, and pycsp3's `SAT`, `OPTIMUM`, `UNSAT` or `UNKNOWN`."""
 
-    #: "sat", "optimal", "unsat", "unknown" or "unsupported".
-    status: str
-    solver: str
-    objective: int | None
-    #: What is proved of the objective.
-    bound: int | None
-    values: dict[str, int | str]
-    #: If more than one was asked for.
-    solutions: list[dict[str, int | str]]
-    #: Whether `solutions` is proved to hold them all.
-    solutions_complete: bool
-    stats: Record
-    remarks: list[str]
 
     @property
     def pycsp3_status_name(self) -> str:
@@ -175,23 +91,12 @@ class Solution(Result):
         return hash(self.pycsp3_status_name)
 
 
-class Explanation(Solution):
-    minimal: bool
-    conflict: list[Place]
+class Explanation(Solution, _keys.ExplainKeys):
     #: For the current model: pycsp3's own objects for `conflict`, as `posted()` has them.
     constraints: list[Any]
-    parts: list[Place]
-    domains: list[Place]
-    steps: list[Step]
-    fixes: list[Fix]
-    repair: list[Place]
 
 
-class Count(Result):
-    #: In decimal.
-    count: str
-    exact: bool
-
+class Count(Result, _keys.CountKeys):
     def __int__(self) -> int:
         # Python refuses to read more than 4,300 digits at once.
         number, size = 0, 4000
@@ -204,15 +109,9 @@ class Count(Result):
         return f"{'Exactly' if self.exact else 'At least'} {self.count} solution{'' if self.count == '1' else 's'}"
 
 
-class Analysis(Result):
-    variables: int
-    constraints: int
-    #: With `lower` and `upper`.
-    treewidth: Record
-    decomposition: Record
-    clusters: list[Record]
-    recommended_solver: str
+class Analysis(Result, _keys.AnalyzeKeys):
+    """The structure of a model."""
 
 
-class Check(Result):
-    diagnostics: list[Diagnostic]
+class Check(Result, _keys.CheckKeys):
+    """What is wrong with a model, or doubtful."""

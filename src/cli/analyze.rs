@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::arguments::Analyze;
-use super::input::Context;
+use super::context::Context;
 use super::output::{self, print_json, print_line, write_file};
 use super::{Exit, Finished, overrun};
 use crate::budget::Budget;
-use crate::report::structure::{comparison, shape_json, shape_summary};
-use crate::report::view;
+use crate::report::json;
+use crate::report::structure::{comparison, shape_summary};
+use crate::report::view::StructurePage;
 use crate::structure::{Method, PrimalGraph, Vertex, pace};
 use crate::tasks::Snapshot;
 use crate::tasks::structure::{Clustering, Interim, Shape, Structure};
@@ -33,7 +34,8 @@ struct Analysis<'a> {
 }
 
 enum Report {
-    Json(serde_json::Value),
+    /// With its text for the Python module.
+    Json(Box<json::Analyze>, Option<String>),
     Lines(Vec<String>),
 }
 
@@ -121,10 +123,10 @@ impl Analysis<'_> {
             )?;
         }
         match report {
-            Report::Json(fields) => print_json(path, fields),
+            Report::Json(fields, text) => print_json(path, fields, text),
             Report::Lines(lines) => {
-                for item in lines {
-                    print_line(item);
+                for line in lines {
+                    print_line(line);
                 }
                 if self.command.compare {
                     let table = overrun::watch(&self.budget, || comparison(shape, &self.budget), |_| Exit::Done);
@@ -136,9 +138,9 @@ impl Analysis<'_> {
     }
 
     fn page(&self, structure: &Structure) -> Option<String> {
-        let snapshot = self.snapshot.as_ref().filter(|_| self.command.html.is_some())?;
+        let (Some(snapshot), Some(_)) = (&self.snapshot, &self.command.html) else { return None };
         let title = self.path().file_name().unwrap_or_default().to_string_lossy();
-        Some(view::page(&view::data(snapshot, structure, &title)))
+        Some(StructurePage::new(snapshot, structure, &title).html())
     }
 
     fn report(&self, structure: &Structure) -> Report {
@@ -146,12 +148,11 @@ impl Analysis<'_> {
         let numbers = |vertices: &[Vertex]| listed(vertices.iter().map(|vertex| vertex + 1), 8);
         match (&self.snapshot, self.context.options.json) {
             (Some(snapshot), true) => {
-                let mut fields = structure.json(&snapshot.reading);
-                self.context.add_text(&mut fields, || structure.summary(&snapshot.reading).join("\n"));
-                Report::Json(fields)
+                let text = self.context.text_for_module(|| structure.summary(&snapshot.reading).join("\n"));
+                Report::Json(json::Analyze::new(&snapshot.reading, structure).into(), text)
             }
             (Some(snapshot), false) => Report::Lines(structure.summary(&snapshot.reading)),
-            (None, true) => Report::Json(shape_json(shape, shape.graph.scopes().len(), &|v| (v + 1).to_string())),
+            (None, true) => Report::Json(json::Analyze::of_bare_graph(shape).into(), None),
             (None, false) => Report::Lines(shape_summary(shape, &numbers)),
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 
-use super::generate::Class;
+use super::classes::Class;
 use crate::solvers::{External, WorkingFolder};
 use crate::structure::Method;
 
@@ -108,6 +108,12 @@ pub enum Command {
     Cat { file: PathBuf },
     /// List the solvers and their --set keys
     Solvers,
+    /// Print the JSON Schema of what --json prints
+    Schema {
+        /// That of the server's own commands and notifications instead
+        #[arg(long)]
+        editors: bool,
+    },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

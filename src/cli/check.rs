@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::arguments::Check;
-use super::input::{Context, excerpts_of, json_of};
+use super::context::Context;
 use super::output::{self, print_line};
-use super::{Exit, Finished, overrun, show, solve};
+use super::{Exit, Finished, excerpts, overrun, show, solve};
 use crate::budget::Budget;
 use crate::explain::Depth;
 use crate::reader::Reading;
+use crate::report::json;
 use crate::report::verdicts::suite_table;
 use crate::tasks::structure::{Shape, Structure};
 use crate::tasks::{Results, Snapshot, Task, Verification};
@@ -72,11 +73,12 @@ fn check_file(context: &Context, command: &Check, path: &Path) -> Finished {
 fn report(context: &Context, path: &Path, snapshot: &Snapshot, is_solved: bool) -> Exit {
     let (reading, mut diagnostics) = (&snapshot.reading, snapshot.diagnostics());
     if context.options.json {
-        let mut fields =
-            if is_solved { snapshot.results.explain_json(&snapshot.reading) } else { serde_json::json!({}) };
-        fields["diagnostics"] = json_of(reading, &diagnostics);
-        context.add_text(&mut fields, || excerpts_of(path, reading, &diagnostics) + &tally(reading, &diagnostics));
-        output::print_json(path, fields);
+        let fields = json::Check {
+            solved: is_solved.then(|| json::Explain::new(reading, &snapshot.results)),
+            diagnostics: json::Diagnostic::all_of(reading, &diagnostics),
+        };
+        let text = || excerpts::of_reading(path, reading, &diagnostics) + &tally(reading, &diagnostics);
+        output::print_json(path, fields, context.text_for_module(text));
     } else {
         // The report below says all this once.
         diagnostics.retain(|diagnostic| {
@@ -121,14 +123,14 @@ pub fn verify(context: &Context, path: &Path, solution: &Path) -> Finished {
     let reading = context.open(path)?.reading;
     let verification = Verification::new(&reading, text.text()).map_err(|fault| {
         if context.options.json {
-            output::print_json(path, serde_json::json!({"valid": false, "violated": [], "error": fault}))
+            output::print_json(path, json::Verify::unreadable(fault), None)
         } else {
             print_line(format!("{}: {fault}", solution.display()))
         }
         Exit::Faulty
     })?;
     if context.options.json {
-        output::print_json(path, verification.json(&reading));
+        output::print_json(path, json::Verify::new(&reading, &verification), None);
     } else {
         context.report_on(path, &reading, &verification.diagnostics(&reading, reading.head())[1..]);
         print_line(verification.summary());

@@ -1,25 +1,15 @@
-//! What the commands share: the options, the budget, and the reading of a file.
+//! From `FILE` to a snapshot, or to a report of why there is none.
 
 use std::io::Read;
 use std::path::Path;
-use std::sync::{Arc, Once};
+use std::sync::Arc;
 
-use serde_json::Value;
-
-use super::arguments::Options;
-use super::{Exit, models, output, signals};
-use crate::budget::Budget;
+use super::context::Context;
+use super::{Exit, excerpts, output, pycsp3};
 use crate::pycsp3::{RunFailure, import_of_pycsp3};
-use crate::reader::Reading;
-use crate::tasks::{Settings, Snapshot};
-use crate::text::{Code, Diagnostic, LoadError, Source, Span, load, load_bytes};
-
-pub struct Context {
-    pub options: Options,
-    /// Ctrl-C cancels it.
-    interrupt: Budget,
-    handler: Once,
-}
+use crate::reader::{Reading, Trace};
+use crate::tasks::Snapshot;
+use crate::text::{Code, Diagnostic, LoadError, Source, Span, decode, load, load_bytes};
 
 /// What `FILE` comes to.
 pub enum Input {
@@ -41,41 +31,6 @@ impl Input {
 }
 
 impl Context {
-    pub fn new(options: Options) -> Self {
-        let interrupt = Budget::unlimited();
-        if options.for_module {
-            let interrupt = interrupt.clone();
-            std::thread::spawn(move || {
-                drop(std::io::copy(&mut std::io::stdin(), &mut std::io::sink()));
-                interrupt.cancel();
-            });
-        }
-        Self { options, interrupt, handler: Once::new() }
-    }
-
-    pub fn settings(&self) -> Settings {
-        let mut settings = Settings { external_solvers: self.options.external.clone(), ..Settings::default() };
-        settings.solver.threads = self.options.threads.map_or(0, usize::from);
-        settings.solver.seed = self.options.seed;
-        settings
-    }
-
-    /// The clock starts now.
-    pub fn budget(&self) -> Budget {
-        let budget =
-            self.interrupt.child().with_time_limit(self.options.time_limit.unwrap_or(std::time::Duration::MAX));
-        budget.with_memory_limit(self.options.memory_limit.map(|mebibytes| mebibytes.saturating_mul(1 << 20)))
-    }
-
-    /// From now on Ctrl-C ends the work and lets its best result be printed.
-    pub fn catch_interrupts(&self) {
-        self.handler.call_once(|| signals::cancel_on_interrupt(self.interrupt.clone()));
-    }
-
-    pub fn is_interrupted(&self) -> bool {
-        self.interrupt.is_cancelled()
-    }
-
     pub fn load(&self, path: &Path) -> Result<Source, Exit> {
         self.load_with(path, |input, size| load(input, size)).map(Source::new)
     }
@@ -122,7 +77,7 @@ impl Context {
             Input::Unfinished(stop) => return Err(self.report_stop(path, &stop)),
         };
         if reading.format.is_none() {
-            models::refuse_notebook(path)?;
+            pycsp3::refuse_notebook(path)?;
             let import = import_of_pycsp3(reading.source().text());
             if import.is_some() || path.extension().is_some_and(|ending| ending == "py") {
                 let message = "This is Python, which is never run unasked. Add --run to run it as a pycsp3 model";
@@ -155,7 +110,7 @@ impl Context {
         }
         let unsupported: Vec<_> =
             snapshot.diagnostics().into_iter().filter(|diagnostic| diagnostic.code == Code::Unsupported).collect();
-        anstream::eprint!("{}", excerpts_of(path, &snapshot.reading, &unsupported));
+        anstream::eprint!("{}", excerpts::of_reading(path, &snapshot.reading, &unsupported));
         self.catch_interrupts();
         Ok(snapshot)
     }
@@ -164,38 +119,30 @@ impl Context {
         self.read_valid(path, self.input(path)?)
     }
 
-    pub fn report(&self, path: &Path, source: &Source, diagnostics: &[Diagnostic]) -> Exit {
-        let excerpts = || output::excerpts(path, source, diagnostics);
-        self.print_diagnostics(path, || output::diagnostics_json(source, diagnostics), excerpts);
-        if diagnostics.iter().any(Diagnostic::is_error) { Exit::Faulty } else { Exit::Done }
-    }
-
-    /// On the text that the user wrote, which may be a model.
-    pub fn report_on(&self, path: &Path, reading: &Reading, diagnostics: &[Diagnostic]) -> Exit {
-        self.print_diagnostics(path, || json_of(reading, diagnostics), || excerpts_of(path, reading, diagnostics));
-        if reading.format.is_none() || diagnostics.iter().any(Diagnostic::is_error) { Exit::Faulty } else { Exit::Done }
-    }
-
-    fn print_diagnostics(&self, path: &Path, json: impl FnOnce() -> Value, excerpts: impl FnOnce() -> String) {
-        if !self.options.json {
-            return output::print_styled(&excerpts());
+    fn run_model(&self, path: &Path, content: &[u8]) -> Result<Input, Exit> {
+        pycsp3::refuse_notebook(path)?;
+        let text = decode(content.to_vec());
+        if text.trim_start().starts_with('<') {
+            return Err(output::refuse(format!("{} is XML, and needs no --run", path.display())));
         }
-        let mut fields = serde_json::json!({"diagnostics": json()});
-        self.add_text(&mut fields, excerpts);
-        output::print_json(path, fields);
+        self.catch_interrupts();
+        match self.invocation(path)?.run(&text, Some(content), &self.budget()) {
+            Ok(reading) => self.accept_model(path, reading),
+            Err(RunFailure::Unusable(reason)) => Err(output::refuse(reason)),
+            Err(stop) => Ok(Input::Unfinished(stop)),
+        }
     }
-}
 
-pub fn json_of(reading: &Reading, diagnostics: &[Diagnostic]) -> Value {
-    match &reading.origins {
-        Some(origins) => models::diagnostics_json(reading, origins, diagnostics),
-        None => output::diagnostics_json(reading.source(), diagnostics),
+    fn read_trace(&self, path: &Path, source: &Source) -> Result<Input, Exit> {
+        let trace =
+            Trace::parse(source.text()).map_err(|fault| output::refuse(format!("this is no trace: {fault}")))?;
+        self.accept_model(path, trace.read())
     }
-}
 
-pub fn excerpts_of(path: &Path, reading: &Reading, diagnostics: &[Diagnostic]) -> String {
-    match &reading.origins {
-        Some(origins) => models::excerpts(reading, origins, diagnostics),
-        None => output::excerpts(path, reading.source(), diagnostics),
+    fn accept_model(&self, path: &Path, reading: Reading) -> Result<Input, Exit> {
+        if reading.format.is_none() {
+            return Err(self.report_on(path, &reading, &[]));
+        }
+        Ok(Input::Generated(Box::new(reading)))
     }
 }

@@ -1,13 +1,17 @@
-//! The command line, over the same `ide` as the server.
+//! The command line, over the same `tasks` and `report` as the server.
 
 mod analyze;
 mod arguments;
 mod check;
+mod classes;
+mod context;
+mod excerpts;
 mod generate;
 mod input;
-mod models;
 mod output;
 mod overrun;
+mod pycsp3;
+mod schema;
 mod show;
 mod signals;
 mod solve;
@@ -19,7 +23,7 @@ use clap::{CommandFactory, Parser};
 
 use crate::budget::Budget;
 use arguments::{Arguments, Command};
-use input::Context;
+use context::Context;
 
 /// The exit status. Of several, the greatest counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -39,7 +43,7 @@ const CADICAL_TRACES: [&str; 2] = ["CADICAL_LIDRUP_TRACE", "CADICALLIDRUPTRACE"]
 
 /// Runs `xcsp-ls` with the arguments of the process.
 pub fn run() -> ExitCode {
-    let (words, model_arguments) = models::split_arguments(std::env::args_os().collect());
+    let (words, model_arguments) = pycsp3::split_arguments(std::env::args_os().collect());
     let mut arguments = Arguments::parse_from(words);
     arguments.options.model_arguments = model_arguments;
     if CADICAL_TRACES.iter().any(|name| std::env::var_os(name).is_some()) {
@@ -87,6 +91,10 @@ fn dispatch(Arguments { command, options, client_process_id, .. }: Arguments) ->
             output::write_file(Path::new("-"), context.finished_input(&file)?.text(), None).map(|()| Exit::Done)
         }
         Command::Solvers => Ok(solve::list(&context)),
+        Command::Schema { editors } => {
+            output::print_raw(&format!("{:#}\n", if editors { schema::of_editors() } else { schema::of_commands() }));
+            Ok(Exit::Done)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "xcsp-ls", &mut script);

@@ -6,16 +6,10 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde::Serialize;
-use serde_json::{Value, json};
 
 use super::Exit;
-use crate::text::{ColumnUnit, Diagnostic, Severity, Source, Span, declared_as_utf8, printable};
-
-const MOST_RELATED: usize = 4;
-/// Of a longer line, only a window is shown.
-const EXCERPT_BYTES: usize = 200;
+use crate::text::{declared_as_utf8, printable};
 
 /// A file went to standard output, so the report goes to standard error.
 static IS_OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -57,16 +51,18 @@ pub fn print_styled(text: &str) {
     }
 }
 
-/// With the key `file` first. `fields` is an object.
-pub fn print_json(path: &Path, fields: impl Serialize) {
+/// With the key `file` first. `fields` is a type of `report::json`, and `text` is for the Python module.
+pub fn print_json(path: &Path, fields: impl Serialize, text: Option<String>) {
     #[derive(Serialize)]
     struct Answer<'a, Fields> {
         file: Cow<'a, str>,
         #[serde(flatten)]
         fields: Fields,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        text: Option<String>,
     }
 
-    let mut line = serde_json::to_string(&Answer { file: path.to_string_lossy(), fields }).unwrap_or_default();
+    let mut line = serde_json::to_string(&Answer { file: path.to_string_lossy(), fields, text }).unwrap_or_default();
     // JSON may hold the upper control characters as they are, but a terminal obeys them.
     for control in '\u{7f}'..='\u{9f}' {
         if (control.is_ascii() || !line.is_ascii()) && line.contains(control) {
@@ -134,69 +130,4 @@ pub fn check_target(path: &Path, input: Option<&Path>) -> Result<(), Exit> {
         }
         _ => Ok(()),
     }
-}
-
-pub fn diagnostics_json(source: &Source, diagnostics: &[Diagnostic]) -> Value {
-    let place = |span: Span| {
-        let position = source.position(span.start(), ColumnUnit::Character);
-        (position.line + 1, position.column + 1)
-    };
-    let entry = |diagnostic: &Diagnostic| {
-        let (line, column) = place(diagnostic.span);
-        let related = diagnostic
-            .related
-            .iter()
-            .map(|(span, message)| json!({"message": message, "line": place(*span).0, "column": place(*span).1}));
-        let related: Vec<_> = related.collect();
-        json!({"code": diagnostic.code.name(), "severity": diagnostic.code.severity(), "message": diagnostic.message, "line": line, "column": column, "related": related})
-    };
-    let all =
-        diagnostics.iter().flat_map(|one| one.summed_up.as_deref().map_or(std::slice::from_ref(one), Vec::as_slice));
-    all.map(entry).collect()
-}
-
-/// In colour.
-pub fn excerpts(path: &Path, source: &Source, diagnostics: &[Diagnostic]) -> String {
-    let name = printable(&path.to_string_lossy()).into_owned();
-    let excerpt = |diagnostic: &Diagnostic| {
-        let (span, text) = (diagnostic.span, source.text());
-        let (line, position) = (source.line_around(span.start()), source.position(span.start(), ColumnUnit::Character));
-        let start = text.floor_char_boundary(line.start().max(span.start().saturating_sub(EXCERPT_BYTES)));
-        let end = text.floor_char_boundary(line.end().min(span.start() + EXCERPT_BYTES)).max(span.start());
-        let [before, marked, after] =
-            [start..span.start(), span.start()..span.end().min(end), span.end().min(end)..end]
-                .map(|part| printable(&text[part]));
-        let level = match diagnostic.code.severity() {
-            Severity::Error => Level::ERROR,
-            Severity::Warning => Level::WARNING,
-            Severity::Information => Level::INFO,
-            Severity::Hint => Level::HELP.with_name("hint"),
-        };
-        let origin =
-            annotate_snippets::Origin::path(name.as_str()).line(position.line + 1).char_column(position.column + 1);
-        let snippet = Snippet::source(format!("{before}{marked}{after}")).line_start(position.line + 1);
-        let snippet = snippet.annotation(AnnotationKind::Primary.span(before.len()..before.len() + marked.len()));
-        let group = level
-            .primary_title(printable(&diagnostic.message).into_owned())
-            .id(diagnostic.code.name())
-            .elements(None::<annotate_snippets::Padding>);
-        let group = if start == line.start() {
-            group.element(snippet.path(name.as_str()))
-        } else {
-            group.element(origin).element(snippet)
-        };
-        let related = diagnostic
-            .related
-            .iter()
-            .take(MOST_RELATED)
-            .map(|(span, message)| format!("line {}: {}", source.line_number(span.start()), printable(message)));
-        let fix = diagnostic
-            .fix
-            .iter()
-            .filter(|_| !diagnostic.message.contains("Did you mean"))
-            .map(|fix| Level::HELP.message(printable(&fix.title).into_owned()));
-        let group = group.elements(related.map(|note| Level::NOTE.message(note))).elements(fix);
-        Renderer::styled().render(&[group]) + "\n\n"
-    };
-    diagnostics.iter().map(excerpt).collect()
 }

@@ -9,10 +9,12 @@ use std::thread::Builder;
 use std::time::Duration;
 
 use super::Exit;
-use super::input::{Context, Input};
+use super::context::Context;
+use super::input::Input;
 use super::output::{print_json, print_line};
 use crate::budget::{Budget, resident_bytes};
 use crate::reader::Reading;
+use crate::report::json;
 use crate::solvers::{Outcome, RequestError, STACK_BYTES};
 use crate::tasks::{Notice, Results, Runner, Snapshot, Task};
 use crate::text::{Code, Diagnostic, Source, Span};
@@ -102,9 +104,9 @@ pub fn open(context: &Context, path: &Path, budget: &Budget, wanted: Wanted) -> 
         let results = Results { outcome: Some(outcome), ..Results::default() };
         let nothing = Reading::new(Source::default(), None);
         match (wanted, context.options.json) {
-            (Wanted::Verdict, true) => print_json(path, results.solve_json(&nothing)),
-            (Wanted::Count, true) => print_json(path, results.count_json()),
-            (Wanted::Explanation, true) => print_json(path, results.explain_json(&nothing)),
+            (Wanted::Verdict, true) => print_json(path, json::Solve::new(&nothing, &results), None),
+            (Wanted::Count, true) => print_json(path, json::Count::new(&nothing, &results), None),
+            (Wanted::Explanation, true) => print_json(path, json::Explain::new(&nothing, &results), None),
             (Wanted::Verdict, false) => print_line(format!("c {remark}\ns UNKNOWN")),
             (Wanted::Count, false) => print_line("at least 0"),
             (Wanted::Explanation, false) => print_line(remark),

@@ -6,10 +6,9 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
-use serde::Serialize;
 
 use super::arguments::{Explain, Solve};
-use super::input::Context;
+use super::context::Context;
 use super::output::{self, print_json, print_line, refuse};
 use super::overrun::{self, Wanted};
 use super::{Exit, Finished, show};
@@ -19,10 +18,11 @@ use crate::limits;
 use crate::model::{Domain, Value};
 use crate::reader::Reading;
 use crate::report::instances::conflict_instance;
+use crate::report::json;
 use crate::report::labels::Length;
 use crate::report::structure::Hotspots;
 use crate::report::values::instantiation;
-use crate::report::verdicts::{NamedValues, solvers_json, suite_table};
+use crate::report::verdicts::suite_table;
 use crate::solvers::{self, ListEnd, Listing, Outcome, Request, Solution, Status, descriptions};
 use crate::tasks::{Results, Runner, Snapshot, Task, with_pins};
 use crate::text::{Edit, counted, declared_as_utf8};
@@ -126,19 +126,15 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     let page = command.html.as_ref().map_or(Ok(()), |path| show::write_page(path, &command.file, reading, &first));
     let others = listing.as_ref().and_then(|listing| listing.solutions.get(1..)).unwrap_or_default();
     if context.options.json {
-        let mut fields = first.solve_json(reading);
-        if let Some(hotspots) = hotspots {
-            fields["profile"] = hotspots.json(Length::Whole, None);
-        }
+        let mut fields = json::Solve::new(reading, &first);
+        fields.profile = hotspots.map(|hotspots| hotspots.ranking(Length::Whole, None));
         if command.nogoods {
-            fields["derived"] = first.derived_json(&reading.model);
+            fields.add_derived(&reading.model, &first);
         }
-        context.add_text(&mut fields, || show::plain_text(reading, &first));
-        let list = listing.as_ref().map(|listing| SolutionList {
-            solutions: listing.solutions.iter().map(|solution| NamedValues(&reading.model, solution)).collect(),
-            solutions_complete: listing.end == ListEnd::Complete,
-        });
-        print_json(&command.file, WithList { fields, list });
+        if let Some(listing) = &listing {
+            fields.add_listing(&reading.model, listing);
+        }
+        print_json(&command.file, fields, context.text_for_module(|| show::plain_text(reading, &first)));
     } else {
         let mut comments = hotspots.map_or_else(Vec::new, |hotspots| hotspots.lines());
         if command.nogoods {
@@ -160,20 +156,6 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     }
     std::mem::forget(snapshot);
     page.map(|()| Exit::Done)
-}
-
-#[derive(Serialize)]
-struct WithList<'a> {
-    #[serde(flatten)]
-    fields: serde_json::Value,
-    #[serde(flatten)]
-    list: Option<SolutionList<'a>>,
-}
-
-#[derive(Serialize)]
-struct SolutionList<'a> {
-    solutions: Vec<NamedValues<'a>>,
-    solutions_complete: bool,
 }
 
 /// If a limit cuts the list, `first` gets a remark.
@@ -254,9 +236,11 @@ pub fn count(context: &Context, path: &Path) -> Finished {
         &budget,
         &|_| {},
     )?;
-    match results.count.as_ref().filter(|_| !context.options.json) {
-        Some(count) => print_line(format!("{}{}", if count.exact { "" } else { "at least " }, count.solutions)),
-        None => print_json(path, results.count_json()),
+    match &results.count {
+        Some(count) if !context.options.json => {
+            print_line(format!("{}{}", if count.exact { "" } else { "at least " }, count.solutions))
+        }
+        _ => print_json(path, json::Count::new(&snapshot.reading, &results), None),
     }
     std::mem::forget(snapshot);
     Ok(Exit::Done)
@@ -312,7 +296,7 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         write(
             path,
             what,
-            explanation.and_then(|explanation| super::models::fixed_content(reading, explanation, path)),
+            explanation.and_then(|explanation| super::pycsp3::fixed_content(reading, explanation, path)),
         )?;
     }
     if let Some(path) = &command.html {
@@ -332,22 +316,18 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         format!("{}\n\n{details}", results.headline(reading, task)).trim_end().to_owned()
     };
     if context.options.json {
-        let mut fields = results.explain_json(reading);
+        let mut fields = json::Explain::new(reading, results);
         if command.conflicts > 1 {
-            fields["conflicts"] = all
-                .iter()
-                .filter(|one| one.notice.is_none())
-                .map(|one| one.explain_json(reading)["conflict"].take())
-                .collect();
+            let found = all.iter().filter(|one| one.notice.is_none());
+            fields.conflicts = Some(found.map(|one| json::Explain::new(reading, one).conflict).collect());
         }
         if command.solver.is_some() {
-            fields["derived"] = results.derived_json(&reading.model);
+            fields.solve.add_derived(&reading.model, results);
         }
         if command.dead_values {
-            fields["dead"] = results.dead_values(&reading.model).into_iter().collect();
+            fields.add_dead_values(&reading.model, results);
         }
-        context.add_text(&mut fields, || all.iter().map(section).join("\n\n"));
-        print_json(&command.file, fields);
+        print_json(&command.file, fields, context.text_for_module(|| all.iter().map(section).join("\n\n")));
         return Ok(Exit::Done);
     }
     print_line(all.iter().map(section).join("\n\n"));
@@ -359,7 +339,7 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
 
 pub fn list(context: &Context) -> Exit {
     if context.options.json {
-        output::print_raw(&format!("{}\n", solvers_json(&context.options.external)));
+        print_line(serde_json::to_string(&json::Solvers::new(&context.options.external)).unwrap_or_default());
         return Exit::Done;
     }
     for solver in descriptions() {

@@ -1,8 +1,8 @@
 //! What the user can ask for, and where it is offered.
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
 
+use super::commands::{Arguments, Command, GivenValue};
 use super::rewrite;
 use crate::model::{Value, VariableId};
 use crate::reader::{Format, value_at};
@@ -11,64 +11,13 @@ use crate::structure::Method;
 use crate::tasks::Snapshot;
 use crate::text::{Code, Diagnostic, Edit, Fix, Span};
 
-macro_rules! commands {
-    ($($command:ident $name:literal,)*) => {
-        /// The names are public: add to them, and never change one.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum Command { $($command,)* }
-
-        impl Command {
-            pub const ALL: &[Self] = &[$(Self::$command,)*];
-
-            pub fn name(self) -> &'static str {
-                match self { $(Self::$command => concat!("xcsp.", $name),)* }
-            }
-        }
-    };
-}
-
-commands! {
-    Solve "solve",
-    SolveWith "solveWith",
-    SolveSuite "solveSuite",
-    Explain "explain",
-    Count "count",
-    Stop "stop",
-    Clear "clear",
-    Why "why",
-    Back "back",
-    Pin "pin",
-    Unpin "unpin",
-    NextSolution "nextSolution",
-    DeadValues "deadValues",
-    TightenDomains "tightenDomains",
-    AnotherConflict "anotherConflict",
-    ShowSteps "showSteps",
-    OpenConflict "openConflict",
-    Repair "repair",
-    Fix "fix",
-    WhyNotBetter "whyNotBetter",
-    WriteSolution "writeSolution",
-    Verify "verify",
-    Convert "convert",
-    DeclareClusters "declareClusters",
-    UseDecomposition "useDecomposition",
-    CompareDecompositions "compareDecompositions",
-    ShowStructure "showStructure",
-    ShowResults "showResults",
-    NewInstance "newInstance",
-    ListSolvers "listSolvers",
-    RunModel "runModel",
-    ShowGenerated "showGenerated",
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub struct Action {
     pub title: String,
     pub kind: ActionKind,
     pub effect: Effect,
     /// A command that makes the same edits, for a client that takes only commands.
-    pub fallback: Option<(Command, Json)>,
+    pub fallback: Option<(Command, Arguments)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,15 +32,20 @@ pub enum Effect {
     /// With the diagnostic that they fix.
     Edits(Vec<Edit>, Box<Diagnostic>),
     /// With its arguments besides `uri`.
-    Command(Command, Json),
+    Command(Command, Arguments),
 }
 
 impl Action {
     fn run(title: impl Into<String>, command: Command) -> Self {
-        Self { title: title.into(), kind: ActionKind::Run, effect: Effect::Command(command, json!({})), fallback: None }
+        Self {
+            title: title.into(),
+            kind: ActionKind::Run,
+            effect: Effect::Command(command, Arguments::default()),
+            fallback: None,
+        }
     }
 
-    fn with(self, arguments: Json) -> Self {
+    fn with(self, arguments: Arguments) -> Self {
         if let Effect::Command(command, _) = self.effect {
             Self { effect: Effect::Command(command, arguments), ..self }
         } else {
@@ -146,9 +100,15 @@ impl Snapshot {
         };
         let numbers = explanation.placed_fixes(&self.reading).into_iter().enumerate();
         let numbers = numbers.sorted_by_key(|(_, fix)| !fix.span.meets(range));
-        let numbers = numbers
-            .map(|(position, fix)| action(fix.quick_fix(&self.reading), (Command::Fix, json!({"fix": position}))));
-        numbers.chain(explanation.removal(&self.reading).map(|fix| action(fix, (Command::Repair, json!({}))))).collect()
+        let numbers = numbers.map(|(position, fix)| {
+            action(
+                fix.quick_fix(&self.reading),
+                (Command::Fix, Arguments { fix: Some(position), ..Arguments::default() }),
+            )
+        });
+        numbers
+            .chain(explanation.removal(&self.reading).map(|fix| action(fix, (Command::Repair, Arguments::default()))))
+            .collect()
     }
 
     /// For the head of the instance. The verdict comes first, since a narrow editor cuts the rest.
@@ -189,12 +149,13 @@ impl Snapshot {
         let mut offer = |variable: VariableId, value: Option<Value>| {
             let (name, text) =
                 (&reading.model.variable(variable).name, value.map(|value| reading.model.value_text(variable, value)));
-            let (subject, arguments) =
-                (format!("{name} = {}", text.as_deref().unwrap_or("…")), json!({"variable": name, "value": text}));
+            let subject = format!("{name} = {}", text.as_deref().unwrap_or("…"));
+            let named = Arguments { variable: Some(name.clone()), ..Arguments::default() };
+            let arguments = Arguments { value: text.map(GivenValue::Text), ..named.clone() };
             actions.push(Action::run(format!("Why not {subject}?"), Command::Why).with(arguments.clone()));
             actions.push(
                 if self.results.pins.iter().any(|pin| pin.0 == variable && value.is_none_or(|value| value == pin.1)) {
-                    Action::run(format!("Unpin {name}"), Command::Unpin).with(json!({"variable": name}))
+                    Action::run(format!("Unpin {name}"), Command::Unpin).with(named)
                 } else {
                     Action::run(format!("What if {subject}? Pin it and solve"), Command::Pin).with(arguments)
                 },
@@ -211,7 +172,11 @@ impl Snapshot {
             }
             (Some((value, owners)), _) => {
                 let text = reading.model.value_text(owners[0], value);
-                let arguments = json!({"value": text, "among": owners.iter().take(100).map(|&owner| &reading.model.variable(owner).name).collect::<Vec<_>>()});
+                let arguments = Arguments {
+                    value: Some(GivenValue::Text(text.clone())),
+                    among: owners.iter().take(100).map(|&owner| reading.model.variable(owner).name.clone()).collect(),
+                    ..Arguments::default()
+                };
                 actions.push(Action::run(format!("Why not … = {text}?"), Command::Why).with(arguments.clone()));
                 actions
                     .push(Action::run(format!("What if … = {text}? Pin it and solve"), Command::Pin).with(arguments));
@@ -268,7 +233,8 @@ impl Snapshot {
     fn structure_actions(&self) -> Vec<Action> {
         let Some(structure) = &self.structure else { return Vec::new() };
         let using = |title, method: Method| {
-            Action::run(title, Command::UseDecomposition).with(json!({"method": method.name()}))
+            Action::run(title, Command::UseDecomposition)
+                .with(Arguments { method: Some(method.name().to_owned()), ..Arguments::default() })
         };
         let switch = match structure.shape.method {
             Method::Best if structure.shape.disconnected.is_empty() => None,

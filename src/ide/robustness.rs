@@ -6,7 +6,7 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-use super::probing::{ask_everything, follow};
+use super::exercise::{ask_everything, follow};
 use super::testing::{FIXTURES, awkward, open, run};
 use crate::budget::Budget;
 use crate::explain::Depth;
@@ -90,7 +90,7 @@ fn random_edits_give_what_a_fresh_open_gives() {
             snapshot = follow(&snapshot, &text);
             if step % 3 == 0 && snapshot.reading.format.is_some() && snapshot.reading.model.variables.len() < 1000 {
                 let structure = Structure::complete(&snapshot.reading, &snapshot.settings, 1 << 16, &budget);
-                view::data(&snapshot, &structure, "");
+                view::StructurePage::new(&snapshot, &structure, "");
                 snapshot.structure = Some(Arc::new(structure));
             }
             ask_everything(&snapshot, if step % 2 == 0 { start } else { random.random_range(0..=text.len()) });
@@ -102,7 +102,7 @@ fn random_edits_give_what_a_fresh_open_gives() {
 fn names_from_the_file_stay_text_in_the_page() {
     let snapshot = open(&FIXTURES[4].replace("Q1", "&lt;/script&gt;&lt;img/src=x&gt;"));
     let structure = Structure::complete(&snapshot.reading, &snapshot.settings, 1 << 16, &Budget::unlimited());
-    let page = view::page(&view::data(&snapshot, &structure, "</title>"));
+    let page = view::StructurePage::new(&snapshot, &structure, "</title>").html();
     assert!(
         !snapshot.reading.has_errors()
             && page.contains("\\u003cimg")

@@ -6,6 +6,7 @@ use itertools::Itertools;
 use super::testing::{FIXTURES, open, run};
 use crate::explain::{Conflict, Depth, Explanation, Pin};
 use crate::reader::Reading;
+use crate::report::json;
 use crate::solvers::Outcome;
 use crate::tasks::{Results, Snapshot, Task};
 use crate::text::{Edit, Source};
@@ -206,7 +207,10 @@ fn json_is_never_abridged() {
         proof: Some(Arc::new(proof)),
         ..Explanation::default()
     };
-    let json = Results { explanation: Some(explanation), ..Results::default() }.explain_json(&chain.reading);
+    let json = serde_json::json!(json::Explain::new(
+        &chain.reading,
+        &Results { explanation: Some(explanation), ..Results::default() }
+    ));
     assert_eq!(json["conflict"][0]["label"], long_name);
     let deductions = json["steps"].as_array().unwrap().iter().map(|step| step["deductions"].as_array().unwrap().len());
     assert!(deductions.sum::<usize>() > 1100 && json["nogoods"].as_array().unwrap().len() > 1000);
@@ -266,5 +270,5 @@ fn the_solutions_after_an_optimum_remember_it() {
     assert!(second.results.verdict(&second.reading).starts_with("Optimal at 1 ("));
     let third = run(second, Task::NextSolution);
     assert!(third.results.verdict(&third.reading).starts_with("Satisfiable, at 2; the optimum is 1 ("));
-    assert_eq!(third.results.solve_json(&third.reading)["bound"], 1);
+    assert_eq!(serde_json::json!(json::Solve::new(&third.reading, &third.results))["bound"], 1);
 }

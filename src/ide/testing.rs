@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub use super::probing::open;
+pub use super::exercise::open;
 use crate::budget::Budget;
 use crate::tasks::{Runner, Snapshot, Task};
 use crate::text::Edit;

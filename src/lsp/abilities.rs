@@ -3,9 +3,18 @@
 use serde_json::{Value, json};
 use tower_lsp::lsp_types::ServerCapabilities;
 
-use super::protocol::TOKEN_TYPES;
 use crate::ide::Command;
+use crate::ide::language::Highlight;
 use crate::text::ColumnUnit;
+
+pub const TOKEN_TYPES: [(Highlight, &str); 6] = [
+    (Highlight::Variable, "variable"),
+    (Highlight::Parameter, "parameter"),
+    (Highlight::Function, "function"),
+    (Highlight::Number, "number"),
+    (Highlight::Constant, "enumMember"),
+    (Highlight::Type, "type"),
+];
 
 #[derive(Clone, Debug, Default)]
 pub struct Abilities {

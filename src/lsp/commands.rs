@@ -3,77 +3,43 @@
 use std::sync::Arc;
 
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType, ProgressToken, Url};
+use tower_lsp::lsp_types::{ExecuteCommandParams, MessageType};
 
-use super::document::{Document, Stamp};
-use super::results::{Occasion, PageFormat};
+use super::call::Call;
+use super::document::Document;
+use super::extensions::{Applied, Argument, Occasion, Shown, answer};
 use super::workers::on_worker;
 use super::workspace::Workspace;
 use super::{lock, tasks};
 use crate::explain::{Depth, Pin};
-use crate::ide::{Command, rewrite};
+use crate::ide::{Arguments, Command, GivenValue, rewrite};
 use crate::report::instances::{conflict_instance, convert};
-use crate::report::structure::comparison;
-use crate::report::verdicts::{solvers_json, suite_remarks, suite_table};
-use crate::report::view;
+use crate::report::json;
+use crate::report::verdicts::{suite_remarks, suite_table};
 use crate::solvers::Status;
-use crate::structure::Method;
-use crate::tasks::structure::{Shape, Structure};
-use crate::tasks::{Results, Snapshot, Task, Verification, written_objective};
+use crate::tasks::{Results, Task, Verification, written_objective};
 use crate::text::{Edit, shortened};
-
-/// One command on one version of a document.
-#[derive(Clone)]
-pub struct Call {
-    pub workspace: Arc<Workspace>,
-    pub document: Arc<Document>,
-    pub stamp: Stamp,
-    pub snapshot: Snapshot,
-    pub token: Option<ProgressToken>,
-}
-
-/// The one argument of every command.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Arguments {
-    uri: Option<Url>,
-    solver: Option<String>,
-    variable: Option<String>,
-    /// The variables to choose from, when `variable` is left out.
-    among: Vec<String>,
-    value: Option<Value>,
-    method: Option<String>,
-    /// Its place among the fixes, from 0.
-    fix: Option<usize>,
-    text: Option<String>,
-    /// Of a pycsp3 model, from 1.
-    line: Option<usize>,
-    /// With false, a page is only returned.
-    open: Option<bool>,
-    format: Option<PageFormat>,
-    /// Of a text, in columns.
-    width: Option<usize>,
-}
 
 const MOST_CHOICES: usize = 100;
 
 pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -> Result<Value> {
     let command = Command::ALL.iter().copied().find(|command| command.name() == params.command);
     let command = command.ok_or_else(|| Error::invalid_params(format!("There is no command `{}`", params.command)))?;
-    let arguments = params
+    let Argument { uri, arguments } = params
         .arguments
         .first()
-        .map_or(Ok(Arguments::default()), Arguments::deserialize)
+        .map_or(Ok(Argument::default()), Argument::deserialize)
         .map_err(|error| Error::invalid_params(error.to_string()))?;
     if command == Command::ListSolvers {
-        return Ok(solvers_json(&workspace.settings().external_solvers));
+        return Ok(answer(json::Solvers::new(&workspace.settings().external_solvers)));
     }
-    let document = workspace
-        .document(arguments.uri.as_ref().ok_or_else(|| Error::invalid_params("The argument needs a `uri`"))?)?;
+    let document =
+        workspace.document(uri.as_ref().ok_or_else(|| Error::invalid_params("The argument needs a `uri`"))?)?;
     if command == Command::RunModel {
-        return match workspace.run_model(document, &params.arguments[0]).await? {
+        workspace.run_model(document, arguments.python, arguments.arguments).await?;
+        return match arguments.then {
             Some(next) if next != params.command => {
                 Box::pin(execute(workspace, ExecuteCommandParams { command: next, ..params })).await
             }
@@ -143,13 +109,8 @@ impl Call {
             Command::Solve => self.solve(Task::Solve(Depth::Quick), solver, known).await,
             Command::SolveSuite => self.solve(Task::Solve(Depth::Quick), Some("all"), known).await,
             Command::SolveWith => {
-                let all = solvers_json(&self.snapshot.settings.external_solvers);
-                let names = all["solvers"]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .filter_map(|solver| Some(solver["name"].as_str()?.to_owned()))
-                    .collect();
+                let all = json::Solvers::new(&self.snapshot.settings.external_solvers);
+                let names = all.solvers.into_iter().map(|solver| solver.name).collect();
                 let chosen = match arguments.solver {
                     Some(given) => given,
                     None => self.choose("Solve with", names).await?,
@@ -191,21 +152,21 @@ impl Call {
                 let verification =
                     on_worker(move || Verification::new(&reading, &text)).await?.map_err(Error::invalid_params)?;
                 self.workspace.show_message(MessageType::INFO, &verification.summary());
-                let answer = verification.json(&self.snapshot.reading);
+                let fields = json::Verify::new(&self.snapshot.reading, &verification);
                 self.document.amend(self.stamp, |snapshot| {
                     Arc::make_mut(&mut snapshot.results).verification = Some(verification)
                 });
                 self.workspace.publish_soon(&self.document);
-                Ok(answer)
+                Ok(answer(fields))
             }
             Command::ShowSteps => {
                 let text = known.shown_explanation().ok_or_else(|| needs("conflict"))?.report(&reading);
                 if !self.offer_results(Occasion::Steps) {
                     self.show_report("Conflict", &text).await?;
                 }
-                Ok(json!({"text": text}))
+                Ok(answer(Shown { uri: None, text: Some(text) }))
             }
-            Command::ShowResults => self.show_results(arguments.format, arguments.width, arguments.open).await,
+            Command::ShowResults => self.show_results(arguments).await,
             Command::NewInstance => {
                 let edit = rewrite::skeleton(&reading).ok_or_else(|| Error::invalid_params("The file is not empty"))?;
                 self.apply("Start an instance", &[edit]).await
@@ -213,15 +174,17 @@ impl Call {
             Command::OpenConflict => {
                 let explanation = known.refutation().cloned().ok_or_else(|| needs("conflict"))?;
                 let text = on_worker(move || conflict_instance(&reading, &explanation)).await?;
-                self.show_file("conflict.xml", &text).await.map(|uri| json!({"uri": uri, "text": text}))
+                let uri = self.show_file("conflict.xml", &text).await?;
+                Ok(answer(Shown { uri: Some(uri), text: Some(text) }))
             }
             Command::WhyNotBetter => self.solve(Task::WhyNotBetter, Some("auto"), known).await,
             Command::Repair => self.repair(known).await,
             Command::Fix => self.fix(known, arguments.fix).await,
             Command::WriteSolution => self.write_solution(&known).await,
             Command::TightenDomains => {
-                let report = known.values.filter(|_| known.pins.is_empty());
-                let report = report.ok_or_else(|| Error::invalid_params("Show the dead values first, with no pins"))?;
+                let (Some(report), []) = (known.values, &known.pins[..]) else {
+                    return Err(Error::invalid_params("Show the dead values first, with no pins"));
+                };
                 let edits = on_worker(move || rewrite::tighten_domains(&reading, &report)).await?;
                 if edits.is_empty() {
                     let message = "No domain was changed. Those that are shared, symbolic or hold a comment stay";
@@ -235,17 +198,17 @@ impl Call {
             }
             Command::ShowGenerated => self.show_generated(arguments.line).await,
             Command::Stop | Command::Clear | Command::ListSolvers | Command::RunModel => Ok(Value::Null),
-            Command::DeclareClusters
-            | Command::UseDecomposition
-            | Command::CompareDecompositions
-            | Command::ShowStructure => self.on_structure(command, arguments).await,
+            Command::DeclareClusters => self.declare_clusters().await,
+            Command::UseDecomposition => self.use_decomposition(arguments.method.as_deref()),
+            Command::CompareDecompositions => self.compare_decompositions(arguments.open).await,
+            Command::ShowStructure => self.show_structure(arguments).await,
         }
     }
 
     async fn solve(&self, task: Task, solver: Option<&str>, start: Results) -> Result<Value> {
         let reading = self.snapshot.reading.clone();
         let Some(results) = tasks::run(self, task, solver, start).await? else {
-            return Ok(Results::default().explain_json(&reading));
+            return Ok(answer(json::Explain::new(&reading, &Results::default())));
         };
         let (headline, suite) = (
             results.headline(&reading, task),
@@ -255,19 +218,23 @@ impl Call {
             if headline.contains("is a bug") { MessageType::ERROR } else { MessageType::INFO },
             &headline,
         );
-        if let Some(table) =
-            suite.filter(|_| matches!(task, Task::Solve(_)) && !self.workspace.abilities().shows_results)
+        if let Some(table) = suite
+            && matches!(task, Task::Solve(_))
+            && !self.workspace.abilities().shows_results
         {
             let remarks = results.outcome.as_ref().map_or(Vec::new(), suite_remarks);
             let (call, text) = (self.clone(), format!("{table}\n\n{}", remarks.join("\n")));
             tokio::spawn(async move { call.show_report("Solver suite", text.trim_end()).await });
         }
         on_worker(move || {
-            let mut answer = if task == Task::Count { results.count_json() } else { results.explain_json(&reading) };
-            if task == Task::PossibleValues {
-                answer["dead"] = results.dead_values(&reading.model).into_iter().collect::<serde_json::Value>();
+            if task == Task::Count {
+                return answer(json::Count::new(&reading, &results));
             }
-            answer
+            let mut fields = json::Explain::new(&reading, &results);
+            if task == Task::PossibleValues {
+                fields.add_dead_values(&reading.model, &results);
+            }
+            answer(fields)
         })
         .await
     }
@@ -286,7 +253,7 @@ impl Call {
         {
             let question = format!("The file holds a better solution, at {written}, than this one at {own}");
             if self.choose(&question, vec!["Keep it".to_owned(), REPLACE.to_owned()]).await? != REPLACE {
-                return Ok(json!({"applied": false}));
+                return Ok(answer(Applied { applied: false, edit: None }));
             }
         }
         self.apply("Write the solution", &edits).await
@@ -302,7 +269,8 @@ impl Call {
         };
         let variable = reading.one_variable(&name).map_err(Error::invalid_params)?;
         let text = match &arguments.value {
-            Some(value) => value.as_str().map_or_else(|| value.to_string(), str::to_owned),
+            Some(GivenValue::Text(text)) => text.clone(),
+            Some(GivenValue::Number(number)) => number.to_string(),
             None => {
                 let values = reading
                     .model
@@ -318,54 +286,5 @@ impl Call {
         value
             .map(|value| (variable, value))
             .ok_or_else(|| Error::invalid_params(format!("`{}` is no value for {name}", shortened(&text, 40))))
-    }
-
-    async fn on_structure(&self, command: Command, arguments: Arguments) -> Result<Value> {
-        if command == Command::UseDecomposition {
-            let method = arguments.method.as_deref().map_or(Some(Method::BestBagConnected), Method::from_name);
-            lock(&self.document.state).method =
-                Some(method.ok_or_else(|| {
-                    Error::invalid_params(format!("`method` is one of {}", Method::NAMES.join(", ")))
-                })?);
-            self.document.use_settings(&self.workspace.settings());
-            self.workspace.analyse(&self.document);
-            return Ok(Value::Null);
-        }
-        let (snapshot, lifetime) = (self.snapshot.clone(), self.document.lifetime.clone());
-        let known = snapshot.structure.clone().filter(|structure| structure.examination.is_some());
-        let (call, title) = (self.clone(), self.file_stem());
-        let work = move || {
-            let budget = snapshot.settings.budget(&lifetime);
-            let structure = known.unwrap_or_else(|| {
-                Arc::new(Structure::complete(&snapshot.reading, &snapshot.settings, Shape::QUICK_EFFORT, &budget))
-            });
-            match command {
-                Command::CompareDecompositions => (json!({"text": comparison(&structure.shape, &budget)}), Vec::new()),
-                Command::ShowStructure => {
-                    let data = view::data(&snapshot, &structure, &title);
-                    let html = (arguments.format != Some(PageFormat::Data)).then(|| view::page(&data));
-                    (json!({"html": html, "data": data}), Vec::new())
-                }
-                _ => {
-                    let undeclared = structure.clustering.iter().filter(|clustering| clustering.declared.is_empty());
-                    (
-                        Value::Null,
-                        undeclared
-                            .flat_map(|clustering| rewrite::declare_clusters(&snapshot.reading, &clustering.detected))
-                            .collect(),
-                    )
-                }
-            }
-        };
-        let (mut answer, edits) = self.workspace.queues.analyses.run(&self.document.lifetime, work).await?;
-        match (command, answer["text"].as_str().or(answer["html"].as_str()).filter(|_| arguments.open != Some(false))) {
-            (Command::DeclareClusters, _) => return call.apply("Declare the clusters", &edits).await,
-            (Command::ShowStructure, Some(page)) => {
-                answer = json!({"uri": call.show_file("structure.html", page).await?})
-            }
-            (_, Some(table)) => call.show_report("Decompositions", table).await?,
-            _ => {}
-        }
-        Ok(answer)
     }
 }

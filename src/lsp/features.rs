@@ -2,8 +2,11 @@
 
 use tower_lsp::lsp_types::*;
 
-use super::protocol::{TOKEN_TYPES, Translator};
+use super::abilities::TOKEN_TYPES;
+use super::document::ModelView;
+use super::protocol::Translator;
 use crate::ide::language::{self, CompletionKind, Symbol};
+use crate::ide::pycsp3::{model_actions, model_hints, model_lenses};
 use crate::ide::rewrite;
 use crate::tasks::Snapshot;
 use crate::text::Span;
@@ -11,7 +14,7 @@ use crate::text::Span;
 pub struct Features<'a> {
     pub snapshot: &'a Snapshot,
     /// If the document is Python.
-    pub model: Option<super::models::ModelView>,
+    pub model: Option<ModelView>,
     pub translator: Translator<'a>,
 }
 
@@ -30,7 +33,7 @@ impl Features<'_> {
 
     pub fn completion(&self, position: Position) -> Option<CompletionResponse> {
         let item = |(rank, completion): (usize, language::Completion)| {
-            let snippet = completion.snippet.filter(|_| self.translator.abilities.snippets);
+            let snippet = if self.translator.abilities.snippets { completion.snippet } else { None };
             CompletionItem {
                 kind: Some(match completion.kind {
                     CompletionKind::Element => CompletionItemKind::STRUCT,
@@ -251,13 +254,15 @@ impl Features<'_> {
     }
 
     pub fn lenses(&self) -> Option<Vec<CodeLens>> {
-        if let Some(model) = &self.model {
-            return model.lenses(self);
-        }
-        let range = self.translator.range(self.snapshot.reading.head());
+        let (head, actions) = match &self.model {
+            Some(model) => {
+                (model.head(self.translator.source)?, model_lenses(model.generated.as_ref(), model.is_running))
+            }
+            None => (self.snapshot.reading.head(), self.snapshot.lenses()),
+        };
+        let range = self.translator.range(head);
         Some(
-            self.snapshot
-                .lenses()
+            actions
                 .iter()
                 .map(|action| CodeLens { range, command: self.translator.command(action), data: None })
                 .collect(),
@@ -266,7 +271,12 @@ impl Features<'_> {
 
     pub fn actions(&self, range: Range, only: Option<&[CodeActionKind]>) -> Option<CodeActionResponse> {
         let all = match &self.model {
-            Some(model) => model.actions(self, self.translator.span(range))?,
+            Some(model) => model_actions(
+                model.generated.as_ref(),
+                &model.diagnostics(),
+                model.head(self.translator.source)?,
+                self.translator.span(range),
+            ),
             None => self.snapshot.actions(self.translator.span(range), &self.snapshot.diagnostics()),
         };
         let is_wanted = |action: &&_| {
@@ -278,15 +288,12 @@ impl Features<'_> {
     }
 
     pub fn hints(&self, range: Range) -> Option<Vec<InlayHint>> {
-        if let Some(model) = &self.model {
-            return model.hints(self, range);
-        }
-        let hints = self
-            .snapshot
-            .results
-            .hints(&self.snapshot.reading, self.translator.span(range), &self.snapshot.settings.hints)
-            .into_iter();
-        let hints = hints.map(|hint| InlayHint {
+        let span = self.translator.span(range);
+        let hints = match &self.model {
+            Some(model) => model_hints(model.generated.as_ref()?, span),
+            None => self.snapshot.results.hints(&self.snapshot.reading, span, &self.snapshot.settings.hints),
+        };
+        let hints = hints.into_iter().map(|hint| InlayHint {
             position: self.translator.position(hint.offset),
             label: hint.label.into(),
             kind: None,

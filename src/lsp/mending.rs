@@ -3,7 +3,7 @@
 use serde_json::Value;
 use tower_lsp::jsonrpc::{Error, Result};
 
-use super::commands::Call;
+use super::call::Call;
 use super::tasks;
 use crate::explain::Depth;
 use crate::tasks::{Results, Task};

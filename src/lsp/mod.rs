@@ -3,19 +3,22 @@
 mod abilities;
 mod allocator;
 mod analysis;
+mod call;
 mod commands;
+mod configuration;
 mod document;
+mod extensions;
 mod features;
 mod incoming;
 mod logging;
 mod mending;
-mod models;
 mod progress;
-mod prompts;
 mod protocol;
+mod pycsp3;
 mod results;
 mod server;
 mod shown_files;
+mod structure;
 mod tasks;
 mod transport;
 mod uri;
@@ -28,6 +31,7 @@ use std::time::{Duration, Instant};
 use tower_lsp::LspService;
 
 use crate::budget::Budget;
+pub use extensions::define_extensions;
 use server::Server;
 use workspace::Workspace;
 

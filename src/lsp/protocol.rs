@@ -1,21 +1,11 @@
 //! Between `ide`'s plain data and the protocol's types.
 
-use serde_json::json;
 use tower_lsp::lsp_types::{self as lsp, Url};
 
 use super::abilities::Abilities;
-use crate::ide::language::Highlight;
+use super::extensions::{Argument, answer};
 use crate::ide::{Action, ActionKind, Effect};
 use crate::text::{Code, Diagnostic, Edit, Position, Severity, Source, Span};
-
-pub const TOKEN_TYPES: [(Highlight, &str); 6] = [
-    (Highlight::Variable, "variable"),
-    (Highlight::Parameter, "parameter"),
-    (Highlight::Function, "function"),
-    (Highlight::Number, "number"),
-    (Highlight::Constant, "enumMember"),
-    (Highlight::Type, "type"),
-];
 
 /// For one version of one document.
 pub struct Translator<'a> {
@@ -97,12 +87,12 @@ impl Translator<'_> {
     }
 
     pub fn command(&self, action: &Action) -> Option<lsp::Command> {
-        let (command, mut argument) = match &action.effect {
+        let (command, arguments) = match &action.effect {
             Effect::Command(command, arguments) => (*command, arguments.clone()),
             Effect::Edits(..) if !self.abilities.action_literals => action.fallback.clone()?,
             Effect::Edits(..) => return None,
         };
-        argument["uri"] = json!(self.uri);
+        let argument = answer(Argument { uri: Some(self.uri.clone()), arguments });
         Some(lsp::Command::new(action.title.clone(), command.name().to_owned(), Some(vec![argument])))
     }
 

@@ -9,10 +9,10 @@ use tokio::task::JoinHandle;
 use tower_lsp::jsonrpc::{Error, Result};
 use tower_lsp::lsp_types::{ProgressToken, request};
 
-use super::commands::Call;
+use super::call::Call;
+use super::extensions::Occasion;
 use super::lock;
 use super::progress::ProgressBar;
-use super::results::Occasion;
 use super::workers::on_worker;
 use crate::budget::Budget;
 use crate::tasks::{Results, Runner, Task};

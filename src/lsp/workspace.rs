@@ -14,11 +14,12 @@ use tower_lsp::lsp_types::{MessageType, ProgressToken, Url};
 
 use super::abilities::Abilities;
 use super::document::Document;
+use super::extensions::Status;
 use super::protocol::Translator;
 use super::shown_files::ShownFiles;
 use super::transport::{Outbox, without_links};
 use super::workers::{Queues, on_worker};
-use super::{lock, logging, uri};
+use super::{lock, uri};
 use crate::budget::Budget;
 use crate::tasks::{Settings, Snapshot};
 
@@ -29,9 +30,9 @@ pub struct Workspace {
     pub abilities: OnceLock<Abilities>,
     pub initial_options: OnceLock<Value>,
     pub documents: Mutex<HashMap<Url, Arc<Document>>>,
-    settings: Mutex<Arc<Settings>>,
+    pub settings: Mutex<Arc<Settings>>,
     /// About the settings. Each is shown once.
-    complaints: Mutex<Vec<String>>,
+    pub complaints: Mutex<Vec<String>>,
     /// The long requests, by number, with the token of their progress.
     pub running: Mutex<HashMap<u64, (ProgressToken, Budget)>>,
     pub queues: Queues,
@@ -78,23 +79,6 @@ impl Workspace {
         found.ok_or_else(|| Error::invalid_params(format!("{} is not open", uri::spelling(wanted))))
     }
 
-    /// `configuration` may come from a workspace, which the initialization options cannot.
-    pub fn configure(self: &Arc<Self>, configuration: &Value) {
-        let options = self.initial_options.get().unwrap_or(&Value::Null);
-        let (settings, complaints) = Settings::from_json(options, configuration);
-        let earlier = std::mem::replace(&mut *lock(&self.complaints), complaints.clone());
-        let new = complaints.iter().filter(|complaint| !earlier.contains(complaint));
-        for complaint in new {
-            self.show_message(MessageType::WARNING, complaint);
-        }
-        logging::set_level(settings.log.as_deref());
-        if *std::mem::replace(&mut *lock(&self.settings), Arc::new(settings.clone())) != settings {
-            for document in lock(&self.documents).values() {
-                self.analyse(document.generated().as_ref().unwrap_or(document));
-            }
-        }
-    }
-
     pub fn show_message(&self, kind: MessageType, message: &str) {
         self.outbox.notify("window/showMessage", json!({"type": kind, "message": without_links(message)}));
     }
@@ -111,10 +95,8 @@ impl Workspace {
         let _in_order = lock(&document.publisher);
         let Some((stamp, snapshot)) = document.latest().filter(|(stamp, _)| *stamp == document.stamp()) else { return };
         let translator = self.translator(document, &snapshot, stamp.version);
-        let diagnostics: Vec<_> = super::models::shown_diagnostics(document, &snapshot)
-            .iter()
-            .map(|diagnostic| translator.diagnostic(diagnostic))
-            .collect();
+        let diagnostics = document.model_view().map_or_else(|| snapshot.users_diagnostics(), |view| view.diagnostics());
+        let diagnostics: Vec<_> = diagnostics.iter().map(|diagnostic| translator.diagnostic(diagnostic)).collect();
         if stamp != document.stamp() || document.lifetime.is_cancelled() {
             return;
         }
@@ -126,19 +108,28 @@ impl Workspace {
     }
 
     pub fn send_status(&self, document: &Document, snapshot: &Snapshot) {
-        if self.abilities().is_plugin && !document.lifetime.is_cancelled() {
-            let mut status = json!({
-                "uri": document.uri,
-                "isXcsp": snapshot.reading.format.is_some(),
-                "treewidth": snapshot.structure.as_ref().map(|structure| structure.shape.interval()),
-                "running": lock(&document.state).task.as_ref().map(|task| &task.2),
-                "verdict": snapshot.results.outcome.as_ref().map(|outcome| outcome.status.name()),
-                "standing": snapshot.results.standing(),
-                "isOutdated": snapshot.results.is_outdated,
-            });
-            super::models::amend_status(document, snapshot, &mut status);
-            self.outbox.notify("xcsp/status", status);
+        if !self.abilities().is_plugin || document.lifetime.is_cancelled() {
+            return;
         }
+        let mut status = Status {
+            uri: document.uri.clone(),
+            is_xcsp: snapshot.reading.format.is_some(),
+            treewidth: snapshot.structure.as_ref().map(|structure| structure.shape.interval()),
+            running: lock(&document.state).task.as_ref().map(|task| task.2.clone()),
+            verdict: snapshot.results.outcome.as_ref().map(|outcome| outcome.status.name()),
+            standing: snapshot.results.standing(),
+            is_outdated: snapshot.results.is_outdated,
+            outdated_by: snapshot.results.is_outdated.then(|| "The model has changed".to_owned()),
+            needs_run: document.model.is_some(),
+            run: document.invocation.is_some().then_some(document.number),
+        };
+        if let Some(view) = document.model_view() {
+            status.is_xcsp = view.head(snapshot.reading.source()).is_some();
+            status.running = view.is_running.then(|| "running the model".to_owned());
+            status.is_outdated = view.outdated_by.is_some();
+            status.outdated_by = view.outdated_by;
+        }
+        self.outbox.notify("xcsp/status", status);
     }
 
     /// As [`Self::publish`] and [`Self::refresh`], but a moment later, together with whatever comes until then.

@@ -2,12 +2,12 @@
 
 mod advice;
 mod assembly;
-mod bystanders;
 mod clusters;
 mod declarations;
 mod domain;
 mod failure;
 mod findings;
+mod foreign_data;
 #[cfg(test)]
 mod form_tests;
 mod functional;
@@ -18,6 +18,7 @@ mod scanner;
 mod solution;
 mod source_map;
 mod spelling;
+mod stray_text;
 #[cfg(test)]
 pub mod tests;
 mod tokens;

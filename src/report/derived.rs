@@ -1,7 +1,6 @@
 //! What a solver itself derived, as it recorded it.
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
 
 use super::labels::Length;
 use crate::engine::{Literal, Test};
@@ -26,7 +25,7 @@ pub(super) fn origin(model: &Model, nogood: &Nogood) -> String {
     }
 }
 
-fn literal_text(model: &Model, literal: &Literal) -> String {
+pub(super) fn literal_text(model: &Model, literal: &Literal) -> String {
     let relation = match literal.test {
         Test::Equal => "=",
         Test::NotEqual => "≠",
@@ -41,7 +40,8 @@ fn literal_text(model: &Model, literal: &Literal) -> String {
 }
 
 impl Results {
-    fn last_outcome(&self) -> Option<&Outcome> {
+    /// That of the last request, which may be a side question.
+    pub(super) fn last_outcome(&self) -> Option<&Outcome> {
         self.question.as_ref().map(|question| &question.outcome).or(self.outcome.as_ref())
     }
 
@@ -68,18 +68,5 @@ impl Results {
             lines.push(format!("  … and {} more; `solve --nogoods` prints them all", nogoods.len() + 1 - lines.len()));
         }
         lines
-    }
-
-    pub fn derived_json(&self, model: &Model) -> Json {
-        let entry = |nogood: &Nogood| {
-            let literals = nogood.literals.iter().map(|literal| literal_text(model, literal)).collect_vec();
-            let names = nogood.literals.iter().map(|literal| &model.variable(literal.variable).name).collect_vec();
-            match nogood.kind {
-                NogoodKind::Restart => json!({"kind": "restart", "literals": literals}),
-                NogoodKind::Explanation => json!({"kind": "explanation", "literals": literals}),
-                NogoodKind::Structural => json!({"kind": "structural", "literals": literals, "separator": names}),
-            }
-        };
-        self.last_outcome().iter().flat_map(|outcome| &outcome.nogoods).map(entry).collect()
     }
 }

@@ -34,8 +34,7 @@ pub fn findings(reading: &Reading, origins: &Origins, diagnostics: &[Diagnostic]
     let in_model = |span: Span, variables: &[VariableId]| {
         reading.origin(span, variables).and_then(|origin| origins.span(&origin)).unwrap_or(origins.head)
     };
-    let all =
-        diagnostics.iter().flat_map(|one| one.summed_up.as_deref().map_or(std::slice::from_ref(one), Vec::as_slice));
+    let all = diagnostics.iter().flat_map(Diagnostic::unfolded);
     let finding = |diagnostic: &Diagnostic| {
         let variables = diagnostic.variables.iter().copied().map(VariableId).collect_vec();
         let literal = origins.literal_of(diagnostic.span).filter(|_| diagnostic.code == Code::Fix);

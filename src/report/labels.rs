@@ -1,6 +1,7 @@
 //! How constraints, variables and values are named to the user.
 
 use itertools::Itertools;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::explain::Fact;
@@ -10,7 +11,7 @@ use crate::text::{Span, shortened};
 use crate::writer::{Infix, compact_list, constraint_text};
 
 /// Lines and columns start at 1.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 pub struct Place {
     pub label: String,
     pub line: usize,

@@ -5,6 +5,7 @@ mod diagnostics;
 pub mod explanation;
 pub mod findings;
 pub mod instances;
+pub mod json;
 pub mod labels;
 pub mod markdown;
 mod nogoods;

@@ -2,6 +2,7 @@
 //! from this.
 
 use itertools::Itertools;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::labels::{self, Place};
@@ -22,14 +23,15 @@ const LEAST_RUN: usize = 3;
 const MOST_DEPTH: usize = 12;
 
 /// `editors/view/src/data.ts` describes its JSON.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub struct Overview {
     arrays: Vec<Array>,
     rows: Vec<Row>,
 }
 
 /// The single variables count as one more array.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "ArrayOverview")]
 struct Array {
     place: Place,
     note: Option<String>,
@@ -42,7 +44,7 @@ struct Array {
     singles: Option<Vec<Place>>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct Row {
     place: Place,
     note: Option<String>,

@@ -2,14 +2,14 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use serde_json::Value as Json;
+use serde::Serialize;
 
 const COMMON_STYLE: &str = include_str!("../../editors/view/src/common.css");
 
 /// Nothing but the script that carries this page's random nonce may run, and nothing may be fetched.
-pub fn html(title: &'static str, style: &str, script: &str, data: &Json) -> String {
+pub fn html(title: &'static str, style: &str, script: &str, data: &impl Serialize) -> String {
     let nonce = format!("{:016x}{:016x}", RandomState::new().hash_one(0), RandomState::new().hash_one(1));
-    let data = data.to_string().replace('<', "\\u003c");
+    let data = serde_json::to_string(data).unwrap_or_default().replace('<', "\\u003c");
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; base-uri 'none'; form-action 'none'; style-src 'nonce-{nonce}'; script-src 'nonce-{nonce}'\">\n\

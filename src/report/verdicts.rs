@@ -1,30 +1,15 @@
-//! Results as sentences, tables and JSON.
+//! Results as sentences and tables.
 
 use itertools::Itertools;
-use serde::ser::SerializeMap;
-use serde::{Serialize, Serializer};
-use serde_json::{Value as Json, json};
 
 use super::labels::{Place, fact};
 use super::markdown::table;
 use crate::explain::{Explanation, Pin, pinned_fact};
 use crate::model::{Domain, Model};
 use crate::reader::Reading;
-use crate::solvers::{External, Improvement, Outcome, Solution, Statistics, Status, descriptions};
+use crate::solvers::{Outcome, Statistics, Status};
 use crate::tasks::{Notice, Question, Results, Task};
 use crate::text::{counted, listed, magnitude};
-
-/// The keys of `solvers --json`.
-pub fn solvers_json(externals: &[External]) -> Json {
-    let own = descriptions().into_iter().map(|solver| {
-        let settings = solver.settings.iter().map(|s| json!({"key": s.key, "default": s.default, "choices": s.choices, "summary": s.summary}));
-        json!({"name": solver.name, "complete": solver.complete, "summary": solver.summary, "settings": settings.collect_vec()})
-    });
-    let others = externals.iter().map(
-        |solver| json!({"name": solver.name, "complete": true, "summary": solver.command.join(" "), "settings": []}),
-    );
-    json!({"solvers": own.chain(others).collect_vec()})
-}
 
 pub fn suite_table(outcome: &Outcome) -> String {
     table(&suite_rows(outcome))
@@ -60,40 +45,6 @@ pub fn suite_remarks(outcome: &Outcome) -> Vec<String> {
         format!("{}: {remark}", speakers.map(|run| &run.solver).join(", "))
     };
     all.map(line).collect()
-}
-
-/// In JSON, an object with the value of each variable under its name.
-pub struct NamedValues<'a>(pub &'a Model, pub &'a Solution);
-
-impl Serialize for NamedValues<'_> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self(model, solution) = self;
-        let mut map = serializer.serialize_map(Some(solution.values.len()))?;
-        for (id, value) in model.variable_ids().zip(&solution.values) {
-            match model.symbol(id, *value) {
-                Some(symbol) => map.serialize_entry(&model.variable(id).name, symbol)?,
-                None => map.serialize_entry(&model.variable(id).name, value)?,
-            }
-        }
-        map.end()
-    }
-}
-
-fn improvement_json(Improvement { seconds, objective, bound, solver }: &Improvement) -> Json {
-    json!({"seconds": seconds, "objective": objective, "bound": bound, "solver": solver})
-}
-
-fn run_json(outcome: &Outcome) -> Json {
-    let Statistics { nodes, backtracks, nogoods, seconds } = outcome.statistics;
-    json!({
-        "status": outcome.status.name(),
-        "solver": outcome.solver,
-        "objective": outcome.objective(),
-        "bound": outcome.bound,
-        "history": outcome.history.iter().map(improvement_json).collect_vec(),
-        "stats": {"nodes": nodes, "backtracks": backtracks, "nogoods": nogoods, "seconds": seconds},
-        "remarks": outcome.remarks,
-    })
 }
 
 /// " with x = 2 pinned", or nothing.
@@ -305,43 +256,5 @@ impl Results {
             all.extend(reading.stop_remark());
         }
         all
-    }
-
-    /// The keys of `solve --json`.
-    pub fn solve_json(&self, reading: &Reading) -> Json {
-        let (model, unknown) = (&reading.model, Outcome::unknown("auto"));
-        let outcome =
-            self.question.as_ref().map(|question| &question.outcome).or(self.outcome.as_ref()).unwrap_or(&unknown);
-        let mut all = run_json(outcome);
-        all["remarks"] = reading.stop_remark().iter().chain(&outcome.remarks).cloned().collect();
-        all["values"] = outcome.solution.as_ref().map_or(json!({}), |solution| json!(NamedValues(model, solution)));
-        if !outcome.value_sets.is_empty() {
-            let entry = |(id, set): &(_, Domain)| {
-                (
-                    model.variable(*id).name.clone(),
-                    json!(
-                        set.values()
-                            .map(|value| model.symbol(*id, value).map_or(json!(value), |s| json!(s)))
-                            .collect_vec()
-                    ),
-                )
-            };
-            all["value_sets"] = Json::Object(outcome.value_sets.iter().map(entry).collect());
-        }
-        if !outcome.runs.is_empty() {
-            all["runs"] = outcome.runs.iter().map(run_json).collect();
-        }
-        all
-    }
-
-    /// The keys of `explain --json`, which include those of `solve`.
-    pub fn explain_json(&self, reading: &Reading) -> Json {
-        let (mut all, none) = (self.solve_json(reading), Explanation::default());
-        self.shown_explanation().unwrap_or(&none).fill_json(reading, &mut all);
-        all
-    }
-
-    pub fn count_json(&self) -> Json {
-        json!({"count": self.count.as_ref().map_or("0".to_owned(), |count| count.solutions.to_string()), "exact": self.count.as_ref().is_some_and(|count| count.exact)})
     }
 }

@@ -1,7 +1,6 @@
 //! What the check of a solution has found, as sentences and diagnostics.
 
 use itertools::Itertools;
-use serde_json::json;
 
 use super::labels::{Length, Place, names, statement};
 use crate::model::{VariableId, Violation};
@@ -28,7 +27,7 @@ impl Verification {
     }
 
     /// Where each fault shows, with a label and a sentence.
-    fn faults<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = (Span, Place, String)> + 'a {
+    pub(super) fn faults<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = (Span, Place, String)> + 'a {
         let model = &reading.model;
         let value = |variable: VariableId| {
             format!("{} = {}", model.variable(variable).name, model.value_text(variable, self.values[variable.index()]))
@@ -73,22 +72,15 @@ impl Verification {
             .map(|(span, _, message)| Diagnostic::new(Code::Violated, span, message))
             .collect_vec();
         let related = faults.iter().take(20).map(|fault| (fault.span, fault.message.clone())).collect();
-        let code = match faults.is_empty() {
-            true if self.is_fully_read => Code::Solution,
-            true => Code::Undecided,
-            false => Code::Violated,
+        let code = if !faults.is_empty() {
+            Code::Violated
+        } else if self.is_fully_read {
+            Code::Solution
+        } else {
+            Code::Undecided
         };
         let summary = Diagnostic::new(code, origin, self.summary());
         [Diagnostic { related, ..summary }].into_iter().chain(faults).collect()
-    }
-
-    pub fn json(&self, reading: &Reading) -> serde_json::Value {
-        json!({
-            "valid": self.is_valid(),
-            "violated": self.faults(reading).map(|fault| fault.1).collect_vec(),
-            "objective": self.objective,
-            "unsupported": !self.is_fully_read,
-        })
     }
 }
 

@@ -3,13 +3,15 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::labels::Place;
 use super::overview::Overview;
-use super::structure::held;
+use super::structure::{FailureProfile, held};
 use crate::model::{ConstraintId, VariableId};
 use crate::reader::Reading;
+use crate::solvers::Statistics;
 use crate::structure::{Decomposition, Vertex};
 use crate::tasks::Snapshot;
 use crate::tasks::structure::Structure;
@@ -18,32 +20,124 @@ use crate::tasks::structure::Structure;
 const MOST_NODES: usize = 800;
 const MOST_EDGES: usize = 6000;
 const MOST_BAGS: usize = 700;
+/// With more variables, a node does not list its own.
+const MOST_NAMED: usize = 50_000;
 
-pub fn page(data: &Json) -> String {
-    let style = include_str!("../../editors/view/src/view.css");
-    super::page::html("XCSP structure", style, include_str!("../../editors/view/dist/view.js"), data)
+/// Every string may come from the instance, so the page only ever sets one as text.
+#[derive(Serialize, JsonSchema)]
+pub struct StructurePage {
+    title: String,
+    summary: Vec<String>,
+    profile: Option<FailureProfile>,
+    verdict: String,
+    overview: Overview,
+    graph: Graph,
+    tree: Vec<Bag>,
+    conflict: Vec<Place>,
+    runs: Vec<Run>,
 }
 
-/// `editors/view/src/data.ts` describes it.
-pub fn data(snapshot: &Snapshot, structure: &Structure, title: &str) -> Json {
-    let (reading, results) = (&*snapshot.reading, &snapshot.results);
-    let conflict = results.shown_explanation().map_or(&[][..], |explanation| explanation.written_constraints(reading));
-    let runs = results.outcome.iter().flat_map(|outcome| &outcome.runs).map(|run| {
-        let counts = run.statistics;
-        json!({"solver": run.solver, "status": run.status.name(), "seconds": counts.seconds, "nodes": counts.nodes, "backtracks": counts.backtracks, "nogoods": counts.nogoods})
-    });
-    let places = Places::new(reading);
-    json!({
-        "title": title,
-        "summary": structure.summary(reading).into_iter().filter(|line| !line.starts_with(' ')).collect_vec(),
-        "profile": structure.profile_json(reading, results.outcome.as_ref()),
-        "verdict": results.verdict(reading),
-        "overview": Overview::new(reading, conflict),
-        "graph": graph(reading, structure, conflict, &places),
-        "tree": tree(reading, structure, &places),
-        "conflict": conflict.iter().take(300).map(|&id| Place::of(reading, id)).collect_vec(),
-        "runs": runs.collect_vec(),
-    })
+/// Of a member of the suite.
+#[derive(Serialize, JsonSchema)]
+struct Run {
+    solver: String,
+    status: &'static str,
+    seconds: f64,
+    nodes: u64,
+    backtracks: u64,
+    nogoods: u64,
+}
+
+#[derive(Default, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Graph {
+    unit: Unit,
+    nodes: Vec<Node>,
+    /// Two nodes, the tightness, and whether it is in the conflict.
+    edges: Vec<(usize, usize, f64, bool)>,
+    hidden_edges: usize,
+    clusters: Vec<Outline>,
+}
+
+/// What a node stands for.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+enum Unit {
+    #[default]
+    Variables,
+    Clusters,
+    Bags,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Node {
+    place: Place,
+    size: usize,
+    conflict: bool,
+    hard: bool,
+    members: Option<String>,
+}
+
+/// Of a cluster.
+#[derive(Serialize, JsonSchema)]
+struct Outline {
+    nodes: Vec<Vertex>,
+    hard: bool,
+    density: f64,
+    tightness: f64,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Bag {
+    /// Of its own variables.
+    place: Place,
+    parent: Option<usize>,
+    size: usize,
+    /// More than 1 when several bags are drawn as one.
+    bags: usize,
+    separator: usize,
+    /// The variables of its separator, in the model's terms.
+    linked_by: String,
+    state: BagState,
+    members: String,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+enum BagState {
+    Connected,
+    Disconnected,
+    Harmful,
+}
+
+impl StructurePage {
+    pub fn new(snapshot: &Snapshot, structure: &Structure, title: &str) -> Self {
+        let (reading, results) = (&*snapshot.reading, &snapshot.results);
+        let conflict =
+            results.shown_explanation().map_or(&[][..], |explanation| explanation.written_constraints(reading));
+        let runs = results.outcome.iter().flat_map(|outcome| &outcome.runs).map(|run| {
+            let Statistics { nodes, backtracks, nogoods, seconds } = run.statistics;
+            Run { solver: run.solver.clone(), status: run.status.name(), seconds, nodes, backtracks, nogoods }
+        });
+        let places = Places::new(reading);
+        Self {
+            title: title.to_owned(),
+            summary: structure.summary(reading).into_iter().filter(|line| !line.starts_with(' ')).collect(),
+            profile: structure.failure_profile(reading, results.outcome.as_ref()),
+            verdict: results.verdict(reading),
+            overview: Overview::new(reading, conflict),
+            graph: graph(reading, structure, conflict, &places),
+            tree: tree(reading, structure, &places),
+            conflict: conflict.iter().take(300).map(|&id| Place::of(reading, id)).collect(),
+            runs: runs.collect(),
+        }
+    }
+
+    pub fn html(&self) -> String {
+        let style = include_str!("../../editors/view/src/view.css");
+        super::page::html("XCSP structure", style, include_str!("../../editors/view/dist/view.js"), self)
+    }
 }
 
 /// Where a click on each variable leads: its declaration, or for a cell of an array its first constraint.
@@ -68,16 +162,16 @@ impl Places {
     }
 }
 
-fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], places: &Places) -> Json {
+fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], places: &Places) -> Graph {
     let Some(clustering) = &structure.clustering else {
-        return json!({"unit": "variables", "nodes": [], "edges": [], "clusters": []});
+        return Graph::default();
     };
     let (count, clusters) = (reading.model.variables.len(), clustering.in_use());
     let (unit, groups) = match clustering.partition.clusters.len() {
-        _ if count <= MOST_NODES => ("variables", (0..count as Vertex).map(|vertex| vec![vertex]).collect()),
-        20..=MOST_NODES => ("clusters", clustering.partition.clusters.clone()),
+        _ if count <= MOST_NODES => (Unit::Variables, (0..count as Vertex).map(|vertex| vec![vertex]).collect()),
+        20..=MOST_NODES => (Unit::Clusters, clustering.partition.clusters.clone()),
         _ => (
-            "bags",
+            Unit::Bags,
             merged_bags(&structure.shape.decomposition, count.div_ceil(MOST_NODES / 3))
                 .into_iter()
                 .flat_map(|(_, own)| own.chunks(count.div_ceil(MOST_NODES / 6)).map(<[_]>::to_vec).collect_vec())
@@ -125,21 +219,30 @@ fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], pl
         hard.flat_map(|cluster| &cluster.variables).map(|&own| node_of[own as usize]).collect();
     let node = |(members, is_conflict): (&Vec<Vertex>, bool)| {
         let is_hard = members.first().is_some_and(|&first| hard_nodes.contains(&node_of[first as usize]));
-        let all = (members.len() > 1)
-            .then(|| members.iter().map(|&vertex| &reading.model.variables[vertex as usize].name).join(" "));
-        json!({"place": places.of(reading, members, 3), "size": members.len(), "conflict": is_conflict, "hard": is_hard, "members": all.filter(|_| count <= 50_000)})
+        let names = || members.iter().map(|&vertex| &reading.model.variables[vertex as usize].name).join(" ");
+        Node {
+            place: places.of(reading, members, 3),
+            size: members.len(),
+            conflict: is_conflict,
+            hard: is_hard,
+            members: (members.len() > 1 && count <= MOST_NAMED).then(names),
+        }
     };
-    let outlined = clusters
-        .iter()
-        .filter(|_| unit == "variables")
-        .map(|cluster| json!({"nodes": cluster.variables, "hard": structure.hardness(cluster).is_some(), "density": cluster.density, "tightness": cluster.tightness}));
-    json!({
-        "unit": unit,
-        "nodes": groups.iter().zip(is_in_conflict).map(node).collect_vec(),
-        "edges": kept.rev().map(|(ends, (tightness, is_conflict))| json!([ends[0], ends[1], (f64::from(tightness) * 100.0).round() / 100.0, is_conflict])).collect_vec(),
-        "hiddenEdges": edge_count.saturating_sub(MOST_EDGES),
-        "clusters": outlined.collect_vec(),
-    })
+    let outlined = if unit == Unit::Variables { clusters } else { &[] };
+    let outlines = outlined.iter().map(|cluster| Outline {
+        nodes: cluster.variables.clone(),
+        hard: structure.hardness(cluster).is_some(),
+        density: cluster.density,
+        tightness: cluster.tightness,
+    });
+    let rounded = |tightness: f32| (f64::from(tightness) * 100.0).round() / 100.0;
+    Graph {
+        unit,
+        nodes: groups.iter().zip(is_in_conflict).map(node).collect(),
+        edges: kept.rev().map(|([a, b], (tightness, is_conflict))| (a, b, rounded(tightness), is_conflict)).collect(),
+        hidden_edges: edge_count.saturating_sub(MOST_EDGES),
+        clusters: outlines.collect(),
+    }
 }
 
 /// Joins bags with their parents until each group has `least` own vertices. It gives each group's bags, the top one
@@ -159,39 +262,40 @@ fn merged_bags(decomposition: &Decomposition, least: usize) -> Vec<(Vec<usize>, 
     groups
 }
 
-fn tree(reading: &Reading, structure: &Structure, places: &Places) -> Json {
+fn tree(reading: &Reading, structure: &Structure, places: &Places) -> Vec<Bag> {
     let (decomposition, count) = (&structure.shape.decomposition, reading.model.variables.len());
     let groups = merged_bags(
         decomposition,
         if decomposition.bags.len() <= MOST_BAGS { 1 } else { count.div_ceil(MOST_BAGS / 2) },
     );
-    let (mut group_of, mut states) = (vec![0; decomposition.bags.len()], vec![0; groups.len()]);
+    let (mut group_of, mut states) = (vec![0; decomposition.bags.len()], vec![BagState::Connected; groups.len()]);
     for (group, (bags, _)) in groups.iter().enumerate() {
         for &bag in bags {
             group_of[bag] = group;
         }
     }
     for bag in &structure.shape.disconnected {
-        states[group_of[bag.bag]] = states[group_of[bag.bag]].max(1 + usize::from(bag.hurts_search));
+        let state = if bag.hurts_search { BagState::Harmful } else { BagState::Disconnected };
+        states[group_of[bag.bag]] = states[group_of[bag.bag]].max(state);
     }
-    let node = |((bags, own), state): (&(Vec<usize>, Vec<Vertex>), usize)| {
-        let (separator, state) = (decomposition.separator(bags[0]), ["connected", "disconnected", "harmful"][state]);
+    let node = |((bags, own), state): (&(Vec<usize>, Vec<Vertex>), BagState)| {
+        let separator = decomposition.separator(bags[0]);
         let all = separator
             .iter()
             .chain(own)
             .take(300)
             .map(|&vertex| &reading.model.variables[vertex as usize].name)
             .join(" ");
-        json!({
-            "place": places.of(reading, own, 6),
-            "parent": decomposition.parents[bags[0]].map(|parent| group_of[parent]),
-            "size": bags.iter().map(|&bag| decomposition.bags[bag].len()).max(),
-            "bags": bags.len(),
-            "separator": separator.len(),
-            "linkedBy": held(&reading.model, &separator, 6),
-            "state": state,
-            "members": all,
-        })
+        Bag {
+            place: places.of(reading, own, 6),
+            parent: decomposition.parents[bags[0]].map(|parent| group_of[parent]),
+            size: bags.iter().map(|&bag| decomposition.bags[bag].len()).max().unwrap_or(0),
+            bags: bags.len(),
+            separator: separator.len(),
+            linked_by: held(&reading.model, &separator, 6),
+            state,
+            members: all,
+        }
     };
     groups.iter().zip(states).map(node).collect()
 }

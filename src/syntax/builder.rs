@@ -10,7 +10,7 @@ use super::tag::{Ending, TagScanner, name_end, skip_blanks};
 use super::tree::Node;
 use super::{Tree, slips};
 use crate::limits;
-use crate::text::{Code, Diagnostic, Edit, Source, Span, closest, shortened};
+use crate::text::{Change, Code, Diagnostic, Edit, Source, Span, closest, shortened};
 
 /// A stretch of text is remembered from this length on.
 const LONG_TEXT: usize = 4096;
@@ -31,7 +31,18 @@ struct Builder<'a> {
     is_stopped: bool,
 }
 
-pub(super) fn build(source: Source, known_plain: Vec<Span>) -> Tree {
+impl Tree {
+    pub fn parse(source: Source) -> Self {
+        build(source, Vec::new())
+    }
+
+    /// The tree of `source`, which `change` made of this one's text.
+    pub fn reparse(&self, source: Source, change: Change) -> Self {
+        build(source, self.plain.iter().filter_map(|&span| change.later(span)).collect())
+    }
+}
+
+fn build(source: Source, known_plain: Vec<Span>) -> Tree {
     let document = Node { span: source.whole(), inside: source.whole(), ..Node::default() };
     let mut builder = Builder {
         source: &source,

@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::builder::build;
 use super::tag::{TagScanner, name_end};
 use super::{Attribute, Content, Piece};
-use crate::text::{Change, Diagnostic, Source, Span};
+use crate::text::{Diagnostic, Source, Span};
 
 #[derive(Debug)]
 pub struct Tree {
@@ -41,15 +40,6 @@ pub struct Element<'a> {
 }
 
 impl Tree {
-    pub fn parse(source: Source) -> Self {
-        build(source, Vec::new())
-    }
-
-    /// The tree of `source`, which `change` made of this one's text.
-    pub fn reparse(&self, source: Source, change: Change) -> Self {
-        build(source, self.plain.iter().filter_map(|&span| change.later(span)).collect())
-    }
-
     /// The nameless parent of the root.
     pub fn document(&self) -> Element<'_> {
         Element { tree: self, index: 0 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Edit, Span};
@@ -25,7 +26,7 @@ pub struct Fix {
     pub edits: Vec<Edit>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     Error,
@@ -141,6 +142,11 @@ impl Diagnostic {
         self.message = format!("{}. Did you mean `{name}`?", self.message);
         let edit = Edit::replace(self.span, name);
         self.with_fix(format!("Change to `{name}`"), [edit])
+    }
+
+    /// Those that it sums up, or else itself.
+    pub fn unfolded(&self) -> &[Self] {
+        self.summed_up.as_deref().map_or(std::slice::from_ref(self), Vec::as_slice)
     }
 
     pub fn is_error(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use petgraph::graph::DiGraph;
+
 use crate::{project, read};
 
 /// A module imports only from those before it.
@@ -50,6 +52,61 @@ fn imports_flow_one_way() {
         }
     }
     assert_eq!(read("src/lib.rs").matches("\nmod ").count(), LAYERS.len());
+}
+
+/// Each path in `code` that starts with `crate` or `super`, with `{a, b}` spelt out.
+fn paths_in(code: &str) -> Vec<Vec<&str>> {
+    let is_in_path = |character: char| character.is_alphanumeric() || "_:".contains(character);
+    let path = |text| str::split(text, |character| !is_in_path(character)).next().unwrap().split_terminator("::");
+    let mut paths = Vec::new();
+    for (start, _) in code.match_indices("crate::").chain(code.match_indices("super::")) {
+        let (before, rest) = code.split_at(start);
+        if before.ends_with(is_in_path) {
+            continue;
+        }
+        match rest.trim_start_matches(is_in_path).strip_prefix('{') {
+            Some(group) => {
+                let members = group.split(';').next().unwrap().split(',');
+                paths.extend(members.map(|member| path(rest).chain(path(member.trim())).collect()));
+            }
+            None => paths.push(path(rest).collect()),
+        }
+    }
+    paths
+}
+
+/// A file may use the `mod.rs` of a folder that it lies in, which holds what the folder's files share.
+#[test]
+fn no_files_import_each_other_in_a_circle() {
+    let root = project("src");
+    let files: Vec<_> =
+        sources(&root).into_iter().filter(|path| !path.to_str().unwrap().ends_with("tests.rs")).collect();
+    let module = |file: &PathBuf| {
+        if file.ends_with("mod.rs") { file.parent().unwrap().to_owned() } else { file.with_extension("") }
+    };
+    let modules: Vec<_> = files.iter().map(module).collect();
+    let mut imports = Vec::new();
+    for (own, file) in files.iter().enumerate() {
+        let text = std::fs::read_to_string(file).unwrap();
+        for path in paths_in(text.split("#[cfg(test)]\nmod tests {").next().unwrap()) {
+            let mut used = modules[own].clone();
+            for step in path {
+                match step {
+                    "crate" => used = root.clone(),
+                    "super" => _ = used.pop(),
+                    _ if modules.contains(&used.join(step)) => used.push(step),
+                    _ => break,
+                }
+            }
+            if !modules[own].starts_with(&used) {
+                imports.push((own as u32, modules.iter().position(|module| *module == used).unwrap() as u32));
+            }
+        }
+    }
+    assert!(imports.len() > files.len());
+    for group in petgraph::algo::tarjan_scc(&DiGraph::<(), ()>::from_edges(imports)) {
+        assert!(group.len() == 1, "{:#?}", group.iter().map(|node| &files[node.index()]).collect::<Vec<_>>());
+    }
 }
 
 #[test]

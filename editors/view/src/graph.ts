@@ -3,7 +3,7 @@ import { type SimulationNodeDatum, forceCollide, forceLink, forceManyBody, force
 import { polygonHull } from 'd3-polygon';
 
 import type { Layer, Mark } from './canvas';
-import type { Graph } from './data';
+import type { Graph } from '../../types';
 import { reveal } from './host';
 
 type Point = [number, number];

@@ -1,7 +1,7 @@
 // The structure view: three tabs, a search box, and the panel.
 import { Banner } from './banner';
 import { Canvas, type Layer, type Mark } from './canvas';
-import type { Data } from './data';
+import type { StructurePage } from '../../types';
 import { add, addButton } from './dom';
 import { drawGraph } from './graph';
 import { firstData, listen } from './host';
@@ -16,10 +16,10 @@ interface Tab {
   draw: () => void;
   search: (query: string) => number;
   /** A tab is drawn only when it is seen. */
-  drawn?: Data;
+  drawn?: StructurePage;
 }
 
-let data = firstData<Data>();
+let data = firstData<StructurePage>();
 
 /** With no more rows than this the Model tab is nearly empty, and the view opens on the graph. */
 const FEW_ROWS = 3;
@@ -87,7 +87,7 @@ function showTab(tab: Tab): void {
   }
 }
 
-function show(next: Data): void {
+function show(next: StructurePage): void {
   data = next;
   banner.show(content);
   fillPanel(panel, data, graphLegend() + TREE_LEGEND);

@@ -1,8 +1,11 @@
 // The model as it was written: arrays that open into grids, and blocks and groups that open into constraints.
 // Choosing a row lights up its cells, and choosing a cell the rows that hold it.
-import type { ArrayOverview, Overview, Place, Ranges, Row } from './data';
+import type { ArrayOverview, Overview, Place, Row } from '../../types';
 import { add, addButton, counted } from './dom';
 import { reveal } from './host';
+
+/** Variables by number, in order, with both ends included. */
+type Ranges = Row['variables'];
 
 const MOST_CELLS = 10_000;
 /** Choosing a row opens the arrays that it is about, unless they are larger. */

@@ -1,5 +1,5 @@
 // The words beside the drawing: the summary, the conflict, the suite's table, and what the terms mean.
-import type { Data, Place, Profile, Run } from './data';
+import type { StructurePage, Place, FailureProfile, Run } from '../../types';
 import { add, addButton, counted } from './dom';
 import { reveal } from './host';
 import { termsIn } from './terms';
@@ -12,7 +12,7 @@ function addPlace(list: HTMLElement, place: Place, remark = ''): void {
   add(entry, 'span', 'note', remark);
 }
 
-function addProfile(panel: HTMLElement, profile: Profile): void {
+function addProfile(panel: HTMLElement, profile: FailureProfile): void {
   add(panel, 'h2', '', 'Where the search failed');
   add(panel, 'p', '', `${profile.search} had ${counted(profile.failures, 'failure')}.`);
   const kinds = { Groups: profile.groups, Constraints: profile.constraints, Variables: profile.variables, 'Predicted clusters': profile.clusters ?? [] };
@@ -38,7 +38,7 @@ function addRuns(panel: HTMLElement, runs: Run[]): void {
 }
 
 /** `legends` is the rest of the page's prose, whose terms are explained too. */
-export function fillPanel(panel: HTMLElement, data: Data, legends: string): void {
+export function fillPanel(panel: HTMLElement, data: StructurePage, legends: string): void {
   panel.replaceChildren();
   add(panel, 'h1', '', data.title);
   data.summary.forEach((line) => add(panel, 'p', '', line.replaceAll('`', '')));

@@ -2,7 +2,7 @@
 import { hierarchy, tree } from 'd3-hierarchy';
 
 import type { Layer, Mark } from './canvas';
-import type { Bag } from './data';
+import type { Bag } from '../../types';
 import { reveal } from './host';
 
 const NOTES = {

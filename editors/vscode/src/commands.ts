@@ -1,19 +1,12 @@
 // The server's commands, for the palette, the lenses and the code actions alike.
 import * as vscode from 'vscode';
 
+import type { Argument, Solvers } from '../../types';
 import { GeneratedInstances } from './generated';
-import { type ModelArgument, Models } from './models';
+import { Models } from './models';
 import { Page } from './page';
 import type { Server } from './server';
 import { withoutLinks } from './trust';
-
-interface Argument extends ModelArgument {
-  solver?: string;
-  variable?: string;
-  among?: string[];
-  value?: string | null;
-  text?: string;
-}
 
 /** Asks the user for what the argument lacks. `undefined` if they think better of it. */
 type Prompt = (argument: Argument, server: Server) => Promise<Argument | undefined>;
@@ -21,7 +14,7 @@ type Prompt = (argument: Argument, server: Server) => Promise<Argument | undefin
 const REQUEST_CANCELLED = -32800;
 
 const pickSolver: Prompt = async (argument, server) => {
-  const { solvers } = await server.execute<{ solvers: { name: string; summary: string }[] }>('xcsp.listSolvers', {});
+  const { solvers } = await server.execute<Solvers>('xcsp.listSolvers', {});
   const items = solvers.map(({ name, summary }) => ({ label: name, description: summary }));
   const solver = argument.solver ?? (await vscode.window.showQuickPick(items, { title: 'Solve with' }))?.label;
   return solver === undefined ? undefined : { ...argument, solver };
@@ -71,7 +64,7 @@ export function registerCommands(context: vscode.ExtensionContext, server: Serve
       }
       const command = await models.prepare(asked, argument);
       if (command === undefined || command === 'xcsp.showGenerated') {
-        return command && (await generated.show(argument.uri, argument.line));
+        return command && (await generated.show(argument.uri, argument.line ?? undefined));
       }
       const completed = await (PROMPTS[command]?.(argument, server) ?? argument);
       return completed && (await (command === 'xcsp.showStructure' ? view.show(argument.uri) : server.execute(command, completed)));

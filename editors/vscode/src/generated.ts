@@ -1,20 +1,15 @@
 // The XCSP3 that a model generates, read-only beside it, with the way back to the Python.
 import * as vscode from 'vscode';
 
-import type { Server, Status } from './server';
+import type { ShownGenerated, Status } from '../../types';
+import type { Server } from './server';
 
 const SCHEME = 'xcsp-generated';
 const LONGEST_WAIT_MS = 1000;
 
 /** Lines and columns start at 1. */
-interface Generated {
-  text: string;
-  line: number;
-  links: { line: number; end_line: number; origin: { file: string; line: number; column: number } }[];
-}
-
 export class GeneratedInstances implements vscode.TextDocumentContentProvider, vscode.DefinitionProvider, vscode.Disposable {
-  private readonly instances = new Map<string, Generated>();
+  private readonly instances = new Map<string, ShownGenerated>();
   /** The run that each is of, or why there is none. */
   private readonly versions = new Map<string, number | string | null>();
   private readonly changes = new vscode.EventEmitter<vscode.Uri>();
@@ -41,7 +36,7 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
   provideDefinition(document: vscode.TextDocument, { line }: vscode.Position): vscode.Location | undefined {
     // Elements nest, and the innermost comes last.
     const around = this.instances.get(document.uri.path)?.links.filter((link) => link.line <= line + 1 && line < link.end_line);
-    const origin = around?.at(-1)?.origin;
+    const origin = around?.at(-1)?.origin ?? undefined;
     return origin && new vscode.Location(vscode.Uri.file(origin.file), new vscode.Position(origin.line - 1, origin.column - 1));
   }
 
@@ -53,7 +48,7 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
       return target && reveal(target.uri, target.range);
     }
     const cursor = editor?.document.uri.toString() === from ? editor.selection.active.line + 1 : undefined;
-    const generated = await this.server.execute<Generated>('xcsp.showGenerated', { uri: from, line: line ?? cursor });
+    const generated = await this.server.execute<ShownGenerated>('xcsp.showGenerated', { uri: from, line: line ?? cursor });
     const uri = tabOf(source);
     await this.replace(uri, generated);
     await reveal(uri, new vscode.Range(generated.line - 1, 0, generated.line - 1, 0));
@@ -66,7 +61,7 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
       this.outdate(uri, outdatedBy ?? 'The model has changed');
     } else if (run !== null && this.instances.has(uri.path) && this.versions.get(uri.path) !== run) {
       this.versions.set(uri.path, run);
-      const generated = await this.server.execute<Generated>('xcsp.showGenerated', { uri: model }).catch(() => undefined);
+      const generated = await this.server.execute<ShownGenerated>('xcsp.showGenerated', { uri: model }).catch(() => undefined);
       if (generated && this.versions.get(uri.path) === run) {
         await this.replace(uri, generated);
       }
@@ -81,7 +76,7 @@ export class GeneratedInstances implements vscode.TextDocumentContentProvider, v
   }
 
   /** It ends when an open tab has the new text, so that a line of that can be shown. */
-  private async replace(uri: vscode.Uri, generated: Generated): Promise<void> {
+  private async replace(uri: vscode.Uri, generated: ShownGenerated): Promise<void> {
     this.instances.set(uri.path, generated);
     this.changes.fire(uri);
     const tab = vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri.toString());

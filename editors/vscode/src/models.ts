@@ -12,14 +12,9 @@ import {
   TextDocumentSyncKind,
 } from 'vscode-languageclient/node';
 
+import type { Argument } from '../../types';
 import type { Server } from './server';
 import { userSetting, withoutLinks } from './trust';
-
-export interface ModelArgument {
-  uri?: string;
-  line?: number;
-  then?: string;
-}
 
 /** The part of the Python extension's interface that names the chosen environment. */
 interface PythonExtension {
@@ -82,7 +77,7 @@ export class Models {
   ) {}
 
   /** Runs the model if `command` needs that. Gives the command to go on with, or `undefined` if there is none. */
-  async prepare(command: string, { uri, line, then }: ModelArgument): Promise<string | undefined> {
+  async prepare(command: string, { uri, line, then }: Argument): Promise<string | undefined> {
     const model = vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri && isModel(document));
     const isStart = STARTS.includes(command) && line === undefined;
     if (!model || (command !== RUN && !isStart)) {
@@ -112,7 +107,7 @@ export class Models {
     return command === RUN ? (then ?? 'xcsp.solve') : command;
   }
 
-  private async offer(message: string, button: string, command: string, ...argument: ModelArgument[]): Promise<void> {
+  private async offer(message: string, button: string, command: string, ...argument: Argument[]): Promise<void> {
     if (await vscode.window.showErrorMessage(message, button)) {
       await vscode.commands.executeCommand(command, ...argument);
     }

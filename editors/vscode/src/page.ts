@@ -1,7 +1,8 @@
 // The structure view and the results page. The server makes each; this shows it, keeps it current, and obeys it.
 import * as vscode from 'vscode';
 
-import type { Server, Status } from './server';
+import type { ShownResults, ShownStructure, Status } from '../../types';
+import type { Server } from './server';
 
 export interface PageKind {
   type: string;
@@ -14,11 +15,7 @@ export interface PageKind {
   isReady: (status: Status) => boolean;
 }
 
-interface Answer {
-  html?: string;
-  data?: unknown;
-  isOutdated?: boolean;
-}
+type Answer = ShownResults | (ShownStructure & { isOutdated?: undefined });
 
 type Message = { line: number; column: number; keepsFocus?: boolean } | { command: string; argument: object };
 

@@ -1,7 +1,8 @@
 // Tables, in a read-only editor beside the instance.
 import * as vscode from 'vscode';
 
-import type { Report, Server } from './server';
+import type { Report } from '../../types';
+import type { Server } from './server';
 
 const SCHEME = 'xcsp-report';
 

@@ -16,35 +16,10 @@ import {
   ShowMessageRequest,
 } from 'vscode-languageclient/node';
 
+import type { Report, ResultsOffer, Status } from '../../types';
 import { isModel, modelFeatures } from './models';
 import { pipFolders } from './pip';
 import { findProgram, userSetting, withoutLinks } from './trust';
-
-export interface Status {
-  uri: string;
-  isXcsp: boolean;
-  treewidth: string | null;
-  running: string | null;
-  verdict: string | null;
-  standing: string | null;
-  isOutdated: boolean;
-  /** "grid.json has changed". */
-  outdatedBy: string | null;
-  /** It is a model that has not been run as it is now. */
-  needsRun: boolean;
-  /** Another number for each run of a model. */
-  run: number | null;
-}
-
-export interface ResultsOffer {
-  uri: string;
-  occasion: 'asked' | 'steps' | 'suite' | 'solved';
-}
-
-export interface Report {
-  title: string;
-  text: string;
-}
 
 const MOST_RESTARTS = 3;
 const ANSWER_MS = 15_000;

@@ -1,7 +1,8 @@
 //! How many lines a proof takes to read.
 
-use itertools::Itertools;
 use std::hash::{Hash, Hasher};
+
+use rustc_hash::{FxHashMap, FxHasher};
 
 use super::outline::{Merging, outline};
 use super::{Branch, Ending, Proof};

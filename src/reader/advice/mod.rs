@@ -4,6 +4,7 @@
 mod elements;
 mod formula;
 mod notation;
+mod signs;
 #[cfg(test)]
 mod tests;
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::formula::operator_name;
+use super::signs::operator_name;
 use crate::model::Relation;
 use crate::reader::Reading;
 use crate::syntax::Element;

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use itertools::Itertools;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Origin, Origins};
@@ -22,12 +23,14 @@ pub struct Whereabouts {
 }
 
 /// The key `origin` of a place.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[schemars(rename = "Origin")]
 pub struct PublicOrigin {
     pub file: String,
     pub line: usize,
     pub column: usize,
     pub end_line: usize,
+    /// The loop variables at that moment.
     pub bindings: serde_json::Map<String, serde_json::Value>,
     /// It is not in the model's own file.
     #[serde(skip)]

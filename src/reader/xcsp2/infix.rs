@@ -1,10 +1,10 @@
 //! Expressions in the syntax of C.
 
-use super::notations::Formals;
 use crate::model::{Expression, Operator, Relation};
 use crate::reader::failure::Read;
 use crate::reader::functional::{call, check_depth, unknown_operator};
 use crate::reader::scanner::Scanner;
+use crate::text::Span;
 
 /// With how tightly each binds. A sign comes before the shorter ones that start it.
 const BINARY: [(&str, u8, Operator); 14] = [
@@ -26,15 +26,15 @@ const BINARY: [(&str, u8, Operator); 14] = [
 
 struct Parser<'s, 'a> {
     scanner: &'s mut Scanner<'a>,
-    formals: &'s Formals,
+    resolve: &'s dyn Fn(&str, Span) -> Read<Expression>,
     nesting: usize,
 }
 
 /// An expression with its depth, which a long chain such as `a - b - c` raises without any nesting.
 type Measured = (Expression, usize);
 
-pub fn read_infix(scanner: &mut Scanner, formals: &Formals) -> Read<Expression> {
-    Ok(Parser { scanner, formals, nesting: 0 }.conditional()?.0)
+pub fn read_infix(scanner: &mut Scanner, resolve: &dyn Fn(&str, Span) -> Read<Expression>) -> Read<Expression> {
+    Ok(Parser { scanner, resolve, nesting: 0 }.conditional()?.0)
 }
 
 impl Parser<'_, '_> {
@@ -82,7 +82,7 @@ impl Parser<'_, '_> {
         let name = self.scanner.take(length).ok_or_else(|| self.scanner.expected("a parameter or an integer"))?;
         let span = self.scanner.span_from(start);
         if !self.scanner.eat(b'(') {
-            return Ok((self.formals.resolve(name, span)?, 0));
+            return Ok(((self.resolve)(name, span)?, 0));
         }
         let operator = Operator::from_name(name).ok_or_else(|| unknown_operator(name, span))?;
         let mut operands = vec![self.conditional()?];

@@ -1,7 +1,7 @@
 //! The reader of XCSP 2.0 and 2.1, with weighted instances and the dialects FRODO and XDisCSP.
 
 mod constraints;
-mod elements;
+pub(super) mod elements;
 mod globals;
 mod infix;
 mod notations;

@@ -43,7 +43,7 @@ pub fn read(element: Element) -> Read<Definition> {
         (_, Some(child)) => return Err(unknown_element(child, [])),
         ("functional", _) => read_expression(&mut scanner, &mut formals)?.0,
         ("postfix", _) => formals.postfix(&mut scanner)?,
-        _ => read_infix(&mut scanner, &formals)?,
+        _ => read_infix(&mut scanner, &|name, span| formals.resolve(name, span))?,
     };
     scanner.expect_end()?;
     Ok(Definition::Formula { body: Arc::new(body), arity: formals.0.len(), is_cost: element.name() == "function" })

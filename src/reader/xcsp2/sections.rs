@@ -2,8 +2,9 @@
 
 use super::describe;
 use crate::reader::assembly::Assembly;
-use crate::reader::bystanders::{check_no_text, skip_foreign_data};
 use crate::reader::failure::missing;
+use crate::reader::foreign_data::skip_foreign_data;
+use crate::reader::stray_text::check_no_text;
 use crate::reader::vocabulary::{ignored_attributes, unknown_element};
 use crate::syntax::{Attribute, Element};
 use crate::text::{Code, Diagnostic, Edit};

@@ -26,9 +26,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::assembly::Assembly;
-use super::bystanders::skip_foreign_data;
 use super::declarations::{Declarations, duplicate};
 use super::failure::{missing, unsupported};
+use super::foreign_data::skip_foreign_data;
 use crate::model::{Expression, List, VariableKind};
 use crate::syntax::Element;
 use crate::text::{Code, Diagnostic, Edit, Span};

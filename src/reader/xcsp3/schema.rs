@@ -2,9 +2,9 @@
 
 pub use super::elements::{CONSTRAINTS, OTHERS};
 use crate::reader::assembly::Assembly;
-pub(super) use crate::reader::bystanders::check_no_text;
 use crate::reader::failure::{Failure, Read, fail, unsupported};
 use crate::reader::spelling::intended;
+pub(super) use crate::reader::stray_text::check_no_text;
 use crate::reader::vocabulary::{ElementInfo, ignored_attributes, unknown_element, without_effect};
 use crate::syntax::{Attribute, Element};
 use crate::text::{Code, Diagnostic, shortened};

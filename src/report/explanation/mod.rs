@@ -11,5 +11,6 @@ mod steps;
 mod tests;
 mod wording;
 
+pub(super) use members::Member;
 pub use section::Section;
 pub(super) use wording::{Room, Wording};

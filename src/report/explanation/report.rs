@@ -1,13 +1,12 @@
-//! An explanation as a sentence, a page and JSON.
+//! An explanation as a sentence and as a page.
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
 
 use super::members::Member;
-use super::steps::{MOST_SHOWN_LINES, Step};
+use super::steps::MOST_SHOWN_LINES;
 use super::{Room, Section};
-use crate::explain::{Deduction, Explanation, pinned_fact};
-use crate::model::{ConstraintId, ObjectiveForm};
+use crate::explain::{Explanation, pinned_fact};
+use crate::model::ObjectiveForm;
 use crate::reader::Reading;
 use crate::report::labels::{Length, fact};
 use crate::text::{counted, listed};
@@ -128,71 +127,5 @@ impl Explanation {
         let shown = constraints.iter().take(MOST_LISTED_MEMBERS);
         let members = shown.map(|&id| Member::of_constraint(reading, id, Length::Short)).collect_vec();
         Section::of_members(reading, title, &members, constraints.len() - members.len())
-    }
-
-    /// Adds the keys of `explain --json`.
-    pub fn fill_json(&self, reading: &Reading, all: &mut Json) {
-        let constraints =
-            |ids: &[ConstraintId]| json!(ids.iter().map(|&id| Length::Whole.place(reading, id)).collect_vec());
-        let places =
-            |members: Vec<Member>| json!(members.into_iter().map(|member| member.place(reading)).collect_vec());
-        all["minimal"] = self.conflict.is_minimal.into();
-        all["conflict"] = constraints(self.written_constraints(reading));
-        all["repair"] = constraints(self.repair.as_ref().map_or(&[], |repair| &repair.constraints));
-        all["repair_minimal"] = self.repair.as_ref().is_some_and(|repair| repair.is_minimal).into();
-        all["pins"] = self.pin_texts(reading).collect();
-        let mut parts = self.members(reading, Length::Whole, usize::MAX);
-        parts.extend(self.shared_numbers(reading));
-        parts.sort_by_key(|member| member.extent.start());
-        all["parts"] = places(parts);
-        all["parts_minimal"] = self.narrowed.as_ref().is_some_and(|narrowed| narrowed.is_minimal).into();
-        all["domains"] = places(self.domains(reading, Length::Whole));
-        all["domains_minimal"] = self.blame.as_ref().is_some_and(|blame| blame.is_minimal).into();
-        all["fixes"] = self.fixes_json(reading);
-        all["repair_parts"] = places(self.removable_members(reading, Length::Whole));
-        let (steps, is_complete) = self.steps(reading, usize::MAX);
-        all["steps"] = steps.iter().map(|step| self.step_json(reading, step)).collect();
-        all["steps_complete"] = is_complete.into();
-        all["nogoods"] = self.reasons.iter().map(|reason| self.reason_text(reading, reason, Length::Whole)).collect();
-        all["stats"]["shrinking_seconds"] = self.seconds.into();
-    }
-
-    fn fixes_json(&self, reading: &Reading) -> Json {
-        let entry = |fix: super::fixes::PlacedFix| {
-            let (place, found) = (fix.whereabouts(reading), fix.found);
-            let (old, new) = fix.literal.map_or((found.old, found.new), |literal| (literal.old, literal.new));
-            let mut entry = json!({
-                "label": fix.label, "line": place.line, "column": place.column, "old": old, "new": new,
-                "smallest": found.is_smallest, "objective": found.objective,
-            });
-            if reading.origins.is_some() {
-                entry["origin"] = json!(place.origin);
-                entry["literal"] = fix.literal.is_some().into();
-            }
-            entry
-        };
-        self.placed_fixes(reading).into_iter().map(entry).collect()
-    }
-
-    /// Its text may count what it has no room for, so each deduction is given in full beside it.
-    fn step_json(&self, reading: &Reading, step: &Step) -> Json {
-        let wording = self.wording(reading, Room::WHOLE);
-        let deduction = |deduction: &&Deduction| {
-            json!({
-                "fact": wording.fact(&deduction.fact),
-                "given": deduction.given.iter().map(|fact| wording.fact(fact)).collect_vec(),
-                "line": self.proof.as_ref().and_then(|proof| wording.line(&proof.parts[deduction.part])),
-            })
-        };
-        let mut entry = json!({
-            "depth": step.depth,
-            "text": step.text,
-            "line": step.part.and_then(|part| wording.line(part)),
-            "deductions": step.deductions.iter().map(deduction).collect_vec(),
-        });
-        if reading.origins.is_some() {
-            entry["origin"] = json!(step.part.and_then(|part| wording.whereabouts(part)?.origin));
-        }
-        entry
     }
 }

@@ -1,5 +1,6 @@
 //! The paragraphs of a report, with where each line leads.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Wording;
@@ -8,14 +9,14 @@ use super::members::Member;
 use super::steps::Step;
 use crate::reader::{Reading, Whereabouts};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Section {
     pub title: String,
     pub kind: SectionKind,
     pub entries: Vec<Entry>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum SectionKind {
     Places,
@@ -26,7 +27,7 @@ pub enum SectionKind {
 }
 
 /// Lines and columns start at 1.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Entry {
     pub text: String,

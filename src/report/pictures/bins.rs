@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::scene::Scene;
@@ -9,14 +10,14 @@ use super::schedule::upper_limit;
 use super::{Heading, Item, Picture};
 use crate::model::{BinLoads, Constraint, ConstraintId, Value};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Bins {
     pub heading: Heading,
     /// Those that are declared, or else those that hold something.
     pub bins: Vec<Bin>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Bin {
     pub number: Value,
     pub load: Value,
@@ -25,7 +26,7 @@ pub struct Bin {
     pub contents: Vec<Content>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Content {
     pub item: Item,
     pub size: Value,

@@ -1,5 +1,6 @@
 //! The objective and its bound over time.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::model::{Model, Sense, Value};
@@ -9,7 +10,7 @@ use crate::tasks::Results;
 /// About one for each few pixels.
 const MOST_POINTS: usize = 400;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Curve {
     pub is_minimised: bool,
@@ -18,7 +19,7 @@ pub struct Curve {
     pub points: Vec<Point>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Point {
     pub seconds: f64,
     pub objective: Option<Value>,

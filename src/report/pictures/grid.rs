@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::scene::Scene;
@@ -16,7 +17,7 @@ const MOST_COLOURS: usize = 8;
 /// A grid that is cut keeps at least this many cells, so that a large array does not hide those after it.
 const LEAST_CELLS: usize = 100;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Grid {
     pub heading: Heading,

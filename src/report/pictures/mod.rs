@@ -13,6 +13,7 @@ mod tests;
 mod text;
 mod tour;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 pub use page::ResultsPage;
@@ -30,7 +31,7 @@ const MOST_ITEMS: usize = 40_000;
 const MOST_OF_A_KIND: usize = 12;
 
 /// `editors/view/src/results/data.ts` describes its JSON.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Gallery {
     pub pictures: Vec<Picture>,
@@ -38,7 +39,7 @@ pub struct Gallery {
     pub left_out: Vec<String>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase")]
 pub enum Picture {
     Schedule(schedule::Schedule),
@@ -53,7 +54,7 @@ pub enum Picture {
 }
 
 /// Names a picture, or a lane of one, and says where it is written. Lines and columns start at 1.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub struct Heading {
     pub title: String,
     pub note: Option<String>,
@@ -62,7 +63,7 @@ pub struct Heading {
 }
 
 /// A variable or another term, wherever it is drawn.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Item {
     pub name: String,
@@ -81,7 +82,7 @@ pub struct Item {
 }
 
 /// Where there is room to show only one, the first counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Mark {
     Conflict,

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use super::curve::Curve;
 use super::{Drawing, Gallery, Ink};
@@ -18,8 +19,7 @@ use crate::text::{ColumnUnit, Position, Span, shortened};
 const MOST_EXCERPTS: usize = 3000;
 const EXCERPT_BYTES: usize = 400;
 
-/// `editors/view/src/results/data.ts` describes its JSON.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct ResultsPage {
     title: String,
@@ -37,6 +37,9 @@ pub struct ResultsPage {
     /// The first row is the heading.
     suite: Vec<Vec<String>>,
     suite_remarks: Vec<String>,
+    /// The text of some lines, by number, for a page outside an editor.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    excerpts: Option<BTreeMap<u64, String>>,
 }
 
 impl ResultsPage {
@@ -53,21 +56,17 @@ impl ResultsPage {
             report: results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading)),
             suite: results.outcome.as_ref().map_or(Vec::new(), suite_rows),
             suite_remarks: results.outcome.as_ref().map_or(Vec::new(), suite_remarks),
+            excerpts: None,
         }
     }
 
-    /// For an editor, which has the source.
-    pub fn data(&self) -> Json {
-        json!(self)
-    }
-
     /// It needs nothing else.
-    pub fn html(&self, reading: &Reading) -> String {
-        let (mut data, mut excerpts) = (self.data(), BTreeMap::new());
-        add_excerpts(reading, &data, &mut excerpts);
-        data["excerpts"] = json!(excerpts);
+    pub fn html(mut self, reading: &Reading) -> String {
+        let mut excerpts = BTreeMap::new();
+        add_excerpts(reading, &serde_json::to_value(&self).unwrap_or_default(), &mut excerpts);
+        self.excerpts = Some(excerpts);
         let style = include_str!("../../../editors/view/src/results/results.css");
-        page::html("XCSP results", style, include_str!("../../../editors/view/dist/results.js"), &data)
+        page::html("XCSP results", style, include_str!("../../../editors/view/dist/results.js"), &self)
     }
 
     /// The same in characters, but for the curve.

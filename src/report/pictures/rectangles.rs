@@ -1,13 +1,14 @@
 //! The boxes of a `noOverlap` in two dimensions.
 
 use itertools::{Itertools, izip};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::scene::Scene;
 use super::{Heading, Item, Picture};
 use crate::model::{Constraint, ConstraintId, List, Value};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Rectangles {
     pub heading: Heading,
     /// The arrays that the two coordinates come from.
@@ -16,7 +17,7 @@ pub struct Rectangles {
     pub boxes: Vec<Rectangle>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Rectangle {
     /// Its first coordinate that is a variable, with the marks of both.
     pub item: Item,

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
 use itertools::{Itertools, izip};
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::scene::Scene;
@@ -16,7 +17,7 @@ const MOST_LANES: usize = 100;
 const MOST_TASKS: usize = 10_000;
 
 /// All the resources, on one scale of time, since a precedence may tie any two of their tasks.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Schedule {
     /// The arrays that the tasks start at, as `s[]`. Empty if they start at single variables.
@@ -27,7 +28,7 @@ pub struct Schedule {
     pub lanes: Vec<Lane>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Lane {
     pub heading: Heading,
     /// Those that take time and some of the resource, by their starts.
@@ -39,7 +40,7 @@ pub struct Lane {
     pub overload: Option<Overload>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Task {
     /// Its origin.
@@ -55,7 +56,7 @@ pub struct Task {
 }
 
 /// The stretch of time that a conflict is about.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Overload {
     pub span: [Value; 2],
     pub text: String,

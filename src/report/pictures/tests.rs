@@ -292,6 +292,7 @@ fn names_from_the_file_stay_text() {
         let snapshot =
             solved(&instance(&format!("<array id='s' size='[2]' note=\"{written}\"> 0..{top} </array>"), &rules));
         let page = ResultsPage::new(&snapshot.reading, &snapshot.results, &note);
+        let drawing = page.drawing(200);
         let html = page.html(&snapshot.reading);
         let data = html.split_once("id=\"data\">").unwrap().1.split_once('<').unwrap().0;
         let data: serde_json::Value = serde_json::from_str(data).unwrap();
@@ -299,6 +300,6 @@ fn names_from_the_file_stay_text() {
         let grid = data["pictures"].as_array().unwrap().last().unwrap();
         assert_eq!(grid["heading"]["note"], note.split_whitespace().join(" "));
         assert_eq!(html.matches("</script>").count(), 2);
-        assert!(!page.drawing(200).joined(|text, _| text.to_owned()).contains(['\u{9b}', '\u{202e}']));
+        assert!(!drawing.joined(|text, _| text.to_owned()).contains(['\u{9b}', '\u{202e}']));
     }
 }

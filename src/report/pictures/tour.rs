@@ -1,12 +1,13 @@
 //! The cycle of a `circuit`.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::scene::Scene;
 use super::{Heading, Item, Picture};
 use crate::model::{Constraint, ConstraintId, Value};
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Tour {
     pub heading: Heading,
     /// In the order of the visit, from the lowest node. The last leads back to the first.
@@ -15,7 +16,7 @@ pub struct Tour {
     pub skipped: Vec<Stop>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Stop {
     pub node: Value,
     /// The term whose value is the next node.

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use super::diagnostics::place;
 use super::wording::{held, percentage};
@@ -25,6 +26,29 @@ pub struct Hotspots<'a> {
     groups: Vec<(Passage, u64)>,
     variables: Vec<(VariableId, u64)>,
     objective: u64,
+}
+
+/// Where a search failed most. Each list has the worst first.
+#[derive(Serialize, JsonSchema)]
+pub struct FailureProfile {
+    failures: u64,
+    /// Those that the bound on the objective caused.
+    objective: u64,
+    constraints: Vec<Hotspot>,
+    groups: Vec<Hotspot>,
+    variables: Vec<Hotspot>,
+    /// Only in the structure view.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    clusters: Option<Vec<Hotspot>>,
+    /// Only in the structure view: which search it was.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    search: Option<&'static str>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Hotspot {
+    place: Place,
+    failures: u64,
 }
 
 /// One line of a ranking.
@@ -164,21 +188,23 @@ impl<'a> Hotspots<'a> {
     }
 
     /// With `structure`, it has the failures inside each of its clusters too.
-    pub fn json(&self, length: Length, structure: Option<&Structure>) -> Json {
+    pub fn ranking(&self, length: Length, structure: Option<&Structure>) -> FailureProfile {
         let (reading, most) = (self.reading, length.most(2 * MOST_LINES));
-        let row = |place: Place, failures: u64| json!({"place": place, "failures": failures});
+        let row = |place: Place, failures: u64| Hotspot { place, failures };
         let constraints = self.constraints.iter().take(most).map(|&(id, count)| row(length.place(reading, id), count));
         let groups = self.group_entries(most, length).into_iter();
         let variable = |&(id, count): &(VariableId, u64)| {
             row(Place::new(reading, reading.model.variable(id).name.clone(), reading.variable_span(id)), count)
         };
-        let mut all = json!({
-            "failures": self.profile.failures,
-            "objective": self.objective,
-            "constraints": constraints.collect_vec(),
-            "groups": groups.map(|one| row(Place::new(reading, one.label, one.span), one.failures)).collect_vec(),
-            "variables": self.variables.iter().take(most).map(variable).collect_vec(),
-        });
+        let mut all = FailureProfile {
+            failures: self.profile.failures,
+            objective: self.objective,
+            constraints: constraints.collect_vec(),
+            groups: groups.map(|one| row(Place::new(reading, one.label, one.span), one.failures)).collect_vec(),
+            variables: self.variables.iter().take(most).map(variable).collect_vec(),
+            clusters: None,
+            search: None,
+        };
         if let Some(clustering) = structure.and_then(|structure| structure.clustering.as_ref()) {
             let counts = clustering.in_use().iter().map(|cluster| self.profile.failures_within(&cluster.variables));
             let cluster = |(number, failures): (usize, u64)| {
@@ -187,7 +213,7 @@ impl<'a> Hotspots<'a> {
                 row(Place::new(reading, label, place(reading, members)), failures)
             };
             let worst_first = counts.enumerate().sorted_by_key(|entry| Reverse(entry.1));
-            all["clusters"] = worst_first.take(most).map(cluster).collect();
+            all.clusters = Some(worst_first.take(most).map(cluster).collect());
         }
         all
     }
@@ -195,13 +221,14 @@ impl<'a> Hotspots<'a> {
 
 impl Structure {
     /// For the view: that of the last run, or else of the probe. `None` if neither failed.
-    pub fn profile_json(&self, reading: &Reading, outcome: Option<&Outcome>) -> Option<Json> {
+    pub fn failure_profile(&self, reading: &Reading, outcome: Option<&Outcome>) -> Option<FailureProfile> {
         let of_run = outcome.map(|outcome| ("The last run", &outcome.profile));
         let of_probe = self.probe().map(|probe| ("A short search", &probe.profile));
         let (search, profile) = of_run.into_iter().chain(of_probe).find(|(_, profile)| profile.failures > 0)?;
-        let mut all = Hotspots::new(reading, profile).json(Length::Short, Some(self));
-        all["search"] = search.into();
-        Some(all)
+        Some(FailureProfile {
+            search: Some(search),
+            ..Hotspots::new(reading, profile).ranking(Length::Short, Some(self))
+        })
     }
 
     /// The position of the cluster that has all of `vertices`.

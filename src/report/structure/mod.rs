@@ -9,6 +9,6 @@ mod terms;
 mod tests;
 mod wording;
 
-pub use hotspots::Hotspots;
-pub use summary::{comparison, shape_json, shape_summary};
+pub use hotspots::{FailureProfile, Hotspots};
+pub use summary::{comparison, shape_summary};
 pub use wording::held;

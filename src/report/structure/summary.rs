@@ -1,66 +1,16 @@
-//! Structure as JSON and as a summary to read.
+//! Structure as a summary to read.
 
 use itertools::Itertools;
-use serde_json::{Value, json};
 
 use super::wording::held;
 use crate::budget::Budget;
 use crate::reader::Reading;
-use crate::report::labels::{Length, Place};
+use crate::report::labels::Place;
 use crate::report::markdown::table;
 use crate::structure::clusters::Cluster;
 use crate::structure::{Decomposition, Method, Role, Vertex, disconnected_bags};
 use crate::tasks::structure::{Shape, Structure};
 use crate::text::{counted, grouped, listed};
-
-/// The keys of `analyze --json` for a bare graph.
-pub fn shape_json(shape: &Shape, constraint_count: usize, name: &dyn Fn(Vertex) -> String) -> Value {
-    let named = |vertices: &[Vertex]| vertices.iter().map(|&vertex| name(vertex)).collect_vec();
-    let (decomposition, details) = (&shape.decomposition, shape.details.as_deref());
-    let with_role = |is_meant: fn(&Role) -> bool| {
-        details.map(|d| d.independent.roles.iter().positions(is_meant).map(|v| name(v as Vertex)).collect_vec())
-    };
-    json!({
-        "variables": shape.graph.vertex_count(),
-        "constraints": constraint_count,
-        "components": details.map_or_else(|| shape.graph.components().len(), |details| details.components),
-        "treewidth": {"lower": shape.treewidth.lower, "upper": shape.treewidth.upper()},
-        "hypertree_width": shape.hypertree_width().map(bounds_json),
-        "hypertree_decomposition": hypertree_json(shape, &named),
-        "decomposition": {
-            "method": shape.method.name(),
-            "width": decomposition.width(),
-            "max_separator": decomposition.largest_separator(),
-            "bags": decomposition.bags.iter().map(|bag| named(bag)).collect_vec(),
-            "edges": decomposition.edges().collect_vec(),
-            "disconnected_bags": shape.disconnected.iter().map(|bag| bag.bag).collect_vec(),
-            "harmful_bags": shape.disconnected.iter().filter(|bag| bag.hurts_search).map(|bag| bag.bag).collect_vec(),
-        },
-        "clusters": [],
-        "cluster_graph": {"acyclic": true},
-        "independent_set": details.map_or_else(Vec::new, |details| named(&details.independent.vertices)),
-        "dangling": with_role(|role| matches!(role, Role::Dangling(_))),
-        "cutset": with_role(|role| *role == Role::Cutset),
-    })
-}
-
-fn bounds_json((lower, upper): (usize, usize)) -> Value {
-    json!({"lower": lower, "upper": upper})
-}
-
-/// A cover lists positions in `scopes`, which has each scope that some cover uses.
-fn hypertree_json(shape: &Shape, named: &dyn Fn(&[Vertex]) -> Vec<String>) -> Option<Value> {
-    let hypertree = shape.hypertree.as_ref().filter(|_| shape.has_wide_scopes())?;
-    let used = hypertree.covers.iter().flatten().copied().sorted_unstable().dedup().collect_vec();
-    let positions = |cover: &Vec<u32>| cover.iter().filter_map(|number| used.binary_search(number).ok()).collect_vec();
-    Some(json!({
-        "width": hypertree.upper(),
-        "bags": hypertree.decomposition.bags.iter().map(|bag| named(bag)).collect_vec(),
-        "edges": hypertree.decomposition.edges().collect_vec(),
-        "covers": hypertree.covers.iter().map(positions).collect_vec(),
-        "scopes": used.iter().map(|&number| named(shape.graph.scope(number as usize))).collect_vec(),
-    }))
-}
 
 /// For a bare graph.
 pub fn shape_summary(shape: &Shape, names: &dyn Fn(&[Vertex]) -> String) -> Vec<String> {
@@ -132,49 +82,6 @@ pub fn comparison(shape: &Shape, budget: &Budget) -> String {
 }
 
 impl Structure {
-    pub fn json(&self, reading: &Reading) -> Value {
-        let name = |vertex: Vertex| reading.model.variables[vertex as usize].name.clone();
-        let mut all = shape_json(&self.shape, reading.model.constraints.len(), &name);
-        let cluster = |cluster: &Cluster| {
-            let members = cluster.variables.iter().map(|&vertex| name(vertex)).collect_vec();
-            json!({"variables": members, "density": cluster.density, "tightness": cluster.tightness, "score": cluster.score(), "hard": self.hardness(cluster).is_some()})
-        };
-        if let Some(clustering) = &self.clustering {
-            let links = clustering
-                .contracted
-                .links
-                .iter()
-                .map(|(ends, constraints)| json!({"clusters": ends, "constraints": constraints.len()}));
-            let closers =
-                clustering.contracted.closers.iter().map(|&id| Length::Whole.place(reading, id)).collect_vec();
-            all["clusters"] = clustering.detected.iter().map(cluster).collect();
-            all["declared_clusters"] = clustering.declared.iter().map(cluster).collect();
-            all["cluster_graph"] = json!({"acyclic": clustering.contracted.is_acyclic(), "links": links.collect_vec(), "closers": closers});
-        }
-        all["recommended_solver"] = self.recommended_solver().into();
-        all["lead_over_auto"] = self.lead.as_ref().map(|lead| lead.factor).into();
-        if let Some(examination) = &self.examination {
-            all["open"] = json!(examination.open.as_ref().map(|open| {
-                let treewidth = bounds_json(open.treewidth(&self.shape.treewidth));
-                json!({"variables": open.variables, "treewidth": treewidth, "refuted": open.is_refuted})
-            }));
-            all["pieces"] = json!(examination.split.as_ref().map(|split| {
-                let named = |piece: &Vec<Vertex>| piece.iter().map(|&vertex| name(vertex)).collect_vec();
-                json!({
-                    "variables": split.pieces.iter().map(named).collect_vec(),
-                    "but_for": split.but_for.map(|id| Length::Whole.place(reading, id)),
-                    "tied_by_objective": split.is_tied_by_objective,
-                })
-            }));
-            all["tie"] = json!(self.tie().map(|tie| {
-                let place = Place::new(reading, tie.passage.name(reading, Length::Whole), tie.passage.mark(reading));
-                json!({"place": place, "width_without": tie.width_without})
-            }));
-            all["slices"] = examination.slices.as_ref().map(|slices| slices.sentence(reading)).into();
-        }
-        all
-    }
-
     pub fn summary(&self, reading: &Reading) -> Vec<String> {
         const MOST_CLUSTERS: usize = 10;
         let names = |vertices: &[Vertex]| held(&reading.model, vertices, 8);

@@ -143,7 +143,7 @@ impl Slices {
         }
     }
 
-    pub(super) fn sentence(&self, reading: &Reading) -> String {
+    pub fn sentence(&self, reading: &Reading) -> String {
         let (letter, subject) = self.index_words(reading);
         let arrays = |axes: &[Axis]| listed(axes.iter().map(|axis| axis.text(reading, &letter)), 4);
         let each = format!("bag for each {subject} in 0..{}", self.count - 1);

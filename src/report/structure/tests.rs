@@ -10,6 +10,7 @@ use crate::explain::Depth;
 use crate::generate::Composed;
 use crate::ide::testing::{FIXTURES, open, run};
 use crate::model::random::{self, seeds};
+use crate::report::json::Analyze;
 use crate::structure::PrimalGraph;
 use crate::tasks::settings::StructureSettings;
 use crate::tasks::structure::probes::Lead;
@@ -55,7 +56,7 @@ fn check(text: &str, expected: Expect) {
 
 fn json(text: &str) -> serde_json::Value {
     let snapshot = examined(text);
-    snapshot.structure.unwrap().json(&snapshot.reading)
+    serde_json::json!(Analyze::new(&snapshot.reading, &snapshot.structure.unwrap()))
 }
 
 #[test]
@@ -237,7 +238,7 @@ fn advice_takes_a_clear_lead_and_says_how_large_it_is() {
     let structure = Structure { lead, ..Structure::clone(snapshot.structure.as_ref().unwrap()) };
     let message = &structure.diagnostics(&snapshot.reading, &snapshot.settings)[0].message;
     assert!(message.ends_with("Try `btd`: in a short trial it finished, and `auto` had not after 7 times the work"));
-    assert_eq!(structure.json(&snapshot.reading)["recommended_solver"], "btd");
+    assert_eq!(structure.recommended_solver(), Some("btd"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod examination;
 mod interim;
+mod lead;
 pub mod open;
 pub mod probes;
 pub mod slices;

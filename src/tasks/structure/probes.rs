@@ -3,8 +3,6 @@
 
 use std::time::Duration;
 
-use super::verdicts::Suitability;
-use super::{Clustering, Structure};
 use crate::budget::{Budget, resident_bytes};
 use crate::reader::Reading;
 use crate::solvers::{self, Outcome, Profile, Request, Status};
@@ -27,13 +25,13 @@ pub struct Lead {
 }
 
 /// In units of the solvers' work, which take some 5 ns.
-const SHORT_SEARCH: u64 = 20_000_000;
+pub(super) const SHORT_SEARCH: u64 = 20_000_000;
 const EASY_SEARCH: u64 = 6_000_000;
-const AUTO_SEARCH: u64 = 80_000_000;
+pub(super) const AUTO_SEARCH: u64 = 80_000_000;
 /// The solvers count their work in units that differ by a factor of about two, so a smaller lead shows nothing.
-const LEAST_LEAD: u64 = 4;
+pub(super) const LEAST_LEAD: u64 = 4;
 /// The steps of a heuristic on the graph that take as long as one unit of a solver's work.
-const STEPS_PER_WORK: u64 = 5;
+pub(super) const STEPS_PER_WORK: u64 = 5;
 /// No solver gets far with a larger graph in a short search.
 const LARGEST_PROBED: usize = 400_000;
 /// The counted work ends a probe long before these do, unless building a solver is out of all proportion.
@@ -47,7 +45,7 @@ pub fn modest(budget: &Budget) -> Budget {
 }
 
 /// With its default settings. `None` if it was stopped by anything but the count.
-fn run(reading: &Reading, settings: &Settings, solver: &str, work: u64, budget: &Budget) -> Option<Outcome> {
+pub(super) fn run(reading: &Reading, settings: &Settings, solver: &str, work: u64, budget: &Budget) -> Option<Outcome> {
     let request = Request {
         solver: solver.to_owned(),
         settings: Vec::new(),
@@ -61,7 +59,7 @@ fn run(reading: &Reading, settings: &Settings, solver: &str, work: u64, budget: 
     (!budget.is_spent()).then_some(outcome)
 }
 
-fn has_finished(outcome: &Outcome) -> bool {
+pub(super) fn has_finished(outcome: &Outcome) -> bool {
     match outcome.status {
         Status::Unsat | Status::Optimal => true,
         Status::Sat => outcome.objective().is_none(),
@@ -84,38 +82,5 @@ impl Lead {
     pub fn over(auto: &Outcome, solver: &'static str, work: u64) -> Option<Self> {
         let is_ahead = auto.work > EASY_SEARCH && auto.work >= LEAST_LEAD * work;
         is_ahead.then(|| Self { solver, factor: auto.work / work, has_auto_finished: has_finished(auto) })
-    }
-}
-
-impl Structure {
-    /// Races the solvers that the structure speaks for against `auto`.
-    pub fn find_lead(&self, reading: &Reading, settings: &Settings, budget: &Budget) -> Option<Lead> {
-        if self.probe()?.is_easy {
-            return None;
-        }
-        let mut finishers = Vec::new();
-        for (solver, preparation) in self.candidates(self.clustering.as_ref()?) {
-            let Some(allowed) = (AUTO_SEARCH / LEAST_LEAD).checked_sub(preparation) else { continue };
-            let finished = run(reading, settings, solver, allowed, budget).filter(has_finished);
-            finishers.extend(finished.map(|outcome| ((outcome.work + preparation).max(1), solver)));
-        }
-        let (work, solver) = finishers.into_iter().min()?;
-        Lead::over(&run(reading, settings, "auto", AUTO_SEARCH, budget)?, solver, work)
-    }
-
-    /// Each with the work that it does on the graph before it searches, which it does not count itself.
-    fn candidates(&self, clustering: &Clustering) -> Vec<(&'static str, u64)> {
-        let detection = if clustering.declared.is_empty() { clustering.detection_steps / STEPS_PER_WORK } else { 0 };
-        let mut candidates = Vec::new();
-        if matches!(self.suitability(), Suitability::Good | Suitability::Fair) {
-            candidates.push(("btd", 100 * self.shape.graph.size() as u64));
-        }
-        if clustering.in_use().iter().any(|cluster| self.failures_inside(cluster).is_some()) {
-            candidates.push(("focus", detection));
-        }
-        if clustering.declared.len() > 1 && clustering.contracted.is_acyclic() {
-            candidates.push(("fc-ebj", detection));
-        }
-        candidates
     }
 }

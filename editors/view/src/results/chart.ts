@@ -1,6 +1,6 @@
 // Scales, axes and labelled bars.
 import { addShape } from '../dom';
-import type { Item } from './data';
+import type { Item } from '../../../types';
 import { attach, colourClass } from './items';
 
 export type Scale = (value: number) => number;

@@ -1,7 +1,7 @@
 // The objective and its bound over time, with the solver that found each.
 import { add, addShape } from '../dom';
 import { LETTER_WIDTH, addChart, scale, ticks } from './chart';
-import type { Curve } from './data';
+import type { Curve } from '../../../types';
 import { colourClass } from './items';
 
 const HEIGHT = 130;

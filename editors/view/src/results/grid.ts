@@ -1,6 +1,6 @@
 // Arrays in their own shape, and the table of single variables.
 import { add } from '../dom';
-import type { Grid, Item, Table } from './data';
+import type { Grid, Item } from '../../../types';
 import { addHeading, attach, colourClass, relationOf } from './items';
 
 /** A grid with more columns gets small cells. */
@@ -73,7 +73,7 @@ export function drawGrid(figure: HTMLElement, grid: Grid): void {
   }
 }
 
-export function drawTable(figure: HTMLElement, table: Table): void {
+export function drawTable(figure: HTMLElement, table: { items: Item[] }): void {
   add(add(figure, 'figcaption'), 'b', '', table.items.length === 1 ? 'Single variable' : 'Single variables');
   const list = add(figure, 'div', 'singles');
   for (const item of table.items) {

@@ -1,7 +1,7 @@
 // The bar at the bottom: what is selected, and what can be done with it.
 import { add, addButton } from '../dom';
 import { type Position, hasEditor, reveal, run } from '../host';
-import type { Data, Item } from './data';
+import type { ResultsPage, Item } from '../../../types';
 import { type Drawn, describe } from './items';
 
 export function togglePin(item: Item): void {
@@ -12,7 +12,7 @@ export function togglePin(item: Item): void {
 export class Inspector {
   private readonly bar = add(document.body, 'footer');
 
-  constructor(private readonly data: Pick<Data, 'excerpts'>) {
+  constructor(private readonly data: Pick<ResultsPage, 'excerpts'>) {
     this.bar.setAttribute('aria-live', 'polite');
     this.clear();
   }

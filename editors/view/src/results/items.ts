@@ -1,7 +1,7 @@
 // Which variable each drawn thing stands for, and what all pictures share.
 import { add, addButton } from '../dom';
 import type { Position } from '../host';
-import type { Heading, Item, Mark } from './data';
+import type { Heading, Item, Mark } from '../../../types';
 
 export interface Drawn {
   item: Item;

@@ -3,7 +3,7 @@ import { Banner } from '../banner';
 import { add, addButton } from '../dom';
 import { type Position, firstData, hasEditor, listen, run } from '../host';
 import { drawCurve } from './curve';
-import type { Data, Picture } from './data';
+import type { ResultsPage, Picture } from '../../../types';
 import { drawGrid, drawTable } from './grid';
 import { Inspector } from './inspector';
 import { MEANINGS, relationOf } from './items';
@@ -12,7 +12,7 @@ import { drawSchedule } from './schedule';
 import { Selection } from './selection';
 import { drawBins, drawRectangles, drawTour } from './shapes';
 
-let data = firstData<Data>();
+let data = firstData<ResultsPage>();
 
 /** In seconds. The chart of a shorter run shows little, and goes under the pictures. */
 const LONG_RUN = 1;
@@ -123,7 +123,7 @@ function draw(): void {
 
 main.addEventListener('visit', (event) => inspector.visit((event as CustomEvent<Position>).detail));
 window.addEventListener('resize', () => gallery.clientWidth !== drawnWidth && draw());
-listen<Data>({
+listen<ResultsPage>({
   show: (next) => {
     data = next;
     banner.show(main);

@@ -1,7 +1,7 @@
 // The explanation, whose lines lead to the source, and the suite's table.
 import { add, addButton } from '../dom';
 import { hasEditor, run } from '../host';
-import type { Section } from './data';
+import type { Section } from '../../../types';
 import { addLink } from './items';
 
 /** "line 12" or "lines 12, 14 and 15", unless they are of another file. */

@@ -1,7 +1,7 @@
 // A Gantt chart: a lane for each resource, with the load and the limit of a cumulative one.
 import { add, addShape } from '../dom';
 import { LETTER_WIDTH, type Scale, addBar, addChart, scale, ticksAcross } from './chart';
-import type { Lane, Schedule } from './data';
+import type { Lane, Schedule } from '../../../types';
 import { addHeading } from './items';
 
 const MARGIN = 16;

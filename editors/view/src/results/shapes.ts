@@ -1,7 +1,7 @@
 // Rectangles, tours and bins.
 import { add, addShape, counted } from '../dom';
 import { LETTER_WIDTH, addBar, addChart, scale, ticks, ticksAcross } from './chart';
-import type { Bins, Rectangles, Stop, Tour } from './data';
+import type { Bins, Rectangles, Stop, Tour } from '../../../types';
 import { addHeading, attach } from './items';
 
 const LONGEST_SIDE = 440;

@@ -6,6 +6,7 @@ mod prose;
 
 use std::collections::BTreeSet;
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Gallery, Heading, Item, Mark, Picture};
@@ -15,7 +16,7 @@ use crate::text::{printable, shortened};
 const LEAST_WIDTH: usize = 40;
 const MOST_WIDTH: usize = 400;
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Drawing {
     pub lines: Vec<Vec<Stroke>>,
     #[serde(skip)]
@@ -25,7 +26,7 @@ pub struct Drawing {
     marks: BTreeSet<Mark>,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 pub struct Stroke {
     pub text: String,
     pub ink: Ink,
@@ -36,7 +37,7 @@ pub struct Stroke {
     pub variable: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Ink {
     Plain,

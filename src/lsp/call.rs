@@ -1,13 +1,28 @@
-//! Asking the user, showing them a page, and editing their text, in ways that any client knows.
+//! A command in progress, and how it asks the user, shows them a page and edits their text in any client.
+
+use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{MessageType, Url, request};
+use tower_lsp::lsp_types::{MessageType, ProgressToken, Url, request};
 
-use super::commands::Call;
+use super::document::{Document, ONLY_FOR_XML, Stamp};
+use super::extensions::{Applied, Report, answer};
 use super::transport::without_links;
+use super::workspace::Workspace;
 use super::{lock, uri};
+use crate::tasks::Snapshot;
 use crate::text::Edit;
+
+/// One command on one version of a document.
+#[derive(Clone)]
+pub struct Call {
+    pub workspace: Arc<Workspace>,
+    pub document: Arc<Document>,
+    pub stamp: Stamp,
+    pub snapshot: Snapshot,
+    pub token: Option<ProgressToken>,
+}
 
 impl Call {
     /// The name of the document's file, without its extensions.
@@ -35,10 +50,9 @@ impl Call {
     /// A table or a proof, which needs a window with a fixed-width font.
     pub async fn show_report(&self, title: &str, text: &str) -> Result<()> {
         match self.workspace.abilities() {
-            abilities if abilities.is_plugin => self
-                .workspace
-                .outbox
-                .notify("xcsp/report", json!({"uri": self.document.uri, "title": title, "text": text})),
+            abilities if abilities.is_plugin => {
+                self.workspace.outbox.notify("xcsp/report", Report { uri: &self.document.uri, title, text })
+            }
             abilities if abilities.shows_documents => {
                 _ = self.show_file(&format!("{}.txt", title.to_lowercase().replace(' ', "-")), text).await?
             }
@@ -67,7 +81,7 @@ impl Call {
     /// As one edit, which one undo takes back. The answer holds it too, for a client that applies none.
     pub async fn apply(&self, label: &str, edits: &[Edit]) -> Result<Value> {
         if self.snapshot.reading.origins.is_some() {
-            return Err(Error::invalid_params(super::models::ONLY_FOR_XML));
+            return Err(Error::invalid_params(ONLY_FOR_XML));
         }
         self.apply_to_users_text(label, edits).await
     }
@@ -85,6 +99,6 @@ impl Call {
         let can_apply = self.workspace.abilities().applies_edits && !edits.is_empty();
         let applied = can_apply
             && self.workspace.ask::<request::ApplyWorkspaceEdit>(params).await.is_some_and(|answer| answer.applied);
-        Ok(json!({"applied": applied, "edit": edit}))
+        Ok(answer(Applied { applied, edit: Some(edit) }))
     }
 }

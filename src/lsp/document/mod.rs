@@ -1,12 +1,13 @@
 //! An open document: its text as the client has it, and the snapshot that follows it.
 
+mod pycsp3;
+
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::lock;
-use super::models::ModelState;
 use super::protocol::position_of;
 use crate::budget::Budget;
 use crate::pycsp3::Invocation;
@@ -15,6 +16,8 @@ use crate::structure::Method;
 use crate::tasks::structure::Shape;
 use crate::tasks::{Settings, Snapshot};
 use crate::text::{Buffer, ColumnUnit, Flattener};
+use pycsp3::ModelState;
+pub use pycsp3::{ModelView, ONLY_FOR_XML};
 
 pub struct Document {
     pub uri: Url,

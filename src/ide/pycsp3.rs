@@ -1,10 +1,11 @@
 //! What an editor offers on a model: lenses, actions, hints, and the way to the generated XCSP3 and back.
 
 use itertools::Itertools;
-use serde_json::{Value as Json, json};
+use schemars::JsonSchema;
+use serde::Serialize;
 
-use super::{Action, ActionKind, Command, Effect, Hint};
-use crate::reader::Reading;
+use super::{Action, ActionKind, Arguments, Command, Effect, Hint};
+use crate::reader::{PublicOrigin, Reading};
 use crate::tasks::Snapshot;
 use crate::tasks::settings::HintSettings;
 use crate::text::{Code, Diagnostic, Span};
@@ -13,22 +14,7 @@ use crate::text::{Code, Diagnostic, Span};
 const STARTS: [(&str, Command); 3] =
     [("Solve", Command::Solve), ("Explain", Command::Explain), ("Structure", Command::ShowStructure)];
 
-impl Command {
-    /// Its edits are to XML.
-    pub fn edits_the_instance(self) -> bool {
-        matches!(
-            self,
-            Self::Repair
-                | Self::WriteSolution
-                | Self::TightenDomains
-                | Self::Convert
-                | Self::DeclareClusters
-                | Self::NewInstance
-        )
-    }
-}
-
-fn action(title: &str, command: Command, arguments: Json) -> Action {
+fn action(title: &str, command: Command, arguments: Arguments) -> Action {
     Action {
         title: title.to_owned(),
         kind: ActionKind::Run,
@@ -38,7 +24,7 @@ fn action(title: &str, command: Command, arguments: Json) -> Action {
 }
 
 fn run_then(title: &str, command: Command) -> Action {
-    action(title, Command::RunModel, json!({"then": command.name()}))
+    action(title, Command::RunModel, Arguments { then: Some(command.name().to_owned()), ..Arguments::default() })
 }
 
 /// Those of the generated instance that neither edit it nor begin anew.
@@ -50,7 +36,7 @@ fn is_follow_up(action: &Action) -> bool {
 /// `generated` is the instance of the present text, if the model has been run.
 pub fn model_lenses(generated: Option<&Snapshot>, is_running: bool) -> Vec<Action> {
     if is_running || generated.is_some_and(|snapshot| snapshot.results.is_running) {
-        return vec![action("Stop", Command::Stop, json!({}))];
+        return vec![action("Stop", Command::Stop, Arguments::default())];
     }
     let starts = STARTS.into_iter().map(|(title, command)| run_then(title, command));
     starts.chain(generated.into_iter().flat_map(Snapshot::lenses).filter(is_follow_up)).collect()
@@ -74,7 +60,7 @@ pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], h
                 title: fix.title,
                 kind: ActionKind::Fix,
                 effect: Effect::Edits(fix.edits, Box::new(blamed.clone())),
-                fallback: Some((Command::Fix, json!({"fix": position}))),
+                fallback: Some((Command::Fix, Arguments { fix: Some(position), ..Arguments::default() })),
             });
         }
     }
@@ -87,7 +73,11 @@ pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], h
         Some(snapshot) => {
             actions.extend(snapshot.actions(Span::at(0), &[]).into_iter().filter(is_follow_up));
             let line = snapshot.reading.users_source().line_number(range.start());
-            actions.push(action("Show the generated XCSP3", Command::ShowGenerated, json!({"line": line})));
+            actions.push(action(
+                "Show the generated XCSP3",
+                Command::ShowGenerated,
+                Arguments { line: Some(line), ..Arguments::default() },
+            ));
         }
         None => actions.push(run_then("Run the model and show the generated XCSP3", Command::ShowGenerated)),
     }
@@ -115,8 +105,24 @@ pub fn model_hints(generated: &Snapshot, range: Span) -> Vec<Hint> {
     hints
 }
 
-/// The answer of `xcsp.showGenerated`. Its `line` is that of what `model_line` made, or else the nearest line above.
-pub fn generated_json(reading: &Reading, model_line: Option<usize>) -> Json {
+/// The XCSP3 that a model has generated.
+#[derive(Serialize, JsonSchema)]
+pub struct Generated {
+    text: String,
+    /// That of what the asked line of the model made, or else the nearest line above it.
+    line: usize,
+    links: Vec<Link>,
+}
+
+/// From some generated lines to the Python that made them.
+#[derive(Serialize, JsonSchema)]
+struct Link {
+    line: usize,
+    end_line: usize,
+    origin: Option<PublicOrigin>,
+}
+
+pub fn generated(reading: &Reading, model_line: Option<usize>) -> Generated {
     let (mut links, mut nearest) = (Vec::new(), None);
     for (origins, (element, origin)) in
         reading.origins.iter().cartesian_product(reading.generated_elements().collect_vec())
@@ -130,7 +136,7 @@ pub fn generated_json(reading: &Reading, model_line: Option<usize>) -> Json {
         {
             nearest = Some((whereabouts.line, line));
         }
-        links.push(json!({"line": line, "end_line": end_line, "origin": whereabouts.origin}));
+        links.push(Link { line, end_line, origin: whereabouts.origin });
     }
-    json!({"text": reading.source().text(), "line": nearest.map_or(1, |(_, line)| line), "links": links})
+    Generated { text: reading.source().text().to_owned(), line: nearest.map_or(1, |(_, line)| line), links }
 }

@@ -1,0 +1,174 @@
+//! Running a pycsp3 model, and watching the files that it has read.
+//!
+//! Only `xcsp.runModel` starts a model. After it, the search for a fix's literal may run the same text again.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use serde_json::Value;
+use tower_lsp::jsonrpc::{Error, Result};
+use tower_lsp::lsp_types::Url;
+
+use super::call::Call;
+use super::document::{Document, Stamp};
+use super::extensions::{ShownGenerated, answer};
+use super::workers::on_worker;
+use super::workspace::Workspace;
+use super::{lock, uri};
+use crate::budget::Budget;
+use crate::ide::pycsp3::generated;
+use crate::pycsp3::{self, Inputs, Invocation, RunFailure};
+use crate::reader::Reading;
+use crate::tasks::{Results, Snapshot};
+
+const FAILED_RUN: &str = "The last run has failed";
+
+/// Not every editor reports changes of files, and none those outside its folders, so we look ourselves.
+const WATCHING_PAUSE: Duration = Duration::from_millis(500);
+
+/// Whether it is dropped with its request or not, the run ends and is no longer shown.
+struct Running(Arc<Workspace>, Arc<Document>, Budget);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        self.2.cancel();
+        if let Some(model) = &self.1.model {
+            lock(model).running.take_if(|budget| budget.is_cancelled());
+        }
+        self.0.publish_soon(&self.1);
+    }
+}
+
+impl Workspace {
+    pub async fn run_model(
+        self: &Arc<Self>,
+        document: Arc<Document>,
+        python: Option<PathBuf>,
+        arguments: Option<Vec<String>>,
+    ) -> Result<()> {
+        let model = document.model.as_ref().ok_or_else(|| Error::invalid_params("This is not a pycsp3 model"))?;
+        let (settings, reader) = (self.settings(), document.clone());
+        let arguments = arguments.unwrap_or_else(|| lock(model).arguments.clone());
+        let invocation = self.invocation(&document.uri, python, arguments.clone())?;
+        let budget = document.lifetime.child();
+        document.stop_model();
+        lock(model).arguments = arguments;
+        lock(model).running = Some(budget.clone());
+        let _running = Running(self.clone(), document.clone(), budget.clone());
+        self.publish_soon(&document);
+        if document.generated().is_some_and(|earlier| earlier.invocation.as_ref() != Some(&invocation)) {
+            document.outdate("The model's arguments have changed");
+        }
+        let own_budget = budget.clone();
+        let work = move || {
+            let (stamp, snapshot) = reader.snapshot(&settings);
+            let reading = invocation.run(snapshot.reading.source().text(), None, &settings.budget(&own_budget));
+            reading.map(|reading| (stamp, reading, invocation))
+        };
+        match self.queues.searches.run(&budget, work).await? {
+            Ok((stamp, ..)) if stamp != document.stamp() => Err(Error::content_modified()),
+            Ok((stamp, reading, invocation)) => self.keep_run(&document, stamp, reading, invocation),
+            Err(RunFailure::Cancelled) => Err(Error::request_cancelled()),
+            Err(failure) => {
+                document.outdate(FAILED_RUN);
+                Err(Error::invalid_params(failure.to_string()))
+            }
+        }
+    }
+
+    /// Outdates what the last run found if a file that it read has changed. It blocks.
+    pub fn check_inputs(self: &Arc<Self>, document: &Arc<Document>) {
+        let Some(model) = &document.model else { return };
+        let Some(inputs) = lock(model).inputs.clone() else { return };
+        let Some(changed) = lock(&inputs).find_changed().map(Path::to_owned) else { return };
+        if document.has_inputs(&inputs) {
+            document.outdate(&format!("{} has changed", changed.file_name().unwrap_or_default().display()));
+            self.publish_soon(document);
+        }
+    }
+
+    async fn watch_inputs(self: Arc<Self>, document: Arc<Document>, inputs: Arc<Mutex<Inputs>>) {
+        while document.has_inputs(&inputs) && !document.lifetime.is_cancelled() {
+            let (workspace, document) = (self.clone(), document.clone());
+            _ = on_worker(move || workspace.check_inputs(&document)).await;
+            tokio::time::sleep(WATCHING_PAUSE).await;
+        }
+    }
+
+    /// The interpreter is named by the client or by the user's own options, and never by a workspace's settings.
+    fn invocation(&self, uri: &Url, python: Option<PathBuf>, arguments: Vec<String>) -> Result<Invocation> {
+        let reason = "Only a saved file can be run, in its folder. In a notebook, call `xcsp_ls.solve()` in a cell";
+        let path = uri::file_path(uri).ok_or_else(|| Error::invalid_params(reason))?;
+        let options = self.initial_options.get().unwrap_or(&Value::Null);
+        let chosen = options.get("xcsp").unwrap_or(options)["python"].as_str().filter(|name| !name.is_empty());
+        let python = pycsp3::find_python(python.as_deref().or(chosen.map(Path::new)))
+            .map_err(|reason| Error::invalid_params(format!("{reason}. Name an interpreter in `xcsp.python`")))?;
+        Ok(Invocation {
+            python,
+            python_setting: "xcsp.python",
+            arguments,
+            folder: path.parent().map(Path::to_owned),
+            path,
+        })
+    }
+
+    fn keep_run(
+        self: &Arc<Self>,
+        document: &Arc<Document>,
+        stamp: Stamp,
+        reading: Reading,
+        invocation: Invocation,
+    ) -> Result<()> {
+        let Some(model) = &document.model else { return Ok(()) };
+        document.forget_run(FAILED_RUN);
+        if let Some(origins) = reading.origins.as_ref().filter(|origins| !origins.inputs.is_empty()) {
+            let inputs = Arc::new(Mutex::new(Inputs::new(&origins.inputs)));
+            lock(model).inputs = Some(inputs.clone());
+            tokio::spawn(self.clone().watch_inputs(document.clone(), inputs));
+        }
+        if reading.format.is_none() {
+            let errors = Snapshot::new(reading, self.settings()).users_diagnostics();
+            let message = errors.iter().find(|found| found.is_error()).map(|error| error.message.clone());
+            lock(model).errors = errors;
+            return Err(Error::invalid_params(message.unwrap_or_default()));
+        }
+        let earlier = lock(model).earlier.take();
+        let mut snapshot = match earlier {
+            Some(earlier) => {
+                reading.keep_literal_edits_of(&earlier.reading);
+                earlier.followed_by(reading)
+            }
+            None => Snapshot::new(reading, self.settings()),
+        };
+        Arc::make_mut(&mut snapshot.results).is_running = false;
+        let generated = Arc::new(Document::generated_by(document, stamp, snapshot, invocation));
+        lock(model).generated = Some(generated.clone());
+        lock(model).outdated_by = None;
+        self.analyse(&generated);
+        Ok(())
+    }
+}
+
+impl Call {
+    /// It blocks. The fixes are shown before it, as numbers with no edit.
+    pub fn find_literal_edits(&self, results: &Results, budget: &Budget, progress: &dyn Fn(&str)) {
+        let has_fixes = results.shown_explanation().is_some_and(|explanation| !explanation.fixes.is_empty());
+        if has_fixes && let Some(invocation) = &self.document.invocation {
+            progress("trying the fixes on the model");
+            // The search may have used all its time, so this gets as much again.
+            let budget = self.snapshot.settings.budget(&budget.without_deadline());
+            self.snapshot.find_literal_edits(results, invocation, &budget);
+        }
+    }
+
+    /// A plugin shows the text itself, so that it can follow the links.
+    pub async fn show_generated(&self, line: Option<usize>) -> Result<Value> {
+        let reading = self.snapshot.reading.clone();
+        let mut shown = ShownGenerated { generated: on_worker(move || generated(&reading, line)).await?, uri: None };
+        if !self.workspace.abilities().is_plugin {
+            shown.uri = Some(self.show_file("generated.xml", self.snapshot.reading.source().text()).await?);
+        }
+        Ok(answer(shown))
+    }
+}
