@@ -118,6 +118,27 @@ def test_a_file_that_the_model_had_only_emptied_is_put_back(folder):
     assert (folder.path / "results.txt").read_text() == "yesterday's"
 
 
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "with open('plan.csv', 'w') as file:\n    file.write('heading')\n    solve()\n",
+        "try:\n    solve()\nfinally:\n    open('plan.csv', 'w').write('none')\n",
+        "import time\nfile = open('plan.csv', 'w')\ntime.sleep(600)\n",
+    ],
+)
+def test_a_stop_costs_no_file_its_content(folder, rest):
+    folder.write("yesterday's", "plan.csv")
+    folder.write(PAIR + rest)
+    folder.run("count", "--time-limit=4")
+    assert (folder.path / "plan.csv").read_text() == "yesterday's"
+
+
+def test_every_answer_says_that_the_model_was_stopped(folder):
+    folder.write(PAIR + "solve()\nsatisfy(x[0] == 1)\nsolve()\n")
+    for command in ("solve", "count", "analyze"):
+        assert "was stopped" in folder.json(command)["remarks"][0]
+
+
 @pytest.mark.parametrize("ending", ["", "solve()\n", "1 / 0\n"])
 def test_files_that_the_model_leaves_open_are_flushed(folder, ending):
     writing = "import gzip\na, b = open('a', 'w'), gzip.open('b', 'wt')\na.write('one'); b.write('two')\n"
@@ -133,6 +154,7 @@ def test_errors_point_to_their_remedy(folder):
         ("def seat(n):\n    x = VarArray(size=n, dom=range(n))\n", "`seat` would, but nothing calls it"),
         ("x = Var(range(3))\nsatisfy([5, 2, 7][x] <= 5)\n", "cp_array"),
         ("x = Var(range(int(input())))\n", "gets no input"),
+        ("import sys\nx = Var(range(int(sys.argv[1])))\n", "was given no argument"),
     ]:
         message = error_of(folder, HEAD + text)[1]
         assert words in message and "Does it need" not in message

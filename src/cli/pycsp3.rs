@@ -52,9 +52,9 @@ impl Context {
     }
 
     pub fn explaining_budget(&self, budget: &Budget) -> Budget {
-        match budget.remaining().filter(|_| self.options.run) {
-            Some(time) => budget.child().with_time_limit(time.mul_f64(EXPLAINING_SHARE)),
-            None => budget.clone(),
+        match budget.remaining() {
+            Some(time) if self.options.run => budget.child().with_time_limit(time.mul_f64(EXPLAINING_SHARE)),
+            _ => budget.clone(),
         }
     }
 

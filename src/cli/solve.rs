@@ -84,7 +84,9 @@ struct Announced {
 impl Announced {
     fn print_news(&mut self, outcome: &Outcome) {
         let news = Self { objective: outcome.objective(), bound_and_gap: outcome.bound_and_gap() };
-        if let Some(objective) = news.objective.filter(|_| news.objective != self.objective) {
+        if let Some(objective) = news.objective
+            && news.objective != self.objective
+        {
             print_line(format!("o {objective}"));
         }
         if news.bound_and_gap != self.bound_and_gap
@@ -108,7 +110,8 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         ..snapshot.settings.request(Some(&command.solver), reading)
     };
     let announce = |results: &Results| {
-        if let Some(outcome) = results.outcome.as_ref().filter(|_| !context.options.json)
+        if let Some(outcome) = results.outcome.as_ref()
+            && !context.options.json
             && let Ok(mut printed) = printed.lock()
         {
             printed.print_news(outcome);
@@ -120,7 +123,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         run(&snapshot, Task::Solve(depth), request.clone(), pinned(reading, &command.pin)?, &budget, &announce)?;
     announce(&first);
     let listing = command.solutions.map(|most| list_solutions(&snapshot, &mut first, command, most, &budget));
-    let profiled = first.outcome.as_ref().filter(|_| command.profile);
+    let profiled = if command.profile { first.outcome.as_ref() } else { None };
     let hotspots = profiled.map(|outcome| Hotspots::new(reading, &outcome.profile));
     // The answer is printed even if the page cannot be written.
     let page = command.html.as_ref().map_or(Ok(()), |path| show::write_page(path, &command.file, reading, &first));

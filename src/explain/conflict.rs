@@ -131,7 +131,9 @@ fn rotate(
     let is_allowed =
         |variable: VariableId, value| prover.facts.iter().all(|fact| fact.0 != variable || fact.1.contains(value));
     let mut pending = vec![(broken, values)];
-    while let Some((broken, mut values)) = pending.pop().filter(|_| !prover.budget.is_spent()) {
+    while let Some((broken, mut values)) = pending.pop()
+        && !prover.budget.is_spent()
+    {
         for variable in model.constraint(broken).scope().into_iter().take(32) {
             let original = values[variable.index()];
             for value in model

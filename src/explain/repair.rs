@@ -227,16 +227,18 @@ fn without_a_member(
         let whole = setting.model.parts(part.owner).swap_remove(0);
         let count = setting.model.member_count(&whole.constraint);
         let members = part.members.clone().unwrap_or_else(|| (0..count).collect());
-        for member in members.into_iter().rev().take(MOST_TRIED_MEMBERS).filter(|_| count > 2) {
-            let dropped = whole.with_members(&[member]);
-            if !is_removable(&dropped) || setting.budget.is_spent() {
-                break;
-            }
-            let mut model = setting.model.restricted_to(setting.model.constraint_ids());
-            let rest = (0..count).filter(|&other| other != member).collect_vec();
-            model.constraints[part.owner.index()] = whole.with_members(&rest).constraint;
-            if let Answer::Solution(values) = setting.ask(&model, QUESTION_WORK[0]) {
-                return Some((vec![dropped], values));
+        if count > 2 {
+            for member in members.into_iter().rev().take(MOST_TRIED_MEMBERS) {
+                let dropped = whole.with_members(&[member]);
+                if !is_removable(&dropped) || setting.budget.is_spent() {
+                    break;
+                }
+                let mut model = setting.model.restricted_to(setting.model.constraint_ids());
+                let rest = (0..count).filter(|&other| other != member).collect_vec();
+                model.constraints[part.owner.index()] = whole.with_members(&rest).constraint;
+                if let Answer::Solution(values) = setting.ask(&model, QUESTION_WORK[0]) {
+                    return Some((vec![dropped], values));
+                }
             }
         }
     }

@@ -271,4 +271,7 @@ fn the_solutions_after_an_optimum_remember_it() {
     let third = run(second, Task::NextSolution);
     assert!(third.results.verdict(&third.reading).starts_with("Satisfiable, at 2; the optimum is 1 ("));
     assert_eq!(serde_json::json!(json::Solve::new(&third.reading, &third.results))["bound"], 1);
+    let asked = run(third.clone(), Task::WhyNotBetter);
+    assert_eq!(asked.results.solution(), third.results.solution());
+    assert_eq!(asked.results.bound.as_ref().unwrap().optimum, Some(1));
 }

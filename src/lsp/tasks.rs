@@ -62,7 +62,7 @@ impl Running {
     /// Tells whether they still count: no edit has changed the model, and no later request has taken over.
     fn store(&self, results: &Results) -> bool {
         let state = &mut *lock(&self.call.document.state);
-        let latest = state.latest.as_mut().filter(|_| self.is_current(&state.task));
+        let latest = if self.is_current(&state.task) { state.latest.as_mut() } else { None };
         let Some((_, snapshot)) = latest else { return false };
         if self.call.document.invocation.is_some() && self.call.document.lifetime.is_cancelled() {
             return false;

@@ -173,7 +173,10 @@ mod tests {
             let expression: Expression = if seed % 2 == 0 { generator.expression(2) } else { generator.wide_test() };
             let values = generator.assignment();
             let declared = |id: VariableId| generator.model.variable(id).domain.bounds().unwrap();
-            let Some(value) = expression.evaluate(&values).filter(|_| expression.is_decidable(&declared)) else {
+            if !expression.is_decidable(&declared) {
+                continue;
+            }
+            let Some(value) = expression.evaluate(&values) else {
                 continue;
             };
             let fixed = |id: VariableId| (values[id.index()], values[id.index()]);

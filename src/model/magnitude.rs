@@ -198,10 +198,7 @@ impl<'a> Magnitudes<'a> {
                 match constraint {
                     Constraint::Flow { cost: Some(cost), .. } => total(once(terms)).and(sum(cost)),
                     Constraint::BinPacking { sizes, .. } => total(sizes.iter().map(|s| s.checked_abs()).chain([terms])),
-                    Constraint::Flow { .. }
-                    | Constraint::Ordered { .. }
-                    | Constraint::NoOverlap { .. }
-                    | Constraint::Cumulative { .. } => total(once(terms)),
+                    _ if adds_its_terms(constraint) => total(once(terms)),
                     _ if terms.is_some() && !has_call => return Overflow::Never,
                     _ => terms,
                 }
@@ -229,6 +226,54 @@ impl<'a> Magnitudes<'a> {
             }
             Cost::Function(function) => self.bounds_with(&function.body, &function.arguments).map(magnitude),
         }
+    }
+}
+
+/// Whether checking it takes sums of its terms, which may overflow though no term does.
+fn adds_its_terms(constraint: &Constraint) -> bool {
+    use Constraint::*;
+    match constraint {
+        Intension(_)
+        | Ordered { .. }
+        | Sum(_)
+        | NoOverlap { .. }
+        | Cumulative { .. }
+        | BinPacking { .. }
+        | Knapsack { .. }
+        | Flow { .. }
+        | Soft(_) => true,
+        Extension { .. }
+        | Member { .. }
+        | Regular { .. }
+        | AllDifferent { .. }
+        | AllDifferentLists { .. }
+        | AllDifferentMatrix { .. }
+        | AllEqual { .. }
+        | AllEqualLists { .. }
+        | Lex { .. }
+        | LexMatrix { .. }
+        | Precedence { .. }
+        | Count { .. }
+        | NValues { .. }
+        | NValuesLists { .. }
+        | Cardinality { .. }
+        | Extremum { .. }
+        | ExtremumIndex { .. }
+        | Element { .. }
+        | ElementMatrix { .. }
+        | Channel { .. }
+        | ChannelValue { .. }
+        | Stretch { .. }
+        | Circuit { .. }
+        | Clause { .. }
+        | Instantiation { .. }
+        | And(_)
+        | Or(_)
+        | Xor(_)
+        | Iff(_)
+        | Not(_)
+        | IfThenElse { .. }
+        | Unread { .. } => false,
     }
 }
 

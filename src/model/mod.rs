@@ -5,7 +5,6 @@ mod constraint;
 mod domain;
 mod expression;
 mod interval;
-mod listed;
 mod magnitude;
 mod meaning;
 mod objective;
@@ -13,9 +12,9 @@ mod parts;
 #[cfg(test)]
 pub mod random;
 mod restriction;
-mod substitution;
 mod table;
 mod terms;
+mod visitor;
 mod wide;
 
 pub use condition::{Condition, Relation};

@@ -260,7 +260,39 @@ fn pieces(constraint: &Constraint) -> Vec<(Piece, Constraint)> {
             all.extend(cost.iter().map(|cost| (Piece::Cost, Sum((**cost).clone()))));
             all
         }
-        _ => Vec::new(),
+        Intension(_)
+        | Extension { .. }
+        | Member { .. }
+        | Regular { .. }
+        | AllDifferent { .. }
+        | AllDifferentLists { .. }
+        | AllEqual { .. }
+        | AllEqualLists { .. }
+        | Precedence { .. }
+        | Sum(_)
+        | Count { .. }
+        | NValues { .. }
+        | NValuesLists { .. }
+        | Cardinality { .. }
+        | Extremum { .. }
+        | ExtremumIndex { .. }
+        | Element { .. }
+        | ElementMatrix { .. }
+        | Channel { .. }
+        | ChannelValue { .. }
+        | Stretch { .. }
+        | NoOverlap { .. }
+        | Cumulative { .. }
+        | BinPacking { .. }
+        | Circuit { .. }
+        | Clause { .. }
+        | Or(_)
+        | Xor(_)
+        | Iff(_)
+        | Not(_)
+        | IfThenElse { .. }
+        | Soft(_)
+        | Unread { .. } => Vec::new(),
     }
 }
 

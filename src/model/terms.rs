@@ -1,6 +1,7 @@
-//! The walk over every expression in a constraint or an objective.
+//! What follows from a visit of a constraint or an objective: its scope, its terms, its largest number.
 
-use super::{BinLoads, Condition, Constraint, Cost, Expression, Objective, ObjectiveForm, VariableId, WeightedSum};
+use super::visitor::{Content, Field};
+use super::{Constraint, Expression, Objective, ObjectiveForm, STAR, Value, VariableId};
 
 type Visit<'a> = &'a mut dyn FnMut(&Expression);
 
@@ -26,62 +27,46 @@ impl Constraint {
 
     /// A predicate gives its body, parameters and all, and then its arguments.
     pub fn for_each_term(&self, visit: Visit) {
-        use Constraint::*;
-        match self {
-            Intension(predicate) => [&*predicate.body].into_iter().chain(&predicate.arguments).for_each(visit),
-            Member { term, .. } => visit(term),
-            Extension { list, .. }
-            | Regular { list, .. }
-            | AllDifferent { list, .. }
-            | AllEqual { list, .. }
-            | Precedence { list, .. }
-            | Stretch { list, .. }
-            | Instantiation { list, .. }
-            | Clause { literals: list }
-            | Unread { variables: list } => list.iter().for_each(visit),
-            AllDifferentLists { lists, .. }
-            | AllDifferentMatrix { rows: lists, .. }
-            | AllEqualLists { lists, .. }
-            | Lex { lists, .. }
-            | LexMatrix { rows: lists, .. } => lists.iter().flatten().for_each(visit),
-            Ordered { list, lengths, .. } => list.iter().chain(lengths).for_each(visit),
-            Sum(sum) => sum.terms().for_each(visit),
-            Count { list, values, condition } => list.iter().chain(values).chain(condition.operand()).for_each(visit),
-            NValues { list, condition, .. }
-            | Extremum { list, condition, .. }
-            | BinPacking { list, loads: BinLoads::Used(condition), .. } => {
-                list.iter().chain(condition.operand()).for_each(visit)
-            }
-            NValuesLists { lists, condition, .. } => lists.iter().flatten().chain(condition.operand()).for_each(visit),
-            Cardinality { list, values, occurs, .. } => {
-                list.iter().chain(values).chain(operands(occurs)).for_each(visit)
-            }
-            ExtremumIndex { list, condition, .. } => list.items.iter().chain(condition.operand()).for_each(visit),
-            Element { list, index, condition, .. } => {
-                list.items.iter().chain(index).chain(condition.operand()).for_each(visit)
-            }
-            ElementMatrix { rows, index, condition, .. } => {
-                rows.iter().flatten().chain(index).chain(condition.operand()).for_each(visit)
-            }
-            Channel { first, second } => first.items.iter().chain(&*second.items).for_each(visit),
-            ChannelValue { list, value } => list.items.iter().chain([value]).for_each(visit),
-            NoOverlap { origins, lengths, .. } => origins.iter().chain(lengths).flatten().for_each(visit),
-            Cumulative { origins, lengths, ends, heights, condition } => {
-                [origins, lengths, ends, heights].into_iter().flatten().chain(condition.operand()).for_each(visit)
-            }
-            BinPacking { list, loads: BinLoads::PerBin { conditions, .. }, .. } => {
-                list.iter().chain(operands(conditions)).for_each(visit)
-            }
-            Knapsack { weight, profit } => weight.terms().chain(profit.terms()).for_each(visit),
-            Flow { list, balance, cost, .. } => {
-                list.iter().chain(balance).chain(cost.iter().flat_map(|cost| cost.terms())).for_each(visit)
-            }
-            Circuit { list, size } => list.items.iter().chain(size).for_each(visit),
-            And(_) | Or(_) | Xor(_) | Iff(_) | Not(_) | IfThenElse { .. } => {
-                self.parts().iter().for_each(|part| part.for_each_term(visit))
-            }
-            Soft(cost) => cost.for_each_term(visit),
+        self.visit_contents(&mut |content| match content {
+            Content::Term(term) => visit(term),
+            Content::Operand(operand) => operand.for_each_term(visit),
+            Content::Number(_) | Content::Set(_) | Content::Table(_) | Content::Automaton(_) => {}
+        });
+    }
+
+    /// A copy with each constant, variable and parameter replaced. They come in the same order for every constraint
+    /// of the same shape.
+    pub fn map_leaves(&self, replace: &mut impl FnMut(&Expression) -> Expression) -> Self {
+        let mut copy = self.clone();
+        let mut terms = Vec::new();
+        copy.collect_terms(&mut terms);
+        for term in terms {
+            *term = term.map_leaves(replace);
         }
+        copy
+    }
+
+    /// The largest magnitude that it names or implies outside its terms: a value, a size or an index.
+    pub fn largest_listed_value(&self) -> Value {
+        let mut numbers = match self {
+            Self::Cardinality { list, .. } => vec![list.len() as Value],
+            Self::ElementMatrix { rows, start, .. } => {
+                vec![start[0] + rows.len() as Value, start[1] + rows.first().map_or(0, Vec::len) as Value]
+            }
+            Self::BinPacking { sizes, .. } => vec![sizes.iter().fold(0, |total, &size| size.saturating_add(total))],
+            _ => Vec::new(),
+        };
+        self.visit_contents(&mut |content| match content {
+            Content::Term(_) => {}
+            Content::Number(number) => numbers.push(number),
+            Content::Set(set) => numbers.extend(set.intervals().iter().flat_map(|&(low, high)| [low, high])),
+            Content::Table(table) => numbers.push(largest(&table.cells)),
+            Content::Automaton(automaton) => {
+                numbers.extend(automaton.transitions.iter().map(|transition| transition.value))
+            }
+            Content::Operand(operand) => numbers.push(operand.largest_listed_value()),
+        });
+        largest(&numbers)
     }
 
     /// False only if it has a value whatever the variables take.
@@ -107,14 +92,13 @@ impl Constraint {
 
     /// The constraints that a logical combination combines.
     pub fn parts(&self) -> Vec<&Constraint> {
-        match self {
-            Self::And(parts) | Self::Or(parts) | Self::Xor(parts) | Self::Iff(parts) => parts.iter().collect(),
-            Self::Not(part) => vec![part],
-            Self::IfThenElse { test, then, otherwise } => {
-                [&**test, then].into_iter().chain(otherwise.as_deref()).collect()
+        let mut operands = Vec::new();
+        self.visit_contents(&mut |content| {
+            if let Content::Operand(operand) = content {
+                operands.push(operand);
             }
-            _ => Vec::new(),
-        }
+        });
+        operands
     }
 }
 
@@ -124,30 +108,59 @@ impl Objective {
     }
 
     pub fn for_each_term(&self, visit: Visit) {
+        let mut visitor = |content: Content| {
+            if let Content::Term(term) = content {
+                visit(term);
+            }
+        };
         match &self.form {
-            ObjectiveForm::Expression(expression) => visit(expression),
-            ObjectiveForm::List { list, coefficients, .. } => list.iter().chain(coefficients).for_each(visit),
-            ObjectiveForm::NValuesExcept { list, .. } => list.iter().for_each(visit),
-            ObjectiveForm::TotalCost { costs, .. } => costs.iter().for_each(|cost| cost.for_each_term(visit)),
+            ObjectiveForm::Expression(expression) => expression.visit(&mut visitor),
+            ObjectiveForm::List { list, coefficients, .. } => {
+                list.visit(&mut visitor);
+                coefficients.visit(&mut visitor);
+            }
+            ObjectiveForm::NValuesExcept { list, .. } => list.visit(&mut visitor),
+            ObjectiveForm::TotalCost { costs, .. } => costs.visit(&mut visitor),
         }
     }
 }
 
-impl Cost {
-    fn for_each_term(&self, visit: Visit) {
-        match self {
-            Self::Table { list, .. } => list.iter().for_each(visit),
-            Self::Function(function) => [&*function.body].into_iter().chain(&function.arguments).for_each(visit),
+fn largest(values: &[Value]) -> Value {
+    values.iter().filter(|&&value| value != STAR && value != Value::MAX).map(|value| value.abs()).max().unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::*;
+    use crate::model::random::{mixed_model, optimisation_model, seeds};
+
+    #[test]
+    fn every_variable_of_every_form_is_reached() {
+        let shifted = |variable: VariableId| VariableId(variable.0 + 100);
+        for model in seeds(400).flat_map(|seed| [mixed_model(seed), optimisation_model(seed)]) {
+            for constraint in &model.constraints {
+                let moved = constraint.map_leaves(&mut |leaf| match leaf {
+                    Expression::Variable(variable) => shifted(*variable).into(),
+                    other => other.clone(),
+                });
+                assert_eq!(moved.scope(), constraint.scope().into_iter().map(shifted).collect::<Vec<_>>());
+            }
         }
     }
-}
 
-impl WeightedSum {
-    fn terms(&self) -> impl Iterator<Item = &Expression> {
-        self.list.iter().chain(&self.coefficients).chain(self.condition.operand())
+    /// The property tests of every solver, of the writer and of the explanations know only the forms that are generated.
+    #[test]
+    fn the_random_models_have_every_form() {
+        let declaration = include_str!("constraint.rs").split("pub enum Constraint {").nth(1).unwrap();
+        let lines = declaration.lines().take_while(|line| *line != "}").map(str::trim);
+        let name = |text: &str| text.split([' ', '(']).next().unwrap().to_owned();
+        let declared: BTreeSet<_> = lines.filter(|line| line.starts_with(char::is_uppercase)).map(name).collect();
+        let constraints = (0..2000)
+            .flat_map(|seed| [mixed_model(seed), optimisation_model(seed)])
+            .flat_map(|model| model.constraints);
+        let generated: BTreeSet<_> = constraints.map(|constraint| name(&format!("{constraint:?}"))).collect();
+        assert_eq!(declared.difference(&generated).collect::<Vec<_>>(), ["Unread"]);
     }
-}
-
-fn operands(conditions: &[Condition]) -> impl Iterator<Item = &Expression> {
-    conditions.iter().filter_map(Condition::operand)
 }

@@ -118,7 +118,9 @@ impl<'a> Assembly<'a> {
         }
         let is_clean = self.findings.len() == findings && !self.model.has_unread_parts && self.tree.errors.is_empty();
         self.memory.clean_declarations_end = is_clean.then_some(end);
-        if let Some((old, change)) = self.earlier.filter(|_| self.can_reuse) {
+        if let Some((old, change)) = self.earlier
+            && self.can_reuse
+        {
             let lists = old.memory.lists.iter();
             self.memory.lists = lists.filter_map(|(span, list)| Some((change.later(*span)?, list.clone()))).collect();
         }
@@ -161,7 +163,10 @@ impl<'a> Assembly<'a> {
 
     /// Adds what `element` gave before, if it and its `template` are unchanged and gave no finding.
     pub fn reuse(&mut self, element: Element, template: Element) -> bool {
-        let Some((old, change)) = self.earlier.filter(|_| self.can_reuse && !element.is_damaged()) else {
+        if !self.can_reuse || element.is_damaged() {
+            return false;
+        }
+        let Some((old, change)) = self.earlier else {
             return false;
         };
         let (Some(span), Some(old_template)) = (change.earlier(element.span()), change.earlier(template.span())) else {

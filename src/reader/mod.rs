@@ -137,11 +137,16 @@ impl Format {
         let has = |name| root.child(name).is_some();
         let declares = |name| root.child("variables").is_some_and(|all| all.child(name).is_some());
         let format = root.value_of("format").unwrap_or("");
-        match root.name() == "instance" {
-            true if format.to_ascii_uppercase().starts_with("XCSP3") => Some(Self::Xcsp3),
-            true if has("presentation") || (has("domains") && has("variables")) => Some(Self::Xcsp2),
-            true if has("constraints") && (declares("var") || declares("array")) => Some(Self::Xcsp3),
-            _ => None,
+        if root.name() != "instance" {
+            None
+        } else if format.to_ascii_uppercase().starts_with("XCSP3") {
+            Some(Self::Xcsp3)
+        } else if has("presentation") || (has("domains") && has("variables")) {
+            Some(Self::Xcsp2)
+        } else if has("constraints") && (declares("var") || declares("array")) {
+            Some(Self::Xcsp3)
+        } else {
+            None
         }
     }
 }

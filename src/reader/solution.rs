@@ -102,6 +102,7 @@ impl Reading {
     pub fn one_variable(&self, name: &str) -> Result<VariableId, String> {
         match self.declarations.resolve(name.trim()).as_deref() {
             Some(&[only]) => Ok(only),
+            Some([]) => Err(format!("`{}` is a hole of its array, and so no variable", shortened(name, 40))),
             Some(_) => Err(format!("`{}` is not a single variable: name one cell", shortened(name, 40))),
             None => Err(format!("`{}` is not a variable of this instance", shortened(name, 40))),
         }

@@ -134,15 +134,17 @@ impl Reading {
     /// In no particular order.
     pub(super) fn for_each_token(&self, range: Span, mut visit: impl FnMut(Token)) {
         let text = self.source().text();
-        for element in self.tree.elements_in(range).filter(|_| self.format.is_some()) {
-            for attribute in element.attributes().filter(|attribute| attribute.value_span.meets(range)) {
-                if let Some(role) = self.attribute_role(element, attribute.name()) {
-                    self.scan(&attribute.content(), role, range, &mut visit);
+        if self.format.is_some() {
+            for element in self.tree.elements_in(range) {
+                for attribute in element.attributes().filter(|attribute| attribute.value_span.meets(range)) {
+                    if let Some(role) = self.attribute_role(element, attribute.name()) {
+                        self.scan(&attribute.content(), role, range, &mut visit);
+                    }
                 }
-            }
-            if let Some(role) = self.text_role(element) {
-                for gap in element.gaps().filter(|gap| gap.meets(range)) {
-                    self.scan(&Content::new(text, gap), role, range, &mut visit);
+                if let Some(role) = self.text_role(element) {
+                    for gap in element.gaps().filter(|gap| gap.meets(range)) {
+                        self.scan(&Content::new(text, gap), role, range, &mut visit);
+                    }
                 }
             }
         }
@@ -227,7 +229,9 @@ impl Reading {
                 scanner.skip_indexes();
             }
             let extent = scanner.span_from(start);
-            if let Some(kind) = kind.filter(|_| extent.meets(range)) {
+            if let Some(kind) = kind
+                && extent.meets(range)
+            {
                 visit(Token { kind, span, extent, is_definition: is_definition && kind == TokenKind::Name(namespace) });
             }
         }

@@ -125,9 +125,11 @@ fn dead_and_forced(reading: &Reading, report: &ValueReport, declaration: &Declar
             format!("In every solution{pins}, {}", listed(excluded, 6)),
         ));
     }
-    for (span, values, owners) in written_values(reading, declaration).into_iter().filter(|_| !narrowed.is_empty()) {
-        if owners.iter().all(|owner| values.intersection(&report.dead[owner.index()]) == values) {
-            all.push(Diagnostic::new(Code::DeadValue, span, format!("No solution{pins} uses this")));
+    if !narrowed.is_empty() {
+        for (span, values, owners) in written_values(reading, declaration).into_iter() {
+            if owners.iter().all(|owner| values.intersection(&report.dead[owner.index()]) == values) {
+                all.push(Diagnostic::new(Code::DeadValue, span, format!("No solution{pins} uses this")));
+            }
         }
     }
     all

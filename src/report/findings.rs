@@ -37,7 +37,7 @@ pub fn findings(reading: &Reading, origins: &Origins, diagnostics: &[Diagnostic]
     let all = diagnostics.iter().flat_map(Diagnostic::unfolded);
     let finding = |diagnostic: &Diagnostic| {
         let variables = diagnostic.variables.iter().copied().map(VariableId).collect_vec();
-        let literal = origins.literal_of(diagnostic.span).filter(|_| diagnostic.code == Code::Fix);
+        let literal = if diagnostic.code == Code::Fix { origins.literal_of(diagnostic.span) } else { None };
         // A bag or a cluster is marked on one of its constraints, whose turn of the loop says nothing of it.
         let is_on_one_turn = !matches!(
             diagnostic.code,
@@ -80,8 +80,9 @@ pub fn merged(findings: Vec<Finding>) -> Vec<Diagnostic> {
     let all = all.unique_by(|diagnostic| (diagnostic.span, diagnostic.message.clone()));
     let sorted = all.sorted_by_key(|diagnostic| (diagnostic.span, diagnostic.code));
     let mut shown: Vec<Diagnostic> = Vec::new();
-    for (_, mut alike) in &sorted.chunk_by(|diagnostic| (diagnostic.span, diagnostic.code)) {
-        shown.extend(alike.by_ref().take(MOST_ON_ONE_EXPRESSION));
+    for ((_, code), mut alike) in &sorted.chunk_by(|diagnostic| (diagnostic.span, diagnostic.code)) {
+        let most = if code == Code::AlwaysTrue { 1 } else { MOST_ON_ONE_EXPRESSION };
+        shown.extend(alike.by_ref().take(most));
         if let (Some(last), more @ 1..) = (shown.last_mut(), alike.count()) {
             last.message += &format!(". This expression has {more} more like it");
         }

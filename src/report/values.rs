@@ -13,12 +13,13 @@ use crate::writer::compact_list;
 /// On one line, as the competitions print it.
 pub fn instantiation(reading: &Reading, solution: &Solution, status: Status) -> String {
     let model = &reading.model;
-    let name =
-        |declaration: &crate::reader::Declaration| match declaration.variables().len() == declaration.cell_count() {
-            _ if declaration.variables().len() == 0 => Vec::new(),
-            true => vec![format!("{}{}", declaration.name, "[]".repeat(declaration.dimensions.len()))],
-            false => compact_list(model, declaration.variables()),
-        };
+    let name = |declaration: &crate::reader::Declaration| match declaration.variables().len() {
+        0 => Vec::new(),
+        count if count == declaration.cell_count() => {
+            vec![format!("{}{}", declaration.name, "[]".repeat(declaration.dimensions.len()))]
+        }
+        _ => compact_list(model, declaration.variables()),
+    };
     let names = reading.declarations.all().iter().flat_map(name).join(" ");
     let values =
         model.variable_ids().map(|variable| model.value_text(variable, solution.values[variable.index()])).join(" ");
@@ -58,9 +59,11 @@ impl Results {
     pub fn value_lines(&self, reading: &Reading, most_cells: usize) -> Vec<String> {
         let Some(solution) = self.solution() else { return Vec::new() };
         let line = |declaration: &crate::reader::Declaration| {
-            let text = match declaration.variables().next().filter(|_| declaration.dimensions.is_empty()) {
-                Some(variable) => self.value_label(&reading.model, variable, solution.values[variable.index()]),
-                None => {
+            let text = match declaration.variables().next() {
+                Some(variable) if declaration.dimensions.is_empty() => {
+                    self.value_label(&reading.model, variable, solution.values[variable.index()])
+                }
+                _ => {
                     format!("= {}", array_text(&reading.model, declaration, &solution.values, most_cells))
                 }
             };

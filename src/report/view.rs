@@ -156,7 +156,8 @@ impl Places {
 
     fn of(&self, reading: &Reading, members: &[Vertex], most_names: usize) -> Place {
         let variable = VariableId(members.first().copied().unwrap_or(0));
-        let constraint = self.0[variable.index()].filter(|_| !reading.declarations.of(variable).dimensions.is_empty());
+        let constraint =
+            if !reading.declarations.of(variable).dimensions.is_empty() { self.0[variable.index()] } else { None };
         let span = constraint.map_or(reading.variable_span(variable), |id| reading.constraint_span(id));
         Place::new(reading, held(&reading.model, members, most_names), span)
     }
@@ -250,12 +251,14 @@ fn graph(reading: &Reading, structure: &Structure, conflict: &[ConstraintId], pl
 fn merged_bags(decomposition: &Decomposition, least: usize) -> Vec<(Vec<usize>, Vec<Vertex>)> {
     let mut groups =
         (0..decomposition.bags.len()).map(|bag| (vec![bag], decomposition.own_vertices(bag))).collect_vec();
-    for bag in (1..groups.len()).rev().filter(|_| least > 1) {
-        if groups[bag].1.len() < least {
-            let (bags, own) = std::mem::take(&mut groups[bag]);
-            let parent = &mut groups[decomposition.parents[bag].unwrap_or(0)];
-            parent.0.extend(bags);
-            parent.1.extend(own);
+    if least > 1 {
+        for bag in (1..groups.len()).rev() {
+            if groups[bag].1.len() < least {
+                let (bags, own) = std::mem::take(&mut groups[bag]);
+                let parent = &mut groups[decomposition.parents[bag].unwrap_or(0)];
+                parent.0.extend(bags);
+                parent.1.extend(own);
+            }
         }
     }
     groups.retain(|group| !group.0.is_empty());

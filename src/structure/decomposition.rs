@@ -112,12 +112,12 @@ impl Decomposition {
         let (mut result, mut positions) = (Self::default(), Vec::<usize>::new());
         for (index, bag) in self.bags.iter().enumerate() {
             let (parent, own) = (self.parents[index].map(|parent| positions[parent]), self.own_vertices(index));
-            match parent.filter(|_| bag.len() - own.len() > limit) {
-                Some(parent) => {
+            match parent {
+                Some(parent) if bag.len() - own.len() > limit => {
                     result.bags[parent].extend(own);
                     positions.push(parent);
                 }
-                None => {
+                _ => {
                     positions.push(result.bags.len());
                     result.bags.push(bag.clone());
                     result.parents.push(parent);

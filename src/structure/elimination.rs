@@ -63,7 +63,9 @@ impl Elimination {
             (0..self.graph.size).filter(|&v| !self.is_gone[v]).map(|v| entry(self, v)).collect();
         // An entry is never above its vertex's degree, so a rise is noticed when the entry comes up.
         let mut queued = self.degrees.clone();
-        while let Some(Reverse((degree, vertex))) = queue.pop().filter(|_| effort.spend(30)) {
+        while let Some(Reverse((degree, vertex))) = queue.pop()
+            && effort.spend(30)
+        {
             let vertex = vertex as usize;
             if self.is_gone[vertex] || degree as usize != queued[vertex] {
                 continue;
@@ -154,7 +156,9 @@ impl Elimination {
         for other in neighbours.iter().map(|&other| other as usize) {
             self.graph.join(other, &clique);
             self.degrees[other] = count(self.graph.row(other));
-            leaving.extend(Some(other).filter(|_| self.degrees[other] == neighbours.len()));
+            if self.degrees[other] == neighbours.len() {
+                leaving.push(other);
+            }
         }
         for gone in leaving {
             self.detach(gone);

@@ -47,7 +47,9 @@ impl IndependentSet {
             let Some(parent) = graph.neighbours(leaf).find(|&other| degrees[other as usize] > 0) else { continue };
             degrees[leaf as usize] = 0;
             degrees[parent as usize] -= 1;
-            leaves.extend(Some(parent).filter(|_| degrees[parent as usize] == 1));
+            if degrees[parent as usize] == 1 {
+                leaves.push(parent);
+            }
             peeled.push((leaf, parent));
         }
         for (vertex, parent) in peeled.into_iter().rev() {
@@ -77,8 +79,10 @@ pub fn clique_removal(graph: &PrimalGraph, effort: &mut Effort) -> Option<Vec<Ve
     let candidates = best.into_iter().chain(graph.vertices());
     let maximal = candidates.filter(|&vertex| {
         let is_free = !std::mem::replace(&mut is_blocked[vertex as usize], true);
-        for other in graph.neighbours(vertex).filter(|_| is_free) {
-            is_blocked[other as usize] = true;
+        if is_free {
+            for other in graph.neighbours(vertex) {
+                is_blocked[other as usize] = true;
+            }
         }
         is_free
     });
@@ -150,10 +154,14 @@ pub fn cycle_cutset(graph: &PrimalGraph) -> Vec<Vertex> {
         if std::mem::replace(&mut is_gone[vertex as usize], true) {
             continue;
         }
-        cutset.extend(Some(vertex).filter(|_| degrees[vertex as usize] > 1));
+        if degrees[vertex as usize] > 1 {
+            cutset.push(vertex);
+        }
         for &other in graph.narrow_neighbours(vertex).iter().filter(|&&other| !is_gone[other as usize]) {
             degrees[other as usize] -= 1;
-            leaves.extend(Some(other).filter(|_| degrees[other as usize] == 1));
+            if degrees[other as usize] == 1 {
+                leaves.push(other);
+            }
         }
     }
 }

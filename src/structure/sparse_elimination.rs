@@ -57,7 +57,9 @@ impl<'a> SparseGraph<'a> {
     /// width above the treewidth, and what is left is a minor (Bodlaender, Koster and van den Eijkhof).
     pub fn reduce(&mut self, lower: usize, effort: &mut Effort) {
         let (mut pending, mut is_pending) = (self.graph.vertices().rev().collect_vec(), vec![true; self.is_gone.len()]);
-        while let Some(vertex) = pending.pop().filter(|_| effort.spend(10)) {
+        while let Some(vertex) = pending.pop()
+            && effort.spend(10)
+        {
             is_pending[vertex as usize] = false;
             let around = &self.neighbours[vertex as usize];
             if !self.is_free(vertex) || around.len() > LARGEST_REDUCED_DEGREE {

@@ -31,7 +31,8 @@ impl Results {
         let (mut values, mut free) = (solution.values.clone(), Vec::new());
         for variable in model.variable_ids() {
             let (domain, constraints) = (&model.variable(variable).domain, &constraints_on[variable.index()]);
-            let objective = model.objective.as_ref().filter(|_| objective_scope.binary_search(&variable).is_ok());
+            let objective =
+                if objective_scope.binary_search(&variable).is_ok() { model.objective.as_ref() } else { None };
             let mut suits = |value| {
                 values[variable.index()] = value;
                 constraints.iter().all(|&id| spend(costs[id.index()]) && model.constraint(id).is_satisfied(&values))

@@ -235,7 +235,10 @@ impl Runner<'_> {
             return Ok(());
         };
         let is_proved = |outcome: &&Outcome| outcome.status == Status::Optimal && !outcome.is_unchecked;
-        if self.results.outcome.as_ref().filter(is_proved).is_none() {
+        let optimum = |results: &Results| {
+            results.optimum.or_else(|| results.outcome.as_ref().filter(is_proved)?.solution.as_ref()?.objective)
+        };
+        if optimum(&self.results).is_none() {
             let earlier = self.results.clone();
             self.solve(Depth::Quick)?;
             // A search that ends with less than was known must not take its place.
@@ -244,8 +247,7 @@ impl Runner<'_> {
                 self.results = earlier;
             }
         }
-        let proved = self.results.outcome.as_ref().filter(is_proved);
-        let Some(optimum) = proved.and_then(|outcome| outcome.solution.as_ref()?.objective) else { return Ok(()) };
+        let Some(optimum) = optimum(&self.results) else { return Ok(()) };
         let Some(better) = explain::better_than(&self.reading.model, optimum) else {
             self.results.notice = Some(Notice::InexplicableObjective);
             return Ok(());
@@ -287,7 +289,7 @@ impl Runner<'_> {
         let model = self.pinned(&self.results.pins).into_owned().excluding(seen.concat());
         let outcome = self.search(&model, &|_, _| {})?;
         if let Some(earlier) = self.results.outcome.as_ref().filter(|own| own.status == Status::Optimal) {
-            self.results.optimum = earlier.objective().filter(|_| !earlier.is_unchecked);
+            self.results.optimum = if !earlier.is_unchecked { earlier.objective() } else { None };
         }
         self.results.notice = Some(match outcome.status {
             Status::Unsat if outcome.is_unchecked => Notice::SaidToBeLastSolution { solver: outcome.solver.clone() },

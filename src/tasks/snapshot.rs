@@ -40,7 +40,7 @@ impl Snapshot {
         reading.model = self.reading.model.clone();
         let members =
             |reading: &Reading| reading.clusters.iter().map(|cluster| cluster.variables.clone()).collect::<Vec<_>>();
-        let structure = self.structure.clone().filter(|_| members(&reading) == members(&self.reading));
+        let structure = if members(&reading) == members(&self.reading) { self.structure.clone() } else { None };
         Self { structure, results: self.results.clone(), ..Self::new(reading, self.settings.clone()) }
     }
 

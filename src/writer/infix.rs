@@ -24,7 +24,7 @@ impl Infix<'_> {
     pub fn constraint(self, constraint: &Constraint) -> String {
         use Constraint::*;
         let (model, name) = (self.model, constraint.name());
-        let like = symbolic_term(model, constraint).filter(|_| !matches!(constraint, Extension { .. }));
+        let like = if !matches!(constraint, Extension { .. }) { symbolic_term(model, constraint) } else { None };
         let like = like.as_ref();
         let list = |list: &[Expression]| self.list(list, like);
         let tuple = |items: &[Expression]| match &self.items(items, like)[..] {
@@ -120,7 +120,23 @@ impl Infix<'_> {
             AllDifferent { list: items, .. } | AllEqual { list: items, .. } | Regular { list: items, .. } => {
                 format!("{name}({})", list(items))
             }
-            _ => {
+            AllDifferentMatrix { .. }
+            | LexMatrix { .. }
+            | Precedence { .. }
+            | NValuesLists { .. }
+            | ExtremumIndex { .. }
+            | Element { .. }
+            | ElementMatrix { .. }
+            | Channel { .. }
+            | ChannelValue { .. }
+            | Stretch { .. }
+            | NoOverlap { .. }
+            | BinPacking { .. }
+            | Knapsack { .. }
+            | Flow { .. }
+            | Circuit { .. }
+            | Soft(_)
+            | Unread { .. } => {
                 let scope = constraint.scope().into_iter().map(Expression::from).collect_vec();
                 format!("{} on {}", if matches!(constraint, Soft(_)) { "cost" } else { name }, list(&scope))
             }

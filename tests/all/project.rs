@@ -43,6 +43,7 @@ fn imports_flow_one_way() {
             .unwrap_or(project(&format!("src/{layer}.rs")));
         for path in sources(&folder).into_iter().filter(|path| !path.ends_with("tests.rs")) {
             let text = std::fs::read_to_string(&path).unwrap();
+            let text = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             for used in
                 text.split("crate::").skip(1).filter_map(|rest| rest.split(|c: char| !c.is_alphanumeric()).next())
             {

@@ -98,10 +98,11 @@ class Files:
             path = getattr(module, "__dict__", {}).get("__file__")
             if isinstance(path, str) and self.is_users(os.path.abspath(path)):
                 self.note_reading(os.path.abspath(path))
-        changed = self.written | dict.fromkeys(os.path.dirname(path) for path in self.written)
+        for folder in self.read.keys() & {os.path.dirname(path) for path in self.written}:
+            self.read[folder] = checksum(folder)
         # JSON cannot hold a name that is no Unicode.
-        names = [path for path in self.read if path not in changed and path.encode(errors="replace").decode() == path]
-        return [{"path": path, "checksum": self.read[path]} for path in names]
+        names = [path for path in self.read if path.encode(errors="replace").decode() == path]
+        return [{"path": path, "checksum": self.read[path]} for path in names if path not in self.written]
 
     def close_all(self) -> list[str]:
         """As Python would at its exit. Gives the paths of those that the model was writing."""
@@ -127,11 +128,13 @@ class Files:
                         return path
         return None
 
-    def put_back_if_empty(self, path: str) -> bool:
-        """Tells whether it is again as it was before the run."""
+    def put_back(self, path: str, *, only_if_empty: bool = False) -> bool:
+        """Tells whether it is again as it was before the run. A new file that holds something stays."""
         self.is_busy = True
         try:
-            if path not in self.earlier or os.path.getsize(path) > 0:
+            if path not in self.earlier:
+                return False
+            if os.path.getsize(path) > 0 and (only_if_empty or not self.earlier[path]):
                 return False
             if copy := self.earlier[path]:
                 shutil.copyfile(copy, path)

@@ -9,6 +9,7 @@ import json
 import linecache
 import os
 import re
+import signal
 import sys
 from collections.abc import Callable
 from types import ModuleType, TracebackType
@@ -24,10 +25,6 @@ from .trace import Trace, compile_model
 MOST_WARNINGS = 100
 #: Of the different warnings that one expression gets.
 MOST_ON_ONE_SITE = 3
-
-
-class Stopped(BaseException):
-    """Unwinds the model once its trace has been sent."""
 
 
 class Run:
@@ -77,11 +74,10 @@ class Run:
         self.compile_to = compilation.compile
 
         def stop(*_: object, **__: object) -> NoReturn:
-            if self.answer.closed:  # The model has caught the first `Stopped`.
-                os._exit(0)
             self.tell_of_stop()
             self.finish()
-            raise Stopped
+            # Unwinding would run the model's `finally` and `except`, which may write an answer that it never got.
+            os._exit(0)
 
         compilation.compile = staticmethod(stop)
         compilation.stop_for_xcsp_ls = staticmethod(stop)
@@ -95,9 +91,15 @@ class Run:
         line = f" on line {(origin.call or origin.site).region.line}" if origin else ""
         sentences = [f"The model was stopped{line}, where it first solves or compiles: the rest of it was not run"]
         for path in unfinished:
-            state = "is left as it was before" if self.files.put_back_if_empty(path) else "is left unfinished"
+            state = "is left as it was before" if self.files.put_back(path) else "is left unfinished"
             sentences.append(f"It was writing {os.path.basename(path)}, which {state}")
         self.trace.remark("stopped", ". ".join(sentences), origin)
+
+    def give_up(self, *_: object) -> NoReturn:
+        """At the time limit, or when the user stops the run."""
+        for path in self.files.close_all():
+            self.files.put_back(path)
+        os._exit(1)
 
     def execute(self) -> None:
         module = ModuleType("__main__")
@@ -132,7 +134,7 @@ class Run:
         if not self.answer.closed:
             self.trace.remark("error", messages.for_error(error, self.main, self.python_setting), self.origin_of(error))
             for path in self.files.close_all():
-                self.files.put_back_if_empty(path)
+                self.files.put_back(path, only_if_empty=True)
             self.send(None)
 
     def send(self, instance: str | None) -> None:
@@ -189,6 +191,7 @@ def main(request: dict[str, Any], scratch_folder: str) -> NoReturn:
     run.silence()
     when_pycsp3_is_imported(run.take_over_pycsp3)
     run.files.watch()
+    signal.signal(signal.SIGTERM, run.give_up)
     if misreading:
         run.fail(misreading)
     else:

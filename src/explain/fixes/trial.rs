@@ -320,7 +320,11 @@ impl Trial {
         let is_outside =
             |&(variable, value): &(_, Value)| !bench.setting.model.variable(variable).domain.contains(value);
         let outside = model.variable_ids().zip(solution.iter().copied()).filter(is_outside).map(|(_, value)| value);
-        let used = outside.max_by_key(|used| used.abs_diff(self.old())).filter(|_| self.candidate.number.end.is_some());
+        let used = if self.candidate.number.end.is_some() {
+            outside.max_by_key(|used| used.abs_diff(self.old()))
+        } else {
+            None
+        };
         Finding::Holds(used.unwrap_or(value), solution)
     }
 

@@ -225,8 +225,8 @@ impl Context<'_> {
         let (all, typed, model) =
             (self.reading.names_in(namespace), self.reading.source().slice(self.word), &self.reading.model);
         let is_crowded = all.len() > MOST_NAMES;
-        let name = |name: &str| match self.reading.declarations.get(name).filter(|_| namespace == Namespace::Variable) {
-            Some(declaration) => {
+        let name = |name: &str| match self.reading.declarations.get(name) {
+            Some(declaration) if namespace == Namespace::Variable => {
                 let domain = declaration
                     .variables()
                     .next()
@@ -243,7 +243,7 @@ impl Context<'_> {
                     )
                 }
             }
-            None => self.item(name, CompletionKind::Value, ""),
+            _ => self.item(name, CompletionKind::Value, ""),
         };
         all.into_iter().filter(|name| !is_crowded || name.starts_with(typed)).take(MOST_NAMES).map(name).collect()
     }

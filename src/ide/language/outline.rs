@@ -113,7 +113,10 @@ pub fn enclosing_spans(reading: &Reading, offset: usize) -> Vec<Span> {
 
 /// The names in an element's two tags, when the cursor is on one and they are alike.
 pub fn linked_names(reading: &Reading, offset: usize) -> Option<[Span; 2]> {
-    let element = reading.tree.element_at(offset).filter(|_| reading.format.is_some())?;
+    if reading.format.is_none() {
+        return None;
+    }
+    let element = reading.tree.element_at(offset)?;
     let names = [element.name_span(), element.end_name_span()?];
     (names.iter().any(|name| name.touches(offset)) && reading.source().slice(names[1]) == element.name())
         .then_some(names)

@@ -20,7 +20,10 @@ struct Formatter<'a> {
 
 /// Nothing while the XML has errors, since then the nesting is a guess.
 pub fn format(reading: &Reading, indent: &str) -> Vec<Edit> {
-    let Some(root) = reading.tree.root().filter(|_| reading.format.is_some() && reading.tree.errors.is_empty()) else {
+    if reading.format.is_none() || !reading.tree.errors.is_empty() {
+        return Vec::new();
+    }
+    let Some(root) = reading.tree.root() else {
         return Vec::new();
     };
     let line_break = reading.source().line_break();
@@ -77,7 +80,9 @@ impl Formatter<'_> {
         let (before, after) = (Span::new(inside.start(), start), Span::new(start + filled.len(), inside.end()));
         if !filled.contains(self.line_end) && !self.reading.source().slice(before).contains(self.line_end) {
             let padding = if self.reading.format == Some(Format::Xcsp3) { " " } else { "" };
-            return [before, after].into_iter().for_each(|blank| self.replace(blank, padding));
+            self.replace(before, padding);
+            self.replace(after, padding);
+            return;
         }
         let inner = self.indent.repeat(depth + 1);
         self.replace(before, &format!("{}{inner}", self.line_break));

@@ -91,7 +91,7 @@ fn renaming(element: Element, name: &str, message: String) -> Advice {
 
 fn misnamed(reading: &Reading, element: Element) -> Option<Advice> {
     let (written, allowed) = (element.name(), schema::children_of(element.parent_name()));
-    let text = reading.written_text(element).map(|(_, text)| text).filter(|_| !element.has_children());
+    let text = if !element.has_children() { reading.written_text(element).map(|(_, text)| text) } else { None };
     if matches!(written, "limit" | "capacity") && matches!(element.parent_name(), "cumulative" | "binPacking") {
         let condition = format!("<condition> (le,{}) </condition>", text?);
         return Some(Advice::rewriting("The capacity is a condition", element.span(), condition));
@@ -164,6 +164,9 @@ pub fn loose_text(reading: &Reading, around: Element, span: Span) -> Option<Advi
     if let Some(remark) = text.strip_prefix("//").or(text.strip_prefix(['#', '%'])) {
         return Some(Advice::rewriting("XML has its own comments", span, comment(remark.trim())));
     }
-    let (_, call) = formula::read(reading, text).filter(|_| matches!(around.name(), "constraints" | "block"))?;
+    if !matches!(around.name(), "constraints" | "block") {
+        return None;
+    }
+    let (_, call) = formula::read(reading, text)?;
     Some(Advice::rewriting("An expression needs its element", span, format!("<intension> {call} </intension>")))
 }

@@ -110,7 +110,10 @@ impl<'a> Parser<'a> {
         for (opening, closing, name) in [("(", ")", ""), ("|", "|", "abs")] {
             if self.eat(opening) {
                 self.note_infix();
-                let inside = self.level(0).filter(|_| self.eat(closing))?;
+                let inside = self.level(0)?;
+                if !self.eat(closing) {
+                    return None;
+                }
                 return Some(if name.is_empty() { inside } else { format!("{name}({inside})") });
             }
         }
@@ -156,7 +159,10 @@ impl<'a> Parser<'a> {
             written += indexes;
         }
         // In a formula `x[2-1]` is no range.
-        let reference = notation::reference(self.reading, &written).filter(|_| !written.contains('-'))?;
+        if written.contains('-') {
+            return None;
+        }
+        let reference = notation::reference(self.reading, &written)?;
         if reference != written {
             self.rule.get_or_insert(notation::INDEX_RULE);
         }

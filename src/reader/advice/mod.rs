@@ -61,7 +61,7 @@ impl Reading {
         let is_accident = element.is_broken() && super::xcsp3::schema::describe(element.name()).is_none();
         let element = if is_accident { element.parent()? } else { element };
         if element.start_tag().contains(finding.span) {
-            return elements::advice(self, element, finding).filter(|_| !element.is_broken());
+            return if !element.is_broken() { elements::advice(self, element, finding) } else { None };
         }
         if finding.code == Code::Misplaced {
             return elements::loose_text(self, element, finding.span);

@@ -21,7 +21,9 @@ pub fn removal_edits(reading: &Reading, elements: &[Element]) -> (Vec<Span>, Vec
             continue;
         }
         spans.extend(siblings.iter().map(|element| element.span()));
-        if let Some(count) = count_attribute(parent).filter(|_| reading.format == Some(Format::Xcsp2)) {
+        if let Some(count) = count_attribute(parent)
+            && reading.format == Some(Format::Xcsp2)
+        {
             recounts.push(Edit::replace(count.value_span, left.to_string()));
         }
     }

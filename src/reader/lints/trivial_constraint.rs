@@ -120,7 +120,8 @@ impl Judge<'_> {
 
     /// Only over plain variables and constants, which are never undefined.
     fn by_bounds(&self, sum: &WeightedSum) -> Option<bool> {
-        let bounds = |term: &Expression| self.model.bounds(term).filter(|_| !matches!(term, Expression::Call(..)));
+        let bounds =
+            |term: &Expression| if !matches!(term, Expression::Call(..)) { self.model.bounds(term) } else { None };
         let (mut low, mut high) = (0, 0);
         for (position, term) in sum.list.iter().enumerate() {
             let factor = sum.coefficients.get(position).map_or(Some((1, 1)), bounds)?;

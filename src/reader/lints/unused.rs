@@ -68,7 +68,10 @@ pub fn definitions(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
 impl Reading {
     /// The domains, relations, predicates and functions of XCSP 2.x to which nothing refers, with their names.
     pub fn unused_definitions(&self) -> Vec<(Element<'_>, Span)> {
-        let Some(root) = self.tree.root().filter(|_| self.format == Some(Format::Xcsp2)) else { return Vec::new() };
+        if self.format != Some(Format::Xcsp2) {
+            return Vec::new();
+        }
+        let Some(root) = self.tree.root() else { return Vec::new() };
         let members = root.children().flat_map(Element::children);
         let text = |span| match self.token_text(span) {
             Cow::Borrowed(text) => Cow::Borrowed(text.trim()),

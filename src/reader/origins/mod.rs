@@ -196,7 +196,10 @@ impl Reading {
         let made = |element: Element| origins.elements.get(&element.span().start());
         let Some(made) = inner.ancestors().find_map(made) else {
             // A block begins where its first constraint does.
-            let first = inner.descendants().find_map(made).filter(|_| Some(inner) != self.tree.root())?;
+            if Some(inner) == self.tree.root() {
+                return None;
+            }
+            let first = inner.descendants().find_map(made)?;
             return Some(Origin { bindings: Vec::new(), ..first.origin.clone() });
         };
         let pieces = self.clue_positions(inner, span).and_then(|range| made.pieces.get(range)).unwrap_or(&made.pieces);

@@ -66,7 +66,9 @@ impl Reading {
             .iter()
             .any(|global| reference.to_ascii_lowercase().replace('_', "") == format!("global:{global}"));
         let last = numbers.iter_mut().max_by_key(|number| number.span);
-        if let Some(limit) = last.filter(|_| ends_in_limit) {
+        if let Some(limit) = last
+            && ends_in_limit
+        {
             let after = self.source().slice(Span::new(limit.span.end(), constraint.span().end()));
             if !after.contains([']', '}']) {
                 limit.section = "condition".to_owned();

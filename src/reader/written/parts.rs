@@ -65,7 +65,10 @@ impl Reading {
     fn part_items(&self, part: &Part, mut element: Element, row: &Row) -> Vec<WrittenItem> {
         let (mut path, mut constraint) = (&part.path[..], self.model.constraint(part.owner));
         while let ([Piece::Operand(position), rest @ ..], Constraint::And(operands)) = (path, constraint) {
-            let Some(child) = element.children().nth(*position).filter(|_| element.name() == "and") else { break };
+            if element.name() != "and" {
+                break;
+            }
+            let Some(child) = element.children().nth(*position) else { break };
             path = rest;
             constraint = &operands[*position];
             element = child;

@@ -138,20 +138,15 @@ fn read_scope(attribute: Attribute, out: &mut Assembly) -> Read<List> {
 
 /// A relation with no tuple fits any scope: then this is its empty table of the right arity.
 fn fitted(table: &Table, scope: &List, written: Attribute) -> Read<Option<Table>> {
-    match table.arity == scope.len() {
-        true => Ok(None),
-        false if table.cells.is_empty() && !scope.is_empty() => {
-            Ok(Some(Table { arity: scope.len(), cells: Vec::new() }))
-        }
-        false => {
-            let message = format!(
-                "This scope has {}, but the relation's tuples have {}",
-                counted(scope.len(), "variable"),
-                table.arity
-            );
-            fail(Code::ArgumentCount, written.value_span, message)
-        }
+    if table.arity == scope.len() {
+        return Ok(None);
     }
+    if table.cells.is_empty() && !scope.is_empty() {
+        return Ok(Some(Table { arity: scope.len(), cells: Vec::new() }));
+    }
+    let message =
+        format!("This scope has {}, but the relation's tuples have {}", counted(scope.len(), "variable"), table.arity);
+    fail(Code::ArgumentCount, written.value_span, message)
 }
 
 /// The parameters decide what is constrained, but other tools go by the scope.

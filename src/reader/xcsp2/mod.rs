@@ -134,16 +134,16 @@ impl Costs {
     /// `None` is a cost that forbids.
     fn scan(self, scanner: &mut Scanner) -> Read<Option<Value>> {
         let start = scanner.start();
-        let sense = match scanner.eat_text("-infinity") {
-            true => Sense::Maximize,
-            false if scanner.eat_text("infinity") || scanner.eat_text("+infinity") => Sense::Minimize,
-            false => {
-                let cost = scanner.expect_integer()?;
-                if scanner.here() == Some(b'.') {
-                    return Err(unsupported(scanner.span_from(start), "A cost that is not an integer").into());
-                }
-                return Ok(self.capped(cost));
+        let sense = if scanner.eat_text("-infinity") {
+            Sense::Maximize
+        } else if scanner.eat_text("infinity") || scanner.eat_text("+infinity") {
+            Sense::Minimize
+        } else {
+            let cost = scanner.expect_integer()?;
+            if scanner.here() == Some(b'.') {
+                return Err(unsupported(scanner.span_from(start), "A cost that is not an integer").into());
             }
+            return Ok(self.capped(cost));
         };
         if sense == self.sense {
             Ok(None)

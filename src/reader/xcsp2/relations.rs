@@ -33,7 +33,9 @@ pub fn read(element: Element, rules: Costs, out: &mut Assembly) -> Read<Definiti
         "conflicts" => Polarity::Conflicts,
         _ => return fail(Code::BadValue, semantics.value_span, "`semantics` is supports, conflicts or soft"),
     };
-    if let Some(default) = element.attribute("defaultCost").filter(|_| semantics.value() != "soft") {
+    if let Some(default) = element.attribute("defaultCost")
+        && semantics.value() != "soft"
+    {
         out.report(without_effect(default));
     }
     let stored = match out.memory.tables.get(&element.span()) {

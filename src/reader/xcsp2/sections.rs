@@ -44,8 +44,10 @@ pub fn members<'a>(root: Element<'a>, kind: &'static str, out: &mut Assembly<'a>
         }
     }
     // Constraints are checked as they are read, so that unchanged ones need not be.
-    for &member in members.iter().filter(|_| kind != "constraint") {
-        check_attributes(member, out);
+    if kind != "constraint" {
+        for &member in members.iter() {
+            check_attributes(member, out);
+        }
     }
     members
 }

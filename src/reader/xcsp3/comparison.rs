@@ -65,7 +65,9 @@ impl<'a> Reader<'a, '_> {
                 }
             }
         };
-        if let Some(lengths) = element.child("lengths").filter(|_| is_on_lists) {
+        if let Some(lengths) = element.child("lengths")
+            && is_on_lists
+        {
             return fail(Code::Misplaced, lengths.name_span(), "`<lengths>` goes with a single list");
         }
         if let Some(matrix) = element.child("matrix") {

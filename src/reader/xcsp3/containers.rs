@@ -121,7 +121,9 @@ impl<'a> Reader<'a, '_> {
             self.arguments = Some(Arguments { row: Row::new(parameters.collect(), row.span), rest: 0 });
             template.body = Some(Arc::new(self.function(element)?));
         }
-        if let Some(body) = template.body.clone().filter(|_| can_share) {
+        if let Some(body) = template.body.clone()
+            && can_share
+        {
             self.out.spend_terms(element.span().len() / SHARED_BYTES_PER_ITEM, row.span)?;
             return Ok(Constraint::Intension(Predicate { body, arguments: self.terms(row.items, element)? }));
         }

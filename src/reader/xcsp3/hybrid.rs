@@ -129,7 +129,9 @@ fn membership(column: &Expression, label: &Label) -> Expression {
         joined(Operator::And, above.into_iter().chain(below).collect())
     };
     // Symbols have no order, so they are listed.
-    if let Some(symbols) = label.operand.values().filter(|_| label.operand.is_symbolic()) {
+    if let Some(symbols) = label.operand.values()
+        && label.operand.is_symbolic()
+    {
         let operator = if label.values == symbols { Operator::In } else { Operator::NotIn };
         return Expression::call(operator, [column.clone()].into_iter().chain(symbols.values().map(Expression::from)));
     }

@@ -118,7 +118,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn check_type(&mut self, root: Element<'a>) {
-        let Some(kind) = root.attribute("type").filter(|_| !root.is_broken()) else { return };
+        if root.is_broken() {
+            return;
+        }
+        let Some(kind) = root.attribute("type") else { return };
         let (wanted, has) = if root.child("objectives").is_some() { ("COP", "an") } else { ("CSP", "no") };
         if !["CSP", "COP"].contains(&kind.value()) {
             self.out.leave_out(unsupported(kind.value_span, "A type other than CSP and COP"));

@@ -135,7 +135,9 @@ impl<'a> Reader<'a, '_> {
         let content = args.content();
         let (mut scanner, mut row) = (Scanner::new(&content), Row::new(Vec::new(), args.span()));
         let may_have_tail = content.is_plain() && self.out.model.symbols.is_empty();
-        if let Some(rest) = rest.filter(|_| may_have_tail) {
+        if let Some(rest) = rest
+            && may_have_tail
+        {
             self.items_up_to(rest, &mut scanner, &mut row.items)?;
             if row.items.len() == rest && scanner.rest().len() > LONG_TAIL_BYTES {
                 let span = content.span_of(scanner.start(), content.text().len());

@@ -66,7 +66,10 @@ pub(super) fn check_constraint(element: Element, out: &mut Assembly) -> Read<()>
 /// Its attributes and its children are known, and it does not mix children with text.
 pub(super) fn check_shape(element: Element, out: &mut Assembly) -> Read<()> {
     check_attributes(element, out)?;
-    let Some(info) = describe(element.name()).filter(|_| element.has_children()) else { return Ok(()) };
+    if !element.has_children() {
+        return Ok(());
+    }
+    let Some(info) = describe(element.name()) else { return Ok(()) };
     let mut seen = Vec::new();
     for child in element.children() {
         let name = child.name();
@@ -80,7 +83,9 @@ pub(super) fn check_shape(element: Element, out: &mut Assembly) -> Read<()> {
         }
         check_shape(child, out)?;
     }
-    if let Some(list) = element.child("list").filter(|_| seen.contains(&"matrix")) {
+    if let Some(list) = element.child("list")
+        && seen.contains(&"matrix")
+    {
         return fail(Code::Misplaced, list.name_span(), "Give a list or a matrix, not both");
     }
     check_no_text(element, out)

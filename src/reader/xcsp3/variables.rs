@@ -261,7 +261,9 @@ impl<'a> VariableReader<'a, '_> {
 
 /// `None` if it does not say. A `<domain>` has the type of its array.
 fn declared_kind(element: Element) -> Read<Option<VariableKind>> {
-    if let Some(array) = element.parent().filter(|_| element.name() == "domain") {
+    if let Some(array) = element.parent()
+        && element.name() == "domain"
+    {
         return Ok(declared_kind(array)?.or(Some(VariableKind::Integer)));
     }
     match element.attribute("type") {

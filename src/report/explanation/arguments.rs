@@ -111,10 +111,14 @@ impl Wording<'_> {
                 format!("{} counts come to at least {least}, but their limits add up to {most}", all.len())
             }
             _ if weights.len() == 1 && !*keeps_sides && !*uses_distinctness => return None,
-            _ if weights.len() == 1 && is_plain && *keeps_sides => match is_reversed {
-                true => format!("{} is at most {most}, but must be at least {least}", self.left_side(parts)?),
-                false => format!("{} is at least {least}, but the limit is {most}", self.left_side(parts)?),
-            },
+            _ if weights.len() == 1 && is_plain && *keeps_sides => {
+                let sum = self.left_side(parts)?;
+                if *is_reversed {
+                    format!("{sum} is at most {most}, but must be at least {least}")
+                } else {
+                    format!("{sum} is at least {least}, but the limit is {most}")
+                }
+            }
             _ => {
                 let weighing = match weights.len() {
                     _ if is_plain => String::new(),

@@ -116,7 +116,9 @@ fn repeat_remark(reading: &Reading, fix: &NumberFix, number: Span) -> String {
     let Subject::Part { part, .. } = &fix.subject else { return String::new() };
     let after = reading.source().text()[number.end()..].strip_prefix('x').unwrap_or_default();
     match after.split(|c: char| !c.is_ascii_digit()).next().and_then(|digits| digits.parse::<usize>().ok()) {
-        Some(count @ 2..) if matches!(part.constraint, Constraint::Instantiation { .. }) => {
+        Some(count @ 2..)
+            if reading.origins.is_none() && matches!(part.constraint, Constraint::Instantiation { .. }) =>
+        {
             format!(", with all {count} that are written as {}x{count}", fix.old)
         }
         _ => String::new(),

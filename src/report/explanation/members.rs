@@ -220,7 +220,9 @@ impl Wording<'_> {
     pub fn domain_name(self, variables: &[VariableId]) -> String {
         let reading = self.reading;
         let shared = reading.written_domains(&variables[..1]).pop().and_then(|domain| domain.element.text_of("name"));
-        if let Some(name) = shared.filter(|_| variables.len() > 1) {
+        if let Some(name) = shared
+            && variables.len() > 1
+        {
             return format!("the domain {name}");
         }
         let mut names = Vec::new();

@@ -57,7 +57,8 @@ impl Section {
     pub(super) fn of_members(reading: &Reading, title: &str, members: &[Member], unlisted: usize) -> Option<Self> {
         let mut entries = Vec::new();
         for (position, member) in members.iter().enumerate() {
-            let note = member.note.clone().filter(|_| position == 0 || members[position - 1].note != member.note);
+            let note =
+                if position == 0 || members[position - 1].note != member.note { member.note.clone() } else { None };
             entries.push(Entry { note, ..Entry::at(member.label.clone(), &member.whereabouts(reading)) });
         }
         if unlisted > 0 {

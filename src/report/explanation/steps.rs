@@ -195,10 +195,12 @@ impl<'a> Writer<'a, '_> {
             });
         }
         // Where no case was tried, the parts that are most numerous.
-        let (verb, blamed): (_, Vec<usize>) = match failures.is_empty() {
-            true => ("They are tied together by", (0..all.len()).collect()),
-            false if split.is_empty() => ("It ends in a contradiction with", failures),
-            false => ("The cases that were tried fail at", failures),
+        let (verb, blamed): (_, Vec<usize>) = if failures.is_empty() {
+            ("They are tied together by", (0..all.len()).collect())
+        } else if split.is_empty() {
+            ("It ends in a contradiction with", failures)
+        } else {
+            ("The cases that were tried fail at", failures)
         };
         let by_kind = blamed.into_iter().into_group_map_by(|&part| self.kinds[part]).into_values();
         for alike in by_kind.sorted_by_key(|alike| (std::cmp::Reverse(alike.len()), alike[0])).take(3) {

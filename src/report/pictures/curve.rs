@@ -31,7 +31,10 @@ impl Curve {
     pub fn new(model: &Model, results: &Results) -> Option<Self> {
         let outcome = results.outcome.as_ref()?;
         let (sense, history) = (model.objective.as_ref()?.sense, &outcome.history);
-        let last = history.last().filter(|_| outcome.solution.is_some() || results.is_running)?;
+        if !(outcome.solution.is_some() || results.is_running) {
+            return None;
+        }
+        let last = history.last()?;
         let step = history.len().div_ceil(MOST_POINTS);
         let mut points: Vec<_> = history.iter().rev().step_by(step).map(Point::new).collect();
         points.reverse();

@@ -38,7 +38,7 @@ impl<'a> Scene<'a> {
         let solution = results.answering_solution().or(results.solution());
         let explanation = results.shown_explanation();
         // A refused question leaves the solution in view, with the conflict marked on it.
-        let refutation = results.refutation().filter(|_| solution.is_none());
+        let refutation = if solution.is_none() { results.refutation() } else { None };
         let asked = results.question.as_ref().map(|question| question.pin);
         Self {
             reading,

@@ -76,8 +76,9 @@ pub fn add_all(scene: &Scene, gallery: &mut Gallery) {
         }
     }
     gallery.leave_out(all.count(), "more resource");
-    let arrays = sources.iter().filter(|source| source.ends_with(']')).unique().collect_vec();
-    schedule.axis = listed(arrays, 3);
+    if sources.iter().all(|source| source.ends_with(']')) {
+        schedule.axis = listed(sources.iter().unique(), 3);
+    }
     if !schedule.lanes.is_empty() {
         gallery.pictures.push(Picture::Schedule(schedule.trimmed()));
     }

@@ -85,7 +85,9 @@ impl Structure {
         });
         let mut shown = shown.collect_vec();
         let others = shape.disconnected.len() - shown.len();
-        if let Some(last) = shown.last_mut().filter(|_| others > 0) {
+        if let Some(last) = shown.last_mut()
+            && others > 0
+        {
             last.message += &format!(
                 ". In all, {} of {} fall apart and {} hurt",
                 grouped(shape.disconnected.len()),
@@ -131,7 +133,9 @@ impl Structure {
             shown.push(Diagnostic { related, ..Diagnostic::new(code, place(reading, &cluster.variables), message) });
         }
         let others = count - shown.len();
-        if let Some(last) = shown.last_mut().filter(|_| others > 0) {
+        if let Some(last) = shown.last_mut()
+            && others > 0
+        {
             last.message += &format!("; and {}", counted(others, "more cluster"));
         }
         shown

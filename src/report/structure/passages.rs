@@ -13,9 +13,9 @@ impl Passage {
             own.flat_map(|around| ["note", "id", "name", "class"].map(|key| around.attribute(key))).flatten().next();
         match title {
             Some(title) => format!("the {} “{}”", element.name(), shortened(title.content().text(), length.most(50))),
-            None => match element.children().next().filter(|_| element.name() == "group") {
-                Some(template) => format!("the group of `{}`", template.name()),
-                None => format!("the {}", element.name()),
+            None => match element.children().next() {
+                Some(template) if element.name() == "group" => format!("the group of `{}`", template.name()),
+                _ => format!("the {}", element.name()),
             },
         }
     }

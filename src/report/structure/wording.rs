@@ -64,7 +64,10 @@ impl Shape {
 
     /// `None` if it says nothing that the treewidth does not.
     pub(super) fn hypertree_sentence(&self) -> Option<String> {
-        let (lower, upper) = self.hypertree_width().filter(|_| self.has_wide_scopes())?;
+        if !self.has_wide_scopes() {
+            return None;
+        }
+        let (lower, upper) = self.hypertree_width()?;
         Some(match upper {
             1 => "Hypertree width 1: the constraints are acyclic".to_owned(),
             _ => format!(
@@ -164,7 +167,9 @@ impl Structure {
             shape.graph.degree(vertex),
             counted(largest, "variable")
         )];
-        if let Some((index, bag)) = holding.iter().rev().max_by_key(|(_, bag)| bag.len()).filter(|_| largest > 1) {
+        if let Some((index, bag)) = holding.iter().rev().max_by_key(|(_, bag)| bag.len())
+            && largest > 1
+        {
             lines.push(format!("Bag {} holds {}", index + 1, held(model, bag, 5)));
         }
         let clusters = self.clustering.as_ref().map_or(&[][..], |clustering| clustering.in_use());

@@ -218,7 +218,7 @@ impl Search<'_> {
             };
             candidates = candidates.into_iter().find(in_triangle).into_iter().collect();
         }
-        let next = candidates.first().filter(|_| self.members.len() < LARGEST_CLUSTER);
+        let next = if self.members.len() < LARGEST_CLUSTER { candidates.first() } else { None };
         next.map(|&vertex| self.add(vertex, effort)).is_some()
     }
 

@@ -82,7 +82,9 @@ impl Partition {
             for &other in touched.iter().skip(1) {
                 graph.links.entry([touched[0], other]).or_default().push(id);
             }
-            graph.closers.extend(Some(id).filter(|_| touched.len() > 2));
+            if touched.len() > 2 {
+                graph.closers.push(id);
+            }
         }
         let mut trees = UnionFind::new(self.clusters.len());
         for (ends, constraints) in graph.links.iter().sorted_by_key(|link| Reverse(link.1.len())) {

@@ -62,7 +62,10 @@ impl<'a> Coverer<'a> {
         let mut is_covered = vec![false; bag.len()];
         let mut cover = Vec::new();
         for (position, &vertex) in bag.iter().enumerate() {
-            let Some(&number) = self.scopes_of[vertex as usize].first().filter(|_| !is_covered[position]) else {
+            if is_covered[position] {
+                continue;
+            }
+            let Some(&number) = self.scopes_of[vertex as usize].first() else {
                 continue;
             };
             cover.push(number);

@@ -22,9 +22,9 @@ pub fn split(mut graph: Matrix, names: &[Vertex], effort: &mut Effort) -> Vec<Pi
     let (mut groups, mut group_of) = (Vec::<Vec<usize>>::new(), Vec::<usize>::new());
     for bag in 0..whole.bags.len() {
         let separator = whole.separator(bag);
-        match whole.parents[bag].filter(|_| !is_safe(&graph, &separator, effort)) {
-            Some(parent) => group_of.push(group_of[parent]),
-            None => {
+        match whole.parents[bag] {
+            Some(parent) if !is_safe(&graph, &separator, effort) => group_of.push(group_of[parent]),
+            _ => {
                 graph.add_clique(&separator);
                 group_of.push(groups.len());
                 groups.push(Vec::new());

@@ -158,14 +158,18 @@ impl Shape {
     /// `report` sees each improvement of the bounds.
     pub fn tightened(&self, effort: u64, seed: u64, budget: &Budget, report: &mut dyn FnMut(&Treewidth)) -> Self {
         let mut shape = self.clone();
-        if let Some(hypertree) = shape.hypertree.as_mut().filter(|_| self.has_wide_scopes()) {
+        if let Some(hypertree) = shape.hypertree.as_mut()
+            && self.has_wide_scopes()
+        {
             let share = (effort / 4).min(Method::FULL_EFFORT / 2);
             Arc::make_mut(hypertree).tighten(&self.graph, seed, &mut Effort::new(share, &budget.with_time_share(0.3)));
         }
         let mut bounds = self.treewidth.clone();
         bounds.tighten(&self.graph, effort, budget, seed, report);
         let entries = bounds.decomposition.bags.iter().map(Vec::len).sum::<usize>();
-        if let Some(hypertree) = shape.hypertree.as_mut().filter(|_| entries <= MOST_COVERED_ENTRIES) {
+        if let Some(hypertree) = shape.hypertree.as_mut()
+            && entries <= MOST_COVERED_ENTRIES
+        {
             // The treewidth takes all of a time limit, and this takes a few milliseconds.
             let unlimited = Budget::unlimited();
             Arc::make_mut(hypertree).follow(&self.graph, &bounds, &mut Effort::new(QUICK_EFFORT / 10, &unlimited));

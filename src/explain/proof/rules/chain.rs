@@ -54,7 +54,10 @@ pub fn find(links: &[Link], view: &View, work: &mut u64) -> Option<Vec<Link>> {
                 last_pushed = Some(link.to);
             }
         }
-        let Some(last) = last_pushed.filter(|_| *work < most_work) else { break };
+        if *work >= most_work {
+            break;
+        }
+        let Some(last) = last_pushed else { break };
         let chain = chain_to(last, &pushed);
         if is_circle(&chain) {
             return Some(chain).filter(|chain| chain.len() > 1 && argument(chain, view).is_some());

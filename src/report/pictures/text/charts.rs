@@ -72,7 +72,7 @@ impl Drawing {
         let top = self.lines.len();
         for (position, lane) in schedule.lanes.iter().enumerate() {
             let is_repeated = position > 0 && schedule.lanes[position - 1].heading.note == lane.heading.note;
-            let note = lane.heading.note.clone().filter(|_| !is_repeated);
+            let note = if !is_repeated { lane.heading.note.clone() } else { None };
             self.add_lane(lane, &Heading { note, ..lane.heading.clone() }, scale);
         }
         if self.lines.len() - top > MOST_ROWS {
@@ -241,9 +241,9 @@ fn share(amount: Value, whole: Value, parts: usize) -> usize {
 
 /// `s[2][10]`, or else `2,10`, or else nothing: a part of an index would be another index.
 fn fitted_name(item: &Item, room: usize) -> String {
-    let indexes = match item.name.split_once('[').filter(|_| !item.is_expression) {
-        Some((_, indexes)) => indexes.trim_end_matches(']').replace("][", ","),
-        None => shortened(&item.name, room.saturating_sub(1)),
+    let indexes = match item.name.split_once('[') {
+        Some((_, indexes)) if !item.is_expression => indexes.trim_end_matches(']').replace("][", ","),
+        _ => shortened(&item.name, room.saturating_sub(1)),
     };
     [item.name.clone(), indexes].into_iter().find(|text| text.chars().count() <= room).unwrap_or_default()
 }
