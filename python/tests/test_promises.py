@@ -1,18 +1,15 @@
 """What each release offered and stored, as recorded in `fixtures/released`, and the schema of the JSON."""
 
 import functools
+import importlib
 import inspect
 import json
 import subprocess
-from pathlib import Path
 
 import jsonschema
 import pytest
-from conftest import PROGRAM
+from conftest import PROGRAM, PROJECT
 
-import xcsp_ls
-
-PROJECT = Path(__file__).parents[2]
 RELEASED = PROJECT / "fixtures/released"
 NAMES = sorted({name for release in RELEASED.glob("*.json") for name in json.loads(release.read_text())})
 #: The names of JSON keys start with one of these.
@@ -56,6 +53,7 @@ def has_solver(name, key=None):
 
 
 def has_python_name(name, keyword=None):
+    xcsp_ls = importlib.import_module("xcsp_ls")
     return name in xcsp_ls.__all__ and (not keyword or keyword in inspect.signature(getattr(xcsp_ls, name)).parameters)
 
 
@@ -77,7 +75,8 @@ CHECKS = {
 }
 
 
-def test_every_released_name_is_still_offered():
+def test_every_released_name_is_still_offered(monkeypatch):
+    monkeypatch.syspath_prepend(PROJECT / "python")
     assert len(NAMES) > 500
     assert [name for name in NAMES if not CHECKS[name.split()[0]](*name.split()[1:])] == []
 

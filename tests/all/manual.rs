@@ -43,6 +43,15 @@ fn the_examples_print_what_the_manual_shows() {
 }
 
 #[test]
+fn the_source_files_that_contributors_are_sent_to_exist() {
+    let text = read("CONTRIBUTING.md") + &read("docs/architecture.md");
+    let named = text.split('`').filter(|name| name.ends_with(".rs") && name.contains('/') && !name.contains(' '));
+    let missing: Vec<_> =
+        named.filter(|name| !project(name).exists() && !project(&format!("src/{name}")).exists()).collect();
+    assert_eq!(missing, Vec::<&str>::new());
+}
+
+#[test]
 fn every_code_setting_and_solver_key_is_documented() {
     let codes = read("src/text/diagnostic.rs");
     for code in codes.split("\ncodes! {").nth(1).unwrap().split('}').next().unwrap().split('"').skip(1).step_by(2) {

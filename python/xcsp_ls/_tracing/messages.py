@@ -50,7 +50,7 @@ def advice_on(error: BaseException, text: str, model: SourceFile) -> str | None:
         return "A model that is run here gets no input: pass the value as an argument, such as `-data=8`"
     if isinstance(error, TypeError) and re.search(r"indices must be integers.* not (Variable|Node)", text):
         return "To index a list with a variable, make it an array first: `cp_array(the_list)[variable]`"
-    if isinstance(error, IndexError) and len(sys.argv) == 1 and mentions(model, "argv"):
+    if isinstance(error, IndexError) and len(sys.argv) == 1 and "argv" in model.text:
         return "The model reads `sys.argv`, and was given no argument"
     if "NoneType" not in text:
         return None
