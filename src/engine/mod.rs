@@ -6,7 +6,7 @@ mod binary;
 mod build;
 mod clauses;
 mod layout;
-pub mod learning;
+pub mod lcg;
 mod literal;
 mod narrowing;
 pub mod network;

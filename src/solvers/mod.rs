@@ -12,7 +12,7 @@ mod search;
 pub use contract::outcome::*;
 pub use contract::{External, Profile, WorkingFolder};
 pub use improve::decisions;
-pub use methods::learn::{Answer, Oracle};
+pub use methods::sat::{Answer, Oracle};
 pub use portfolio::{ListEnd, Listing, STACK_BYTES, check, count, descriptions, list, run_program, solve};
 
 #[cfg(test)]

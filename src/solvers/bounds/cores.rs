@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::engine::learning::{Atom, Formula, Goal, Propagated, Row, View};
+use crate::engine::lcg::{Atom, Formula, Goal, Propagated, Row, View};
 use crate::model::{MAX_MAGNITUDE, Value};
 use crate::solvers::search::{Ending, Limits, News, Phase, Search, Strategy, Unguided};
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::engine::learning::{Atom, Row};
+use crate::engine::lcg::{Atom, Row};
 use crate::model::Value;
 
 const MOST_LEMMAS: usize = 500_000;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Exchange, Nogood, Profile, Request, Solution, Statistics};
 use crate::budget::{Budget, interruptible};
-use crate::engine::learning::Formula;
+use crate::engine::lcg::Formula;
 use crate::engine::{Engine, Narrowed, Network, OutOfBudget};
 use crate::model::{Constraint, ConstraintId, Domain, Model, Value, VariableId};
 use crate::structure::clusters::{Limits, WeightedGraph, foretell};

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::budget::interruptible;
-use crate::engine::learning::Formula;
+use crate::engine::lcg::Formula;
 use crate::engine::{Network, OutOfBudget};
 use crate::model::{Model, Value};
 use crate::solvers::contract::{

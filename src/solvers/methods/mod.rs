@@ -4,7 +4,7 @@ pub mod btd;
 pub mod ebj;
 pub mod focus;
 pub mod lcg;
-pub mod learn;
 pub mod mac;
 pub mod rstar;
+pub mod sat;
 pub mod sls;

@@ -12,7 +12,7 @@ use crate::solvers::contract::{Description, OptionValue, Problem, Settings, choi
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
 use crate::solvers::methods::mac::Direction;
-use crate::solvers::methods::{btd, lcg, learn, mac};
+use crate::solvers::methods::{btd, lcg, mac, sat};
 use crate::structure::Treewidth;
 
 pub const DESCRIPTION: Description = Description {
@@ -64,8 +64,8 @@ fn mac(share: u64, direction: Direction) -> Entrant {
 }
 
 fn learn(share: u64) -> Entrant {
-    let options = learn::Options { gaps: learn::Gaps::Stop, ..Default::default() };
-    Entrant { share, delay: 1_500_000, ..guess(Entrant::new("learn", options, learn::start)) }
+    let options = sat::Options { gaps: sat::Gaps::Stop, ..Default::default() };
+    Entrant { share, delay: 1_500_000, ..guess(Entrant::new("learn", options, sat::start)) }
 }
 
 fn btd() -> Entrant {

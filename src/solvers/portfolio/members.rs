@@ -4,7 +4,7 @@ use super::driven;
 use super::entrant::Entrant;
 use crate::solvers::contract::{Context, Description, RequestError, Settings, Started};
 use crate::solvers::improve::local;
-use crate::solvers::methods::{btd, ebj, focus, lcg, learn, mac, rstar, sls};
+use crate::solvers::methods::{btd, ebj, focus, lcg, mac, rstar, sat, sls};
 
 pub struct Member {
     pub description: &'static Description,
@@ -22,7 +22,7 @@ pub const MEMBERS: &[Member] = &[
     Member { description: &focus::DESCRIPTION, start: |context, set| focus::start(context, &set.into()) },
     Member { description: &rstar::DESCRIPTION, start: |context, set| rstar::start(context, &set.into()) },
     Member { description: &sls::DESCRIPTION, start: |context, set| sls::start(context, &set.into()) },
-    Member { description: &learn::DESCRIPTION, start: |context, set| learn::start(context, &set.into()) },
+    Member { description: &sat::DESCRIPTION, start: |context, set| sat::start(context, &set.into()) },
     Member { description: &lcg::DESCRIPTION, start: |context, set| driven::start_lcg(context, &set.into()) },
     Member { description: &local::DESCRIPTION, start: |context, set| local::start(context, &set.into()) },
 ];

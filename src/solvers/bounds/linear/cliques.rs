@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pool::at_most;
 use crate::budget::Meter;
-use crate::engine::learning::{Atom, Formula, Learner, Row, View};
+use crate::engine::lcg::{Atom, Formula, Learner, Row, View};
 
 const LARGEST_SPELLED_GROUP: usize = 40;
 const MOST_WORK: usize = 2_000_000;

@@ -4,7 +4,7 @@ use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
 use super::pool::LARGEST_NUMBER;
-use crate::engine::learning::{Atom, Goal, Row, Trail, View};
+use crate::engine::lcg::{Atom, Goal, Row, Trail, View};
 use crate::model::Value;
 
 /// The multipliers are scaled so that their largest product with a coefficient is near this.
@@ -154,7 +154,7 @@ mod tests {
 
     use super::*;
     use crate::budget::Budget;
-    use crate::engine::learning::{Formula, Learner};
+    use crate::engine::lcg::{Formula, Learner};
     use crate::model::random::seeds;
 
     #[test]

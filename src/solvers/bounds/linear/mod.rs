@@ -15,7 +15,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::budget::Meter;
-use crate::engine::learning::{Atom, Formula, Learner, Propagated, Row, View};
+use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
 use crate::model::Value;
 use crate::solvers::search::Guide;
 use cliques::Cliques;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::budget::Meter;
-use crate::engine::learning::{Atom, Formula, Row, View};
+use crate::engine::lcg::{Atom, Formula, Row, View};
 use crate::model::Value;
 
 /// Each solution of the simplex is checked against them all.

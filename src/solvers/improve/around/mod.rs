@@ -16,7 +16,7 @@ use super::arrays::Arrays;
 use super::bandit::Bandit;
 use super::definitions::Definitions;
 use crate::budget::Meter;
-use crate::engine::learning::{Atom, Formula, Goal, Propagated, View};
+use crate::engine::lcg::{Atom, Formula, Goal, Propagated, View};
 use crate::engine::{Conflict, Narrowed};
 use crate::model::{Value, VariableId};
 use crate::solvers::contract::Problem;

@@ -6,7 +6,7 @@ use rand::seq::IteratorRandom;
 use rustc_hash::FxHashMap;
 
 use crate::budget::Meter;
-use crate::engine::learning::{Atom, Formula, Learner, Row, Task, View};
+use crate::engine::lcg::{Atom, Formula, Learner, Row, Task, View};
 use crate::model::{Value, VariableId};
 
 const LONGEST_COMPARISON: usize = 4;

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Arrays;
 use crate::budget::Meter;
-use crate::engine::learning::Formula;
+use crate::engine::lcg::Formula;
 use crate::model::{Value, VariableId};
 use crate::solvers::contract::Problem;
 use crate::solvers::search::Guide;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Form;
 use crate::budget::Meter;
-use crate::engine::learning::View;
+use crate::engine::lcg::View;
 
 const LONGEST_EQUATION: usize = 4;
 const LARGEST_NUMBER: i128 = 1 << 30;

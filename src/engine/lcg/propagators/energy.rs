@@ -3,7 +3,7 @@
 //! It is redundant beside the timetable, and quadratic. So it rests for longer each time that it finds nothing.
 
 use super::{Atom, Cost, Integer, Propagated, Propagator, Trail, View};
-use crate::engine::learning::Task;
+use crate::engine::lcg::Task;
 use crate::model::Value;
 
 const LONGEST_REST: u32 = 400;

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::Guide;
-use crate::engine::learning::{Atom, Formula, Learner, View};
+use crate::engine::lcg::{Atom, Formula, Learner, View};
 
 /// It gives views their least values.
 pub struct Opening {

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Integer, Lowered, Lowering, Task};
-use crate::engine::learning::propagators::{Circuit, Energy, Timetable};
+use crate::engine::lcg::propagators::{Circuit, Energy, Timetable};
 use crate::engine::network::Order;
 use crate::model::{Domain, Value};
 

@@ -2,7 +2,7 @@
 
 use super::Guide;
 use super::activity::Activity;
-use crate::engine::learning::{Atom, Formula, Learner, Trail, View};
+use crate::engine::lcg::{Atom, Formula, Learner, Trail, View};
 use crate::model::Value;
 
 /// Which value a variable is steered to.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::{Form, Integer, Lowering, View};
-use crate::engine::learning::Goal;
+use crate::engine::lcg::Goal;
 use crate::model::{Sense, Value};
 
 const DEEPEST_EXPANSION: usize = 4;

@@ -1,6 +1,6 @@
 //! A search's side of the exchange: its new bounds at the root, and its shortest lessons.
 
-use crate::engine::learning::{Formula, Learner, Lesson, Propagated, View};
+use crate::engine::lcg::{Formula, Learner, Lesson, Propagated, View};
 use crate::model::Value;
 use crate::solvers::contract::{Exchange, Lemma, Subscription};
 

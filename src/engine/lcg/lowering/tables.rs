@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{Atom, Integer, Lowered, Lowering, View};
-use crate::engine::learning::propagators::{CompactTable, Masks};
+use crate::engine::lcg::propagators::{CompactTable, Masks};
 use crate::model::{Automaton, Domain, Polarity, STAR, Table, Value};
 
 /// A binary table with no more pairs than this for each value is written as clauses.

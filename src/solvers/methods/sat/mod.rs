@@ -52,7 +52,7 @@ const MOST_LITERALS: usize = 12_000_000;
 const PROPAGATION_WORK: u64 = 10_000_000;
 const PROPAGATION_PER_BUILDING: u64 = 10;
 
-struct Learn<'a> {
+struct Sat<'a> {
     model: &'a Model,
     /// Until it has narrowed the domains.
     engine: Option<Engine>,
@@ -75,7 +75,7 @@ struct Learn<'a> {
 
 pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     let engine = if options.finds_cliques { context.strengthened_engine()? } else { context.engine()? };
-    Ok(Box::new(Learn {
+    Ok(Box::new(Sat {
         model: context.problem.model,
         propagation_work: 0,
         most_propagation_work: PROPAGATION_WORK + PROPAGATION_PER_BUILDING * engine.store.work(),
@@ -92,7 +92,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     }))
 }
 
-impl Learn<'_> {
+impl Sat<'_> {
     /// One turn of the propagation that comes before the encoding.
     fn narrow_domains(&mut self, mut engine: Engine, effort: u64) -> Result<(), OutOfBudget> {
         let before = engine.store.work();
@@ -132,7 +132,7 @@ impl Learn<'_> {
     }
 }
 
-impl Solver for Learn<'_> {
+impl Solver for Sat<'_> {
     fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
         if let Some(engine) = self.engine.take() {
             return self.narrow_domains(engine, effort).map(|()| Step::Paused);

@@ -2,7 +2,7 @@
 
 use super::openings::Opening;
 use super::{Ending, Guide, Limits, News, Phase, Search, Strategy, Unguided};
-use crate::engine::learning::{Atom, Formula};
+use crate::engine::lcg::{Atom, Formula};
 use crate::model::Value;
 use crate::solvers::search::{RestartPolicy, Restarts};
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Atom, Cost, Integer, Propagated, Propagator, Trail, View};
-use crate::engine::learning::Task;
+use crate::engine::lcg::Task;
 use crate::model::Value;
 
 /// A task passes a segment in steps of its own length, which give more general reasons, unless it takes more steps.

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Atom, Integer, Lowering};
-use crate::engine::learning::propagators::{Arithmetic, Least, Product};
+use crate::engine::lcg::propagators::{Arithmetic, Least, Product};
 use crate::model::{Domain, Operator, Value};
 
 /// Items times values. A larger element is propagated on bounds alone.

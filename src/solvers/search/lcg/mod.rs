@@ -15,7 +15,7 @@ use rand::SeedableRng;
 use rand::rngs::SmallRng;
 
 use crate::budget::Budget;
-use crate::engine::learning::{Atom, Formula, Learner, Lesson, Propagated, Row};
+use crate::engine::lcg::{Atom, Formula, Learner, Lesson, Propagated, Row};
 use crate::model::Value;
 use crate::solvers::contract::{Exchange, Lemma, Statistics};
 use branching::Branching;
