@@ -202,7 +202,15 @@ fn new_store(network: &Network, meter: &mut Meter) -> Store {
             | Primitive::Regular { list, .. }
             | Primitive::Precedence { list, .. }
             | Primitive::BinLoads { items: list, .. } => raise(list, MEDIUM_DOMAIN),
-            _ => {}
+            // These work as well on a variable that keeps only its bounds.
+            Primitive::Linear(_)
+            | Primitive::Member { .. }
+            | Primitive::Arithmetic { .. }
+            | Primitive::Extremum { .. }
+            | Primitive::Lex { .. }
+            | Primitive::Cumulative { .. }
+            | Primitive::Circuit { .. }
+            | Primitive::Check { .. } => {}
         }
     }
     let mut store = Store::default();

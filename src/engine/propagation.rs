@@ -214,7 +214,10 @@ impl Engine {
 
     /// The best value that the objective still has.
     pub fn objective_bound(&self) -> Option<Value> {
-        self.network.objective.filter(|_| !self.is_refuted).map(|(variable, sense)| match sense {
+        if self.is_refuted {
+            return None;
+        }
+        self.network.objective.map(|(variable, sense)| match sense {
             Sense::Minimize => self.store.min(variable),
             Sense::Maximize => self.store.max(variable),
         })

@@ -95,7 +95,8 @@ fn each_form_keeps_its_solutions_on_wide_domains() {
 fn constraints_and_objectives_combine() {
     for seed in seeds(300) {
         let model = random::optimisation_model(seed);
-        check(&model, &widened(&model, 300_000).filter(|_| seed % 4 < 2).unwrap_or(model.clone()), seed);
+        let wide = if seed % 4 < 2 { widened(&model, 300_000) } else { None };
+        check(&model, wide.as_ref().unwrap_or(&model), seed);
     }
 }
 
@@ -135,7 +136,10 @@ fn tables_automata_and_all_different_are_domain_consistent() {
         let model = Model { constraints: vec![constraint], ..generator.model };
         let (mut engine, solutions) = (engine_for(&model), random::solutions(&model));
         assert_eq!(engine.propagate(&mut ()).is_ok(), !solutions.is_empty(), "{model:?}");
-        for variable in model.variable_ids().filter(|_| !solutions.is_empty()) {
+        if solutions.is_empty() {
+            continue;
+        }
+        for variable in model.variable_ids() {
             let supported = Domain::from_values(solutions.iter().map(|values| values[variable.index()]));
             assert_eq!(engine.store.domain(variable), supported, "{model:?}");
         }

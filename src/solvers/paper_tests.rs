@@ -92,7 +92,8 @@ fn structural_nogoods_of_any_size_hold_and_lose_no_solution() {
         let settings = format!("decomposition=min-fill cliques=off cutoff=2 restarts={restarts}");
         let outcome = run(&model, "btd", &settings, &[]);
         assert_eq!(outcome.status, run(&model, "mac", "", &[]).status, "seed {seed}");
-        for nogood in outcome.nogoods.iter().rev().take(3).filter(|_| outcome.status == Status::Sat) {
+        let checked_count = if outcome.status == Status::Sat { 3 } else { 0 };
+        for nogood in outcome.nogoods.iter().rev().take(checked_count) {
             let mut pinned = model.clone();
             for literal in &nogood.literals {
                 let domain = &mut pinned.variables[literal.variable.index()].domain;

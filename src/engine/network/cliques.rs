@@ -85,7 +85,10 @@ impl Network {
         meter: &mut Meter,
     ) {
         let Primitive::NValues { list, except, result } = self.primitive(id) else { return };
-        let members: FxHashSet<_> = list.iter().filter(|_| except.is_empty()).collect();
+        if !except.is_empty() {
+            return;
+        }
+        let members: FxHashSet<_> = list.iter().collect();
         let (mut largest, mut work) = (Vec::new(), 0);
         let most_work = WORK_LIMIT.min(10_000 * list.len());
         for &first in list.iter().sorted_by_key(|member| Reverse(neighbours[member.index()].len())) {
@@ -123,6 +126,7 @@ impl Network {
                 let verdict = verdicts.entry(key).or_insert_with(|| forbids_equality(table, *polarity, &common()));
                 verdict.then(|| pair(a, b))
             }
+            // A disequality that is missed only leaves a clique unfound.
             _ => None,
         };
         let reasons = self.primitive_ids().inspect(|_| meter.spend(20)).filter_map(|id| match self.origin(id) {

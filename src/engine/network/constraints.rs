@@ -111,7 +111,7 @@ impl Builder {
                 self.post_lex(&transposed(rows), *relation);
             }
             Precedence { list, values, covered } => {
-                self.post_precedence(list, values, values.last().filter(|_| *covered))
+                self.post_precedence(list, values, if *covered { values.last() } else { None })
             }
             Sum(sum) => self.post_sum(sum),
             Knapsack { weight, profit } => {
@@ -142,8 +142,10 @@ impl Builder {
             }
             Cardinality { list, values, occurs, closed } => {
                 self.post_cardinality(list, values, occurs);
-                for item in list.iter().filter(|_| *closed) {
-                    self.require_among(item, values);
+                if *closed {
+                    for item in list {
+                        self.require_among(item, values);
+                    }
                 }
             }
             Extremum { extreme, list, condition } => self.post_extremum(*extreme, list, condition),
@@ -200,7 +202,10 @@ impl Builder {
 
     fn post_all_equal(&mut self, list: &[Expression], except: &[Value]) {
         if except.is_empty() {
-            return list.iter().tuple_windows().for_each(|(a, b)| self.require_comparison(a, Relation::Equal, b));
+            for (a, b) in list.iter().tuple_windows() {
+                self.require_comparison(a, Relation::Equal, b);
+            }
+            return;
         }
         let count = self.distinct_values(list, except);
         self.require_member(count, &Domain::range(0, 1), Polarity::Supports);
@@ -264,6 +269,7 @@ impl Builder {
                 let count = self.occurrences(list, values);
                 self.meets(&count, condition)
             }
+            // This is right for any constraint. The forms above only filter better.
             _ => self.checked_truth(constraint).variable.into(),
         };
         if conditions.is_empty() { truth } else { self.partial(&truth, &all_of(conditions)) }

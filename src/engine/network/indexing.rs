@@ -88,8 +88,10 @@ impl Builder {
         [row, column]: [VariableId; 2],
         condition: &Condition,
     ) -> Option<()> {
-        let items: Vec<_> =
-            rows.iter().flatten().map(constant_value).collect::<Option<_>>().filter(|_| row != column)?;
+        if row == column {
+            return None;
+        }
+        let items: Vec<_> = rows.iter().flatten().map(constant_value).collect::<Option<_>>()?;
         let table = self.matrix_cache.entry((items, rows[0].len(), start)).or_insert_with_key(|(items, width, _)| {
             let places = (start[0]..).cartesian_product(start[1]..start[1] + *width as Value);
             let cells = places.zip(items).flat_map(|((row, column), &item)| [row, column, item]);

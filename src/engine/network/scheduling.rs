@@ -64,7 +64,9 @@ impl Builder {
             }
             _ => None,
         };
-        if let Some(capacity) = capacity.filter(|_| heights.iter().all(|&height| self.bounds(height).0 >= 0)) {
+        if let Some(capacity) = capacity
+            && heights.iter().all(|&height| self.bounds(height).0 >= 0)
+        {
             let capacity = self.variable(&capacity);
             return self.require_tasks(&origins, &lengths, &heights, capacity);
         }

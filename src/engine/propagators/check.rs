@@ -40,6 +40,7 @@ impl Formula {
         let expression = match constraint {
             Constraint::Intension(predicate) => predicate.expanded(),
             Constraint::Sum(sum) => sum.as_expression(),
+            // Any constraint is still checked once its variables are fixed.
             _ => return None,
         };
         Some(Self { node_count: expression.node_count(), may_be_undefined: expression.may_be_undefined(), expression })

@@ -64,7 +64,9 @@ impl Propagator for Circuit {
 
     fn propagate(&mut self, store: &mut Store) -> Propagated {
         let (count, start) = (self.successors.len(), self.start);
-        self.successors.iter().try_for_each(|&next| store.set_bounds(next, start, start + count as Value - 1))?;
+        for &next in &self.successors {
+            store.set_bounds(next, start, start + count as Value - 1)?;
+        }
         self.keep_paths_open(store)?;
         let Some(anchor) = (0..count).find(|&node| self.is_mandatory(store, node)) else {
             let all_loop = self.successors.iter().all(|&next| store.is_fixed(next));

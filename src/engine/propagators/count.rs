@@ -54,7 +54,9 @@ impl Propagator for Count {
             (min, _) if min == most => &self.outside,
             _ => return Ok(Status::Active),
         };
-        self.list[..open].iter().try_for_each(|&variable| store.remove_all(variable, forbidden))?;
+        for &variable in &self.list[..open] {
+            store.remove_all(variable, forbidden)?;
+        }
         Ok(Status::entailed_if(open == 0))
     }
 }

@@ -38,7 +38,9 @@ impl Propagator for Extremum {
         self.restrict(store, self.result, reach)?;
         let (low, high) = self.oriented(store.bounds(self.result));
         if high < reach.1 {
-            self.list.iter().try_for_each(|&item| self.restrict(store, item, (-Value::MAX, high)))?;
+            for &item in &self.list {
+                self.restrict(store, item, (-Value::MAX, high))?;
+            }
         }
         let mut candidates = self.list.iter().filter(|&&item| self.oriented(store.bounds(item)).1 >= low);
         if let (Some(&only), None) = (candidates.next(), candidates.next()) {

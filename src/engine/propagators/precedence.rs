@@ -29,7 +29,9 @@ impl Propagator for Precedence {
             let first = self.list.iter().position(|&variable| store.contains(variable, earlier));
             let (before, after) = self.list.split_at(first.map_or(self.list.len(), |first| first + 1));
             store.spend(2 * before.len());
-            before.iter().try_for_each(|&variable| store.remove(variable, later))?;
+            for &variable in before {
+                store.remove(variable, later)?;
+            }
             let next = after.iter().position(|&v| store.contains(v, earlier) || store.fixed_value(v) == Some(later));
             store.spend(next.unwrap_or(after.len()) / 2);
             if let (Some(first), Some(next)) = (first, next)

@@ -116,7 +116,9 @@ impl Propagator for Regular {
             });
             let (&least, &greatest) = supported.first().zip(supported.last()).ok_or(Conflict)?;
             store.set_bounds(variable, least, greatest)?;
-            supported.windows(2).try_for_each(|gap| store.remove_between(variable, gap[0] + 1, gap[1] - 1))?;
+            for gap in supported.windows(2) {
+                store.remove_between(variable, gap[0] + 1, gap[1] - 1)?;
+            }
         }
         if marks[0][1] == *run { Ok(Status::Active) } else { Err(Conflict) }
     }

@@ -21,8 +21,10 @@ const MOST_VALUES: u32 = 48;
 
 /// `None` if the table or the domains are too large.
 pub fn small_table(store: &Store, variables: &[VariableId], masks: &Rc<TupleMasks>) -> Option<Box<dyn Propagator>> {
-    (variables.iter().map(|&variable| u64::from(store.layout(variable).span)).sum::<u64>() <= MOST_VALUES.into())
-        .then_some(())?;
+    let value_count: u64 = variables.iter().map(|&variable| u64::from(store.layout(variable).span)).sum();
+    if value_count > MOST_VALUES.into() {
+        return None;
+    }
     let columns = variables.iter().enumerate().map(|(column, &v)| (v, masks.slot(column, ValueIndex(0)))).collect();
     match masks.flat_words()? {
         1 => Some(Box::new(SmallTable::<1> { columns, masks: masks.clone() })),

@@ -37,7 +37,9 @@ impl Propagator for ValueElimination {
             // A variable that keeps only its bounds may have taken a value that was removed in vain.
             let earlier = if store.is_enumerated(variable) { &[] } else { &self.list[open + 1..] };
             store.spend(open + earlier.len());
-            self.list[..open].iter().chain(earlier).try_for_each(|&other| store.remove(other, value))?;
+            for &other in self.list[..open].iter().chain(earlier) {
+                store.remove(other, value)?;
+            }
             if store.work() > until {
                 store.set(self.open, open as u64);
                 return Ok(Status::Unfinished);

@@ -79,7 +79,10 @@ impl Store {
     #[inline]
     pub fn for_each_value(&self, variable: VariableId, mut visit: impl FnMut(Value)) {
         if !self.has_holes(variable) {
-            return (self.min(variable)..self.max(variable) + 1).for_each(visit);
+            for value in self.min(variable)..self.max(variable) + 1 {
+                visit(value);
+            }
+            return;
         }
         let layout = self.layout(variable);
         for word in self.live_words(variable) {

@@ -94,6 +94,7 @@ impl Survey<'_> {
                 let columns = if variables.len() == 2 { 0..2 } else { variables.len() - 1..variables.len() };
                 columns.filter(|&column| self.is_function(table, column)).map(|column| variables[column]).collect()
             }
+            // Its variables stay decisions, and it is required of them, which is right for any primitive.
             _ => Vec::new(),
         }
     }
@@ -106,8 +107,23 @@ impl Survey<'_> {
                     self.offer(load, items.clone(), Definition::Primitive(id));
                 }
             }
-            Primitive::Member { .. } | Primitive::Clause(_) => {}
-            _ => {
+            Primitive::Clause(_)
+            | Primitive::Member { .. }
+            | Primitive::AllDifferent { .. }
+            | Primitive::Regular { .. }
+            | Primitive::Lex { .. }
+            | Primitive::Precedence { .. }
+            | Primitive::Cumulative { .. }
+            | Primitive::Circuit { .. } => {}
+            // What these define comes last among their variables.
+            Primitive::Table { .. }
+            | Primitive::Linear(_)
+            | Primitive::Arithmetic { .. }
+            | Primitive::Extremum { .. }
+            | Primitive::Element { .. }
+            | Primitive::Count { .. }
+            | Primitive::NValues { .. }
+            | Primitive::Check { .. } => {
                 if let Some(&last) = variables.last() {
                     self.offer(last, variables.clone(), Definition::Primitive(id));
                 }

@@ -55,7 +55,7 @@ pub fn start<'a>(
         return Ok(Box::new(Unable("The instance is too large to learn clauses on.")));
     };
     let strategy = strategy(&formula)?;
-    let exchange = Some(&context.problem.exchange).filter(|_| !strategy.roams());
+    let exchange = if strategy.roams() { None } else { Some(&context.problem.exchange) };
     let mut search = Search::new(&formula, exchange, context.seed, &context.budget);
     // The formula is shared, so each of the solvers that use it is charged a part.
     search.learner.trail.spend(formula.work as usize / 4);
@@ -117,7 +117,10 @@ impl Solver for Lcg<'_> {
 
     fn bound(&self) -> Option<Value> {
         let learner = &self.search.learner;
-        let goal = learner.formula.goal.as_ref().filter(|_| learner.trail.floor() == 0)?;
+        if learner.trail.floor() > 0 {
+            return None;
+        }
+        let goal = learner.formula.goal.as_ref()?;
         Some(goal.signed(goal.cost.at(learner.trail.given(goal.cost.view))))
     }
 

@@ -51,6 +51,7 @@ fn drop_entailed(model: &mut Model, budget: &Budget) {
             let (domain, shared) = (&domains[variable.index()], domains[variable.index()].intersection(values));
             if polarity.allows(true) { shared != *domain } else { !shared.is_empty() }
         }
+        // Keeping a constraint is always right.
         _ => true,
     });
     for (variable, domain) in model.variables.iter_mut().zip(domains) {

@@ -17,7 +17,9 @@ impl RestartNogoods {
     pub fn restart_with(&mut self, engine: &mut Engine, nogoods: impl IntoIterator<Item = Vec<Literal>>) {
         engine.backtrack_to(0);
         for nogood in nogoods {
-            self.units.extend(nogood.first().filter(|_| nogood.len() == 1));
+            if let [unit] = nogood[..] {
+                self.units.push(unit);
+            }
             engine.learn(nogood);
         }
         if engine.learned_clauses().len() > Self::MOST {

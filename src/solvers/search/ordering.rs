@@ -93,7 +93,8 @@ impl Ordering {
         };
         for primitive in network.primitive_ids() {
             let scope = dependencies.extended_scope(network, primitive);
-            for (&variable, &witness) in scope.iter().circular_tuple_windows().filter(|_| scope.len() > 1) {
+            let linked = if scope.len() > 1 { &scope[..] } else { &[] };
+            for (&variable, &witness) in linked.iter().circular_tuple_windows() {
                 meter.spend(20);
                 let weights = [1.0, 0.01, 1.0];
                 ordering.members.push(variable);
@@ -166,7 +167,8 @@ impl Ordering {
             record.failures = record.failures.saturating_add(1);
             record.last_failure = self.failures;
         }
-        self.last_conflict = Some(variable).filter(|_| outlook == Outlook::Failed && self.follows_last_conflict);
+        self.last_conflict =
+            if outlook == Outlook::Failed && self.follows_last_conflict { Some(variable) } else { None };
     }
 
     pub fn record_failure(&mut self, store: &Store, culprit: Option<PrimitiveId>) {

@@ -111,6 +111,7 @@ fn directions(network: &Network) -> Vec<Option<Sense>> {
                     directions[item.index()] = Some(sense);
                 }
             }
+            // Its variables take the default value order.
             _ => {}
         }
     }

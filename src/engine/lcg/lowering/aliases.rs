@@ -91,7 +91,9 @@ impl<'a> Aliases<'a> {
             let (shape, (low, high)) = (self.shapes[variable.index()], self.domains[variable.index()].bounds()?);
             constant -= i128::from(coefficient) * i128::from(if low == high { low } else { shape.offset });
             if low < high {
-                (shape.is_mergeable && open.len() < 2).then_some(())?;
+                if !shape.is_mergeable || open.len() >= 2 {
+                    return None;
+                }
                 open.push((i128::from(coefficient) * i128::from(shape.scale), variable));
             }
         }
@@ -165,6 +167,7 @@ impl Lowering {
                     aliases.merge_by_table([a, b], table, *polarity)
                 }
                 Primitive::Clause(literals) if let [a, b] = literals[..] => pairs.push([a, b]),
+                // It shows no two variables to be equal. It is still lowered.
                 _ => {}
             }
         }

@@ -86,7 +86,10 @@ impl Lowering {
 
     pub(super) fn equals(&mut self, integer: Integer, value: Value) -> Atom {
         self.meter.spend(8);
-        let Some(own) = integer.preimage(value).filter(|_| self.contains(integer, value)) else { return Atom::FALSE };
+        if !self.contains(integer, value) {
+            return Atom::FALSE;
+        }
+        let Some(own) = integer.preimage(value) else { return Atom::FALSE };
         let variable = integer.view.variable();
         match self.formula.bounds[variable] {
             (low, high) if low == high => Atom::TRUE,
@@ -105,7 +108,10 @@ impl Lowering {
     pub(super) fn adopt_equality(&mut self, integer: Integer, value: Value, atom: Atom) {
         let is_needed = self.contains(integer, value) && self.size(integer) > 2;
         let is_boolean = self.formula.is_boolean(atom.view) && self.truth(atom).is_none();
-        if let Some(own) = integer.preimage(value).filter(|_| is_needed && is_boolean) {
+        if is_needed
+            && is_boolean
+            && let Some(own) = integer.preimage(value)
+        {
             self.formula.equalities.entry((integer.view.variable(), own)).or_insert(atom);
         }
     }
@@ -213,24 +219,30 @@ impl Lowering {
         let Some(((first, last), (first_out, last_out))) = inside.bounds().zip(outside.bounds()) else {
             return if inside.is_empty() { Atom::FALSE } else { Atom::TRUE };
         };
-        match () {
-            _ if first == last => self.equals(integer, first),
-            _ if first_out == last_out => !self.equals(integer, first_out),
-            _ if first > last_out => integer.at_least(first),
-            _ if last < first_out => integer.at_most(last),
-            _ if let Some(&known) = self.memberships.get(&(integer, inside.clone())) => known,
-            _ => {
-                let member = self.boolean();
-                for (condition, wanted, others) in [(member, &inside, &outside), (!member, &outside, &inside)] {
-                    if self.size(integer) > most_listed {
-                        self.avoid_if(condition, integer, others);
-                    } else {
-                        self.take_if(condition, integer, wanted);
-                    }
-                }
-                *self.memberships.entry((integer, inside)).or_insert(member)
+        if first == last {
+            return self.equals(integer, first);
+        }
+        if first_out == last_out {
+            return !self.equals(integer, first_out);
+        }
+        if first > last_out {
+            return integer.at_least(first);
+        }
+        if last < first_out {
+            return integer.at_most(last);
+        }
+        if let Some(&known) = self.memberships.get(&(integer, inside.clone())) {
+            return known;
+        }
+        let member = self.boolean();
+        for (condition, wanted, others) in [(member, &inside, &outside), (!member, &outside, &inside)] {
+            if self.size(integer) > most_listed {
+                self.avoid_if(condition, integer, others);
+            } else {
+                self.take_if(condition, integer, wanted);
             }
         }
+        *self.memberships.entry((integer, inside)).or_insert(member)
     }
 
     fn avoid_if(&mut self, condition: Atom, integer: Integer, others: &Domain) {

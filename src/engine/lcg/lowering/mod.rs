@@ -115,6 +115,7 @@ impl Lowering {
                         self.quantities.insert(own(result));
                     }
                 }
+                // Its variables may be compared by value, which is always right.
                 _ => {}
             }
         }

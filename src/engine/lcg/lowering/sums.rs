@@ -90,10 +90,17 @@ impl Lowering {
         self.at_most_zero(guard, form.negated());
     }
 
+    /// Whether `coefficient · view` is `total`.
+    fn multiple_equals(&mut self, (coefficient, view): (i128, View), total: i128) -> Atom {
+        match Value::try_from(total / coefficient) {
+            Ok(value) if total % coefficient == 0 => self.equals(view.into(), value),
+            _ => Atom::FALSE,
+        }
+    }
+
     pub(super) fn reify_zero(&mut self, form: &Form, truth: Atom) {
         if let [(coefficient, view)] = form.terms[..] {
-            let value = Value::try_from(-form.constant / coefficient).ok().filter(|_| form.constant % coefficient == 0);
-            let equality = value.map_or(Atom::FALSE, |value| self.equals(view.into(), value));
+            let equality = self.multiple_equals((coefficient, view), -form.constant);
             self.clause([!truth, equality]);
             return self.clause([truth, !equality]);
         }
@@ -125,8 +132,7 @@ impl Lowering {
         for (own, other, has_converse) in directions.into_iter().take(if is_required { 2 } else { 1 }) {
             for value in self.domain(own.1.into()).values() {
                 let rest = -form.constant - own.0 * i128::from(value);
-                let partner = Value::try_from(rest / other.0).ok().filter(|_| rest % other.0 == 0);
-                let theirs = partner.map_or(Atom::FALSE, |partner| self.equals(other.1.into(), partner));
+                let theirs = self.multiple_equals(other, rest);
                 let ours = self.equals(own.1.into(), value);
                 self.clause([!truth, !ours, theirs]);
                 if has_converse {
@@ -159,7 +165,10 @@ impl Lowering {
         }
         if slack == 0 || form.terms.len() == 1 {
             let bound = |&(c, view): &(i128, View)| view.at_most(formula.lower(view) + (slack / c) as Value);
-            return form.terms.iter().map(bound).collect_vec().into_iter().for_each(|atom| self.clause([!guard, atom]));
+            for atom in form.terms.iter().map(bound).collect_vec() {
+                self.clause([!guard, atom]);
+            }
+            return;
         }
         let is_half_or_more = |&(c, view): &(i128, View)| formula.is_boolean(view) && c <= slack && 2 * c > slack;
         if self.truth(guard).is_some() && form.terms.iter().all(is_half_or_more) {

@@ -65,14 +65,16 @@ impl Propagator for Circuit {
             }
             trail.spend(2 * count);
             let mut reasons = self.arcs_along(&path);
-            let mut loops = (0..count).filter(|&node| first_of[node] != Some(first)).map(|node| self.arcs[node][node]);
+            let loops = (0..count).filter(|&node| first_of[node] != Some(first)).map(|node| self.arcs[node][node]);
             let must_visit = loops.clone().filter(|&atom| trail.is_false(atom));
             if let Some(left_out) = must_visit.max_by_key(|&atom| trail.is_given(!atom)) {
                 reasons.push(!left_out);
                 trail.imply(!closing, &reasons)?;
             } else if trail.is_true(closing) {
                 reasons.push(closing);
-                loops.try_for_each(|atom| trail.imply(atom, &reasons))?;
+                for atom in loops {
+                    trail.imply(atom, &reasons)?;
+                }
             }
         }
         Ok(())

@@ -109,7 +109,9 @@ impl Energy {
             deadlines.sort_unstable();
             deadlines.dedup();
             trail.spend(rectangles.len() * (30 + deadlines.len()));
-            deadlines.into_iter().try_for_each(|to| self.sweep(&rectangles, to, trail))?;
+            for to in deadlines {
+                self.sweep(&rectangles, to, trail)?;
+            }
         }
         Ok(())
     }

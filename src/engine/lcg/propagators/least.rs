@@ -40,7 +40,7 @@ impl Least {
 
 impl Propagator for Least {
     fn triggers(&self) -> Vec<View> {
-        let result = Some(-self.result.view).filter(|_| !self.is_tied);
+        let result = if self.is_tied { None } else { Some(-self.result.view) };
         self.items.iter().flat_map(|(condition, item)| [-condition.view, item.view]).chain(result).collect()
     }
 

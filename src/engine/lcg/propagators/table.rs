@@ -153,7 +153,10 @@ impl Propagator for CompactTable {
         if trail.cell(self.live_cell()) == 0 {
             return trail.imply_lazily(Atom::FALSE, EMPTIED);
         }
-        for column in (0..arity).filter(|_| changed_count > 0) {
+        if changed_count == 0 {
+            return Ok(());
+        }
+        for column in 0..arity {
             let (range, open_count) = (self.masks.columns[column].clone(), trail.cell(self.open_cell(column)) as usize);
             if self.has_tuple(range.end - 1, trail) {
                 continue;

@@ -12,8 +12,6 @@ mod simplex;
 
 use std::sync::Arc;
 
-use itertools::Itertools;
-
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
 use crate::model::Value;
@@ -152,8 +150,8 @@ impl Relaxation {
     /// Gives whether it found any. At the root.
     fn add_cuts(&mut self, learner: &mut Learner) -> bool {
         let mut cuts = self.cliques.broken(|view| self.value_of(view), learner);
-        let fractional = self.simplex.fractional_rows().into_iter().take(CUTS_PER_ROUND).filter(|_| cuts.is_empty());
-        for multipliers in fractional.collect_vec() {
+        let gomory_count = if cuts.is_empty() { CUTS_PER_ROUND } else { 0 };
+        for multipliers in self.simplex.fractional_rows().into_iter().take(gomory_count) {
             let rows = self.rows_with(multipliers.iter().copied());
             learner.spend(40 * rows.iter().map(|row| row.1.terms.len()).sum::<usize>());
             cuts.extend(exact::rounding_cut(&rows, |view| self.value_of(view).unwrap_or(0.0), &learner.trail));
@@ -213,8 +211,11 @@ impl Relaxation {
         self.drop_loose_rows();
         self.pool.retire_cuts();
         let duals = self.rows_with(self.simplex.duals().map(|dual| dual.max(0.0)));
-        let total = Total::of(&duals, self.formula.goal.as_ref()).filter(|_| duals.len() > 1);
-        self.lemmas.extend(total.map(|Total { terms, limit, .. }| Row { guard: Atom::TRUE, terms, limit }));
+        if duals.len() > 1
+            && let Some(Total { terms, limit, .. }) = Total::of(&duals, self.formula.goal.as_ref())
+        {
+            self.lemmas.push(Row { guard: Atom::TRUE, terms, limit });
+        }
         let cuts = self.active.iter().filter(|&&row| self.pool.is_cut(row)).map(|&row| self.pool.row(row));
         self.lemmas.extend(cuts.filter(|cut| cut.terms.len() <= LONGEST_SHARED_CUT).cloned());
     }

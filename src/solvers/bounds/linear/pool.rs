@@ -78,8 +78,11 @@ pub fn at_most(atoms: impl IntoIterator<Item = Atom>, count: usize) -> Row {
 fn without_guard(row: &Row, formula: &Formula) -> Option<Row> {
     let mut relaxed = Row { guard: Atom::TRUE, ..row.clone() };
     if row.guard != Atom::TRUE {
+        if !formula.is_boolean(row.guard.view) {
+            return None;
+        }
         let most: i128 = row.terms.iter().map(|&(c, view)| i128::from(c) * i128::from(formula.upper(view))).sum();
-        let room = Value::try_from(most - row.limit).ok().filter(|_| formula.is_boolean(row.guard.view))?;
+        let room = Value::try_from(most - row.limit).ok()?;
         add_atom(&mut relaxed, -room, !row.guard);
     }
     Some(relaxed)
@@ -142,7 +145,9 @@ impl Pool {
             stated_count: 0,
             first_cut: 0,
         };
-        goal.terms.iter().chain(&[(1, pool.cost)]).all(|term| is_small(term, formula)).then_some(())?;
+        if !goal.terms.iter().chain(&[(1, pool.cost)]).all(|term| is_small(term, formula)) {
+            return None;
+        }
         for term in &goal.terms {
             pool.add_column(term.1);
         }
@@ -179,7 +184,9 @@ impl Pool {
                 }
                 self.add(self.entry(row));
             }
-            (self.term_count <= MOST_TERMS).then_some(())?;
+            if self.term_count > MOST_TERMS {
+                return None;
+            }
         }
         Some(())
     }

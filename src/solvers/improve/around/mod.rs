@@ -195,9 +195,11 @@ impl Around {
         learner.assume(goal_of(&self.formula).cost.view.at_most(limit))?;
         let mut precedences = Vec::new();
         if keeping == Keeping::Order {
-            let atoms;
-            (atoms, precedences) = self.orders.kept(kept, &self.current, learner, &mut search.random);
-            atoms.into_iter().try_for_each(|atom| learner.assume(atom))?;
+            let (atoms, rows) = self.orders.kept(kept, &self.current, learner, &mut search.random);
+            precedences = rows;
+            for atom in atoms {
+                learner.assume(atom)?;
+            }
         } else {
             for view in kept.iter().map(|&variable| self.view_of(variable)) {
                 learner.assume(view.at_least(self.current[view.variable()]))?;
@@ -272,10 +274,12 @@ impl Around {
         let is_whole = kept.is_empty();
         let roams = !is_whole && self.idle_rounds > PATIENCE && search.random.random_bool(0.5);
         let slack = -search.random.random::<f64>().max(1e-9).ln() * self.step * 0.5;
-        let limit = match () {
-            _ if is_whole => self.cost_of(&self.best) - 1,
-            _ if roams => cost.min(self.cost_of(&self.best) + (2.0 * self.step) as Value) + slack as Value,
-            _ => cost - 1,
+        let limit = if is_whole {
+            self.cost_of(&self.best) - 1
+        } else if roams {
+            cost.min(self.cost_of(&self.best) + (2.0 * self.step) as Value) + slack as Value
+        } else {
+            cost - 1
         };
         let entered = self.enter(keeping, &kept, limit, search);
         let entered = entered.and_then(|()| if roams { self.force_change(&freed, search) } else { Ok(()) });
@@ -339,10 +343,12 @@ impl Strategy for Around {
             }
             is_proved = self.round(search);
         }
-        match self.cost_of(&self.best) < known {
-            true => News::Solution(self.best.clone()),
-            false if is_proved => News::Exhausted,
-            false => News::None,
+        if self.cost_of(&self.best) < known {
+            News::Solution(self.best.clone())
+        } else if is_proved {
+            News::Exhausted
+        } else {
+            News::None
         }
     }
 

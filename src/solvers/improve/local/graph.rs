@@ -197,10 +197,12 @@ impl Graph {
         for &(output, coefficient) in &outputs.nodes {
             wake(output, coefficient.wrapping_mul(value - old));
         }
-        for tested in [old, value].into_iter().filter(|_| !outputs.tests.is_empty()) {
-            self.work += 6;
-            if let Ok(found) = outputs.tests.binary_search_by_key(&tested, |test| test.0) {
-                wake(outputs.tests[found].1, 0);
+        if !outputs.tests.is_empty() {
+            for tested in [old, value] {
+                self.work += 6;
+                if let Ok(found) = outputs.tests.binary_search_by_key(&tested, |test| test.0) {
+                    wake(outputs.tests[found].1, 0);
+                }
             }
         }
         for &(tally, output) in &outputs.tallies {

@@ -34,7 +34,7 @@ impl Mending {
     pub fn step(&mut self, position: &mut Position) {
         self.steps += 1;
         let cost = position.cost();
-        let objective = position.objective.filter(|_| cost >= position.best_cost);
+        let objective = if cost >= position.best_cost { position.objective } else { None };
         let mut best: Option<(f64, (NodeId, Value))> = None;
         for sample in 0..SAMPLES {
             let (graph, random) = (&mut position.graph, &mut position.random);

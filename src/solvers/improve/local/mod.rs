@@ -251,8 +251,12 @@ impl Solver for Local {
             self.position.graph.work += 20;
             self.meter.spend((self.work() - before) as usize);
         }
-        let is_new = std::mem::take(&mut self.position.is_best_new);
-        Ok(self.position.best.clone().filter(|_| is_new).map_or(Step::Paused, Step::Found))
+        if std::mem::take(&mut self.position.is_best_new)
+            && let Some(best) = &self.position.best
+        {
+            return Ok(Step::Found(best.clone()));
+        }
+        Ok(Step::Paused)
     }
 
     fn require_better_than(&mut self, best: &Solution) {

@@ -67,6 +67,7 @@ impl Family {
                         families.push(Self { lines: vec![successors], role: Role::Circuit(*start) });
                     }
                 }
+                // It suggests no moves of its own. The general ones reach its variables.
                 _ => {}
             }
         }

@@ -238,7 +238,16 @@ impl Wiring<'_> {
                 let function = Function::Holds(Arc::clone(constraint), scope.iter().map(|v| v.index()).collect());
                 self.add(function, self.list(&scope), (0, 1))
             }
-            _ => None,
+            Primitive::Clause(_)
+            | Primitive::Member { .. }
+            | Primitive::AllDifferent { .. }
+            | Primitive::Regular { .. }
+            | Primitive::Lex { .. }
+            | Primitive::Precedence { .. }
+            | Primitive::Cumulative { .. }
+            | Primitive::Circuit { .. } => {
+                unreachable!("it only restricts, so `Definitions` takes no variable from it")
+            }
         }
     }
 
@@ -375,10 +384,17 @@ impl Wiring<'_> {
             Primitive::Cumulative { .. } => return self.forbid(Function::Overload, self.list(&primitive.variables())),
             Primitive::Circuit { successors, start } => {
                 let names = (*start, start + successors.len() as Value - 1);
-                self.list(successors).into_iter().try_for_each(|node| self.demand(node, names))?;
+                for node in self.list(successors) {
+                    self.demand(node, names)?;
+                }
                 return self.forbid(Function::Subtours(*start), self.list(successors));
             }
-            _ => return None,
+            Primitive::Arithmetic { .. }
+            | Primitive::Extremum { .. }
+            | Primitive::Count { .. }
+            | Primitive::NValues { .. }
+            | Primitive::BinLoads { .. }
+            | Primitive::Check { .. } => unreachable!("the network only defines its own variables by it"),
         };
         self.demand(node, allowed)
     }

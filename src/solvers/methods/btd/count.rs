@@ -113,8 +113,8 @@ impl Counter {
                         continue;
                     }
                 }
-                Some((done, product)) => match tree.exits[frame.bag].get(*done).filter(|_| *product != BigUint::ZERO) {
-                    Some(&exit) => {
+                Some((done, product)) => match tree.exits[frame.bag].get(*done) {
+                    Some(&exit) if *product != BigUint::ZERO => {
                         *done += 1;
                         // The root is the first bag, so the odd arcs lead back to it.
                         if exit.arc % 2 == 0 {
@@ -126,7 +126,7 @@ impl Counter {
                         }
                         continue;
                     }
-                    None => frame.total += &*product,
+                    _ => frame.total += &*product,
                 },
             }
             frame.progress = None;

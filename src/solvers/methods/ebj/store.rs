@@ -98,11 +98,14 @@ impl NogoodStore {
             let missing = self.missing[id as usize];
             let clusters =
                 || self.nogoods[id as usize].iter().filter_map(|&member| undone_cluster(member)).unique().nth(2);
-            obsolete.extend(Some(id).filter(|_| match self.retention {
+            let is_obsolete = match self.retention {
                 Retention::None => missing > 1,
                 Retention::ThreeClusters => missing > 2 && clusters().is_some(),
                 Retention::Slots(_) => false,
-            }));
+            };
+            if is_obsolete {
+                obsolete.push(id);
+            }
         }
         for id in obsolete {
             self.remove(id);

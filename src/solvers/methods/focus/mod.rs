@@ -138,7 +138,7 @@ impl Focus<'_> {
         // Returning meets a late cluster's failure again under each solution of those before it.
         let is_thrashing = self.statistics.backtracks > self.patience;
         let last = if is_thrashing { self.chosen } else { self.inference.current };
-        let mut current = last.filter(|_| !self.clusters.is_empty());
+        let mut current = if self.clusters.is_empty() { None } else { last };
         if current.is_none_or(|current| open(current).next().is_none()) {
             let share =
                 |&variable: &VariableId| (store.size(variable) as f64 / network.domain(variable).size() as f64).ln();
@@ -164,15 +164,14 @@ impl Focus<'_> {
             .iter()
             .map(|cluster| format!("{{{}}}", compact_list(self.problem.model, cluster.iter().copied()).join(" ")));
         let size = counted(used.iter().map(|cluster| cluster.len()).sum::<usize>(), "variable");
-        (self.is_refuted && !used.is_empty()).then(|| match outside {
-            false => {
-                format!("Searching {} with {size} sufficed: {}.", counted(used.len(), "cluster"), listed(names, 5))
-            }
-            true => format!(
-                "The clusters did not suffice: the search went through {} and beyond.",
-                counted(used.len(), "cluster")
-            ),
-        })
+        let clusters = counted(used.len(), "cluster");
+        if !self.is_refuted || used.is_empty() {
+            None
+        } else if *outside {
+            Some(format!("The clusters did not suffice: the search went through {clusters} and beyond."))
+        } else {
+            Some(format!("Searching {clusters} with {size} sufficed: {}.", listed(names, 5)))
+        }
     }
 }
 

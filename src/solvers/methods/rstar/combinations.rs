@@ -115,7 +115,9 @@ pub fn connected_sets(
                 .iter()
                 .filter(|&&other| !set.contains(&other) && set.iter().any(|&member| overlap(member, other)));
             larger.extend(joining.map(|&other| set.iter().copied().chain([other]).sorted().collect_vec()));
-            larger.extend(Some(set).filter(|_| larger.len() == before));
+            if larger.len() == before {
+                larger.push(set);
+            }
             if budget.is_spent() {
                 return Err(OutOfBudget);
             }

@@ -99,7 +99,9 @@ impl Consistency {
                 }
                 store.spend(10 + gone.len() * relation.words);
                 meter.spend(200 + (1 + gone.len()) * relation.words);
-                changed.extend(Some(holder).filter(|_| relation.set_live(store, &live) || is_first_look));
+                if relation.set_live(store, &live) || is_first_look {
+                    changed.insert(holder);
+                }
             }
         }
         changed
@@ -182,7 +184,9 @@ impl Consistency {
                 for row in &lost {
                     kept[row / 64] &= !(1 << (row % 64));
                 }
-                self.used.extend([relation.source, other.source].into_iter().flatten().filter(|_| !lost.is_empty()));
+                if !lost.is_empty() {
+                    self.used.extend([relation.source, other.source].into_iter().flatten());
+                }
                 store.spend(10 * (offered.len() + relation.tuple_count()));
                 if self.budget.is_spent() {
                     return Err(OutOfBudget);

@@ -116,7 +116,8 @@ fn prepare(
         Universe::new(model, store, meter)
     };
     let (mut relations, mut untabulated, mut scratch) = (Relations::new(budget), 0, vec![0; model.variables.len()]);
-    for id in model.constraint_ids().filter(|_| !matches!(level, Level::Gac)) {
+    let tabulated = if matches!(level, Level::Gac) { Vec::new() } else { model.constraint_ids().collect() };
+    for id in tabulated {
         let scope = model.constraint(id).scope();
         meter.spend(1000 + 20 * scope.len());
         if scope.len() < 2 {

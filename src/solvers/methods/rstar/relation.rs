@@ -101,8 +101,11 @@ impl Universe {
             return is_listable.then(|| listed.sorted_unstable().dedup().flatten().collect());
         }
         let is_slow_to_check = matches!(constraint, Constraint::Extension { table, .. } if table.tuples().len() > 200);
+        if is_slow_to_check {
+            return None;
+        }
         let cost = constraint.checking_cost();
-        let allowed = self.product(scope).filter(|_| !is_slow_to_check)?.filter(|tuple| {
+        let allowed = self.product(scope)?.filter(|tuple| {
             meter.spend(cost);
             for (&variable, &rank) in scope.iter().zip(tuple) {
                 values[variable.index()] = self.values(variable)[rank as usize];

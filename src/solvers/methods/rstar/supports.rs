@@ -90,7 +90,8 @@ impl<'a> Combination<'a> {
         if !self.propagate(&mut domains, all.clone()) || !self.search(domains.clone(), algorithm) {
             return false;
         }
-        for index in all.into_iter().filter(|_| algorithm == Algorithm::PerTuple) {
+        let searched = if algorithm == Algorithm::PerTuple { all } else { Vec::new() };
+        for index in searched {
             for word in 0..self.relations[index].words {
                 while let Some(bit) = ones(self.live[index][word] & !self.supported[index][word]).next() {
                     let mut trial = domains.clone();

@@ -225,7 +225,10 @@ impl Formula {
         const PAIRWISE: usize = 40;
         let literals = literals.iter().copied().filter(|&literal| literal != FALSE).collect_vec();
         if literals.len() <= PAIRWISE {
-            return literals.into_iter().array_combinations().for_each(|[a, b]| self.require(&[-a, -b]));
+            for [a, b] in literals.into_iter().array_combinations() {
+                self.require(&[-a, -b]);
+            }
+            return;
         }
         // In a grid, at most one row and at most one column are in use (Chen's product encoding).
         let width = literals.len().isqrt() + 1;

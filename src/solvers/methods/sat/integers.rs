@@ -148,8 +148,10 @@ impl Integers {
         if count > 2 {
             self.formula.define(&equal);
         }
-        for [a, b] in equal.iter().filter(|_| !has_ladder).array_combinations() {
-            self.formula.define(&[-a, -b]);
+        if !has_ladder {
+            for [a, b] in equal.iter().array_combinations() {
+                self.formula.define(&[-a, -b]);
+            }
         }
         self.variables[variable.index()].equal = equal;
         self.channel(variable);

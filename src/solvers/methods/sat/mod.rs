@@ -154,7 +154,9 @@ impl Solver for Sat<'_> {
         if !encoding.integers.formula.send(until) {
             return Ok(Step::Paused);
         }
-        if let Some(best) = self.best.as_ref().filter(|_| std::mem::take(&mut self.is_bound_new)) {
+        if std::mem::take(&mut self.is_bound_new)
+            && let Some(best) = &self.best
+        {
             // The phases are left to CaDiCaL. Its `phase` forces a value for good, which measured worse.
             let bound = best
                 .objective

@@ -44,7 +44,9 @@ impl<'a> Oracle<'a> {
             Primitive::Table { table, .. } if table.arity > 2 => table.cells.len(),
             _ => 0,
         };
-        (network.primitive_ids().map(wide_cells).sum::<usize>() <= MOST_TABLE_CELLS).then_some(())?;
+        if network.primitive_ids().map(wide_cells).sum::<usize>() > MOST_TABLE_CELLS {
+            return None;
+        }
         let mut encoding = Encoding::new(
             network.clone(),
             network.variables().map(|variable| network.domain(variable).clone()),

@@ -11,6 +11,8 @@ use crate::model::{Automaton, Domain, Extreme, Operator, Value, VariableId};
 
 /// The most combinations of values that one primitive is written out over.
 pub const MOST_COMBINATIONS: usize = 400_000;
+/// With more values than this in an item or the result, an element is written on their bounds.
+const LARGEST_ELEMENT_BY_VALUE: u64 = 200;
 
 impl Integers {
     pub fn encode(&mut self, primitive: &Primitive) -> Option<()> {
@@ -50,7 +52,9 @@ impl Integers {
                 self.total(&literals, *result);
             }
             Primitive::BinLoads { items, sizes, start, loads } => {
-                (items.len() * loads.len() <= MOST_COMBINATIONS).then_some(())?;
+                if items.len() * loads.len() > MOST_COMBINATIONS {
+                    return None;
+                }
                 for (bin, &load) in (*start..).zip(loads) {
                     let literals =
                         items.iter().zip(sizes).map(|(&item, &size)| (self.equal(item, bin), size)).collect_vec();
@@ -60,7 +64,9 @@ impl Integers {
             Primitive::Regular { list, automaton } => self.regular(list, automaton)?,
             Primitive::Lex { smaller, larger, order } => self.lex(smaller, larger, *order),
             Primitive::Precedence { list, values } => {
-                (list.len() * values.len() <= MOST_COMBINATIONS).then_some(())?;
+                if list.len() * values.len() > MOST_COMBINATIONS {
+                    return None;
+                }
                 for pair in values.windows(2) {
                     let mut seen = FALSE;
                     for &variable in list {
@@ -112,7 +118,9 @@ impl Integers {
     /// `is_equal` says whether `left = right + offset`. A plain equation on large domains is left to the bounds.
     fn equate_by_values(&mut self, left: VariableId, right: VariableId, offset: Value, is_equal: Lit) -> Option<()> {
         let (left_values, right_values) = (self.values(left)?, self.values(right)?);
-        (is_equal != TRUE || left_values.len().max(right_values.len()) <= 64).then_some(())?;
+        if is_equal == TRUE && left_values.len().max(right_values.len()) > 64 {
+            return None;
+        }
         for value in
             left_values.iter().copied().merge(right_values.iter().map(|value| value.saturating_add(offset))).dedup()
         {
@@ -183,10 +191,10 @@ impl Integers {
         let Some(values) = self.values(result) else {
             let reaches = list.iter().map(|_| self.formula.fresh()).collect_vec();
             self.formula.require(&reaches);
-            return list
-                .iter()
-                .zip(reaches)
-                .for_each(|(&item, reaches)| self.inequality(&[(-sign, item), (sign, result)], 0, -reaches));
+            for (&item, reaches) in list.iter().zip(reaches) {
+                self.inequality(&[(-sign, item), (sign, result)], 0, -reaches);
+            }
+            return;
         };
         for &value in values.iter() {
             let mut reaches = |variable| {
@@ -209,10 +217,9 @@ impl Integers {
             .map(|(position, &item)| (self.equal(index, position), item))
             .filter(|item| item.0 != FALSE)
             .collect_vec();
-        let results = self
-            .values(result)
-            .filter(|values| values.len() <= 200 || items.iter().all(|item| self.domain(item.1).size() == 1));
-        let Some(results) = results.filter(|_| items.iter().all(|item| self.domain(item.1).size() <= 200)) else {
+        let largest_item = items.iter().map(|item| self.domain(item.1).size()).max().unwrap_or(1);
+        let is_by_value = largest_item == 1 || largest_item.max(self.domain(result).size()) <= LARGEST_ELEMENT_BY_VALUE;
+        let (Some(results), true) = (self.values(result), is_by_value) else {
             for (sign, &(chosen, item)) in [1, -1].into_iter().cartesian_product(&items) {
                 self.inequality(&[(sign, item), (-sign, result)], 0, -chosen);
             }
@@ -236,7 +243,9 @@ impl Integers {
 
     /// A literal for each state and each transition on a path through the unrolled automaton.
     fn regular(&mut self, list: &[VariableId], automaton: &Automaton) -> Option<()> {
-        (list.len() * automaton.transitions.len() <= 4 * MOST_COMBINATIONS).then_some(())?;
+        if list.len() * automaton.transitions.len() > 4 * MOST_COMBINATIONS {
+            return None;
+        }
         let mut states = vec![FALSE; automaton.state_count];
         states[automaton.start as usize] = TRUE;
         for &variable in list {

@@ -13,7 +13,9 @@ const MOST_TASKS: usize = 150;
 
 impl Integers {
     pub fn cumulative(&mut self, tasks: &[Task], capacity: VariableId) -> Option<()> {
-        tasks.iter().try_for_each(|task| self.values(task.height).map(drop))?;
+        if tasks.iter().any(|task| self.values(task.height).is_none()) {
+            return None;
+        }
         self.inequality(&[(-1, capacity)], 0, FALSE);
         let tasks =
             tasks.iter().filter(|task| self.bounds(task.length).1 > 0 && self.bounds(task.height).1 > 0).collect_vec();
@@ -40,7 +42,9 @@ impl Integers {
             }
             return Some(());
         }
-        (tasks.len() <= MOST_TASKS).then_some(())?;
+        if tasks.len() > MOST_TASKS {
+            return None;
+        }
         for task in &tasks {
             let running = tasks.iter().map(|other| {
                 let (starts_later, has_ended) = (self.formula.fresh(), self.formula.fresh());

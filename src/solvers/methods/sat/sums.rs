@@ -49,21 +49,20 @@ impl Integers {
         }
         let is_listed =
             terms.iter().all(|term| !matches!(term, Term::Scaled(_, variable) if self.values(*variable).is_none()));
-        let mut ladders = Vec::new();
-        for term in terms.iter().filter(|_| is_listed) {
-            let Ladder(steps) = match term {
-                Term::Scaled(factor, variable) => self.scaled(*factor, *variable),
-                Term::Ladder(ladder) => ladder.clone(),
-            };
-            self.formula.spend(10 + 2 * steps.len());
-            let least = steps[0].0;
-            limit -= least;
-            ladders.extend(
-                Some(Ladder(steps.into_iter().map(|(value, literal)| (value - least, literal)).collect()))
-                    .filter(|l| l.0.len() > 1),
-            );
-        }
         if is_listed {
+            let mut ladders = Vec::new();
+            for term in &terms {
+                let Ladder(steps) = match term {
+                    Term::Scaled(factor, variable) => self.scaled(*factor, *variable),
+                    Term::Ladder(ladder) => ladder.clone(),
+                };
+                self.formula.spend(10 + 2 * steps.len());
+                let least = steps[0].0;
+                limit -= least;
+                if steps.len() > 1 {
+                    ladders.push(Ladder(steps.into_iter().map(|(value, literal)| (value - least, literal)).collect()));
+                }
+            }
             if limit < 0 {
                 return self.formula.require(&[escape]);
             }

@@ -47,7 +47,9 @@ impl Integers {
                 )
             }
         } else {
-            (table.cells.len() <= MOST_COMBINATIONS).then_some(())?;
+            if table.cells.len() > MOST_COMBINATIONS {
+                return None;
+            }
             self.selected_tuples(&equal, tuples);
         }
         Some(())
@@ -58,16 +60,19 @@ impl Integers {
         let conflicts = is_allowed.iter().positions(|&allowed| !allowed);
         let [rows, columns] = equal else {
             let all = equal.iter().map(|own| own.iter().map(|&literal| -literal)).multi_cartesian_product();
-            return all
-                .zip(is_allowed)
-                .filter(|(_, allowed)| !**allowed)
-                .for_each(|(clause, _)| self.formula.require(&clause));
+            for (clause, &allowed) in all.zip(is_allowed) {
+                if !allowed {
+                    self.formula.require(&clause);
+                }
+            }
+            return;
         };
         let conflict_count = conflicts.clone().count();
         if conflict_count <= 2 * (rows.len() + columns.len()) || 5 * conflict_count <= is_allowed.len() {
-            return conflicts.for_each(|place| {
-                self.formula.require(&[-rows[place / columns.len()], -columns[place % columns.len()]])
-            });
+            for place in conflicts {
+                self.formula.require(&[-rows[place / columns.len()], -columns[place % columns.len()]]);
+            }
+            return;
         }
         for (own, others, strides) in [(rows, columns, [columns.len(), 1]), (columns, rows, [1, columns.len()])] {
             for (rank, &literal) in own.iter().enumerate() {

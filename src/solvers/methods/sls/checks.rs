@@ -59,7 +59,7 @@ impl<'a> Checks<'a> {
             let size = scope.iter().try_fold(1usize, |size, v| {
                 size.checked_mul(candidates[v.index()].len()).filter(|&size| size <= LARGEST_MEMO)
             });
-            let size = size.filter(|_| bytes < MOST_MEMO_BYTES).unwrap_or(0);
+            let size = if bytes < MOST_MEMO_BYTES { size.unwrap_or(0) } else { 0 };
             bytes += size;
             meter.spend(50 + 10 * scope.len() + size / 8);
             let cost = model.constraints.get(index).map_or(20 * scope.len(), Constraint::checking_cost);

@@ -183,7 +183,8 @@ impl Sls<'_> {
         for slot in 0..self.factors[factor].costs.len() {
             let variable = self.factors[factor].costs[slot].0;
             let (current, work) = (self.checks.ranks[variable], self.checks.work);
-            for rank in (0..self.totals[variable].len()).filter(|_| moved != Some(variable)) {
+            let rank_count = if moved == Some(variable) { 0 } else { self.totals[variable].len() };
+            for rank in 0..rank_count {
                 self.checks.set(variable, rank);
                 let cost = self.cost(factor);
                 let old = std::mem::replace(&mut self.factors[factor].costs[slot].1[rank], cost);
@@ -292,14 +293,15 @@ impl Solver for Sls<'_> {
                 for &variable in &self.searched {
                     self.checks.set(variable, self.random.random_range(0..self.totals[variable].len()))
                 }
-                (0..self.factors.len()).try_for_each(|factor| self.update(factor, None))?;
+                for factor in 0..self.factors.len() {
+                    self.update(factor, None)?;
+                }
             } else if let Some((variable, rank)) = self.steepest_move() {
                 self.statistics.nodes += 1;
                 self.checks.set(variable, rank);
-                self.factors_of[variable]
-                    .clone()
-                    .into_iter()
-                    .try_for_each(|factor| self.update(factor, Some(variable)))?;
+                for factor in self.factors_of[variable].clone() {
+                    self.update(factor, Some(variable))?;
+                }
             } else {
                 self.is_descending = false;
                 if self.complete() && !self.checks.is_spent {

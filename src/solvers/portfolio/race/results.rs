@@ -34,7 +34,10 @@ impl Race<'_> {
     /// `bound` holds for the solutions that beat `to_beat`.
     pub(super) fn accept_bound(&self, name: &str, bound: Value, to_beat: Option<Value>) {
         let model = self.problem.model;
-        let Some(objective) = model.objective.as_ref().filter(|_| model.is_fully_read()) else { return };
+        let Some(objective) = &model.objective else { return };
+        if !model.is_fully_read() {
+            return;
+        }
         let bound = to_beat.filter(|&known| objective.sense.is_better(known, bound)).unwrap_or(bound);
         let mut standing = self.standing();
         if standing.is_over || standing.outcome.bound.is_some_and(|known| !objective.sense.is_better(known, bound)) {
