@@ -105,6 +105,15 @@ fn the_portfolio_agrees_with_one_solver_and_repeats_itself_on_one_thread() {
     }
 }
 
+#[test]
+fn mac_gets_its_neighbourhoods_and_its_relaxation_from_lcg() {
+    let model = hard_knapsacks(0);
+    let early = |settings| run(&model, "mac", settings, 1, Some(6_000_000));
+    let (alone, around, relaxed) = (early(&[]), early(&[("neighbourhoods", "on")]), early(&[("relaxation", "on")]));
+    assert!(around.objective() > alone.objective());
+    assert!(relaxed.bound.unwrap() < alone.bound.unwrap());
+}
+
 /// Descent starts with `s = 0`, and so with the worst solution.
 #[test]
 fn taking_turns_with_ascent_goes_straight_to_an_optimum_that_is_the_first_bound() {

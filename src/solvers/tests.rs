@@ -231,7 +231,7 @@ fn relational_consistency_on_whole_separators_needs_no_backtrack() {
 
 #[test]
 fn a_panic_in_one_solver_spares_the_others() {
-    let sound = Member::named("mac").unwrap().entrant(&[("", ""); 0]).unwrap();
+    let sound = Member::named("mac").unwrap().entrants(&[("", ""); 0]).unwrap().remove(0);
     let entrants = [Entrant::new("broken", (), |_, ()| panic!("on purpose")), sound];
     let (model, request, budget) = (random::table_model(1, 5, 2), Request::default(), Budget::unlimited());
     let outcome = race::race(&Problem::new(&model, &request, &budget), "", &entrants, &budget, &|_| {});

@@ -13,7 +13,7 @@ use crate::text::Source;
 fn with_solver<T>(model: &Model, name: &str, pairs: &[(&str, &str)], drive: impl FnOnce(&mut dyn Solver) -> T) -> T {
     let (request, budget) = (Request::default(), Budget::unlimited());
     let problem = Problem::new(model, &request, &budget);
-    let entrant = Member::named(name).unwrap().entrant(pairs).unwrap();
+    let entrant = Member::named(name).unwrap().entrants(pairs).unwrap().remove(0);
     let mut solver = (entrant.start)(&Context { problem: &problem, budget: budget.clone(), seed: 0 }).unwrap();
     drive(&mut *solver)
 }
@@ -64,7 +64,7 @@ fn a_limit_on_work_leaves_the_verdict_open() {
 fn searches_that_pause_in_nearly_every_propagation_agree_with_brute_force() {
     let variants: [(&str, &[(&str, &str)]); 5] = [
         ("mac", &[("cutoff", "1")]),
-        ("mac", &[("neighbourhoods", "on")]),
+        ("lcg", &[("objective", "neighbourhoods")]),
         ("mac", &[("objective", "ascent")]),
         ("mac", &[("objective", "both"), ("cutoff", "1")]),
         ("btd", &[("cutoff", "1")]),

@@ -182,13 +182,6 @@ impl Network {
         })
     }
 
-    /// A copy with one more primitive, which `sources` imply together.
-    pub fn with_implied(&self, primitive: Primitive, sources: impl Iterator<Item = PrimitiveId>) -> Self {
-        let mut copy = self.clone();
-        copy.push(primitive, Origin::Implied(self.constraints_behind(sources).into()), None);
-        copy
-    }
-
     /// Gives the length of its lists.
     fn push(&mut self, primitive: Primitive, origin: Origin, guard: Option<Literal>) -> usize {
         let mut scope = primitive.variables();

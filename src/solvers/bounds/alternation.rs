@@ -4,7 +4,7 @@
 use super::Ascent;
 use crate::engine::{Engine, Literal};
 use crate::model::Value;
-use crate::solvers::search::{Driver, Opening, Ordering, RunEnd, Values};
+use crate::solvers::search::{Driver, RunEnd};
 
 /// Ascent goes on while each run closes more than one part in so many of the gap. With 8, it gave up too early on plans.
 const PARTS_OF_THE_GAP: u64 = 32;
@@ -31,9 +31,9 @@ impl Alternation {
 }
 
 impl Driver for Alternation {
-    fn open_run(&mut self, engine: &mut Engine, ordering: &Ordering, values: &mut Values) -> Opening {
+    fn open_run(&mut self, engine: &Engine) -> Option<Literal> {
         let (Some((objective, _)), Some(bound)) = (engine.network.objective, engine.objective_bound()) else {
-            return self.other.open_run(engine, ordering, values);
+            return self.other.open_run(engine);
         };
         let (min, max) = engine.store.bounds(objective);
         if let Some(first_bound) = self.first_bound.take()
@@ -47,7 +47,7 @@ impl Driver for Alternation {
         } else {
             self.first_bound = Some(bound);
         }
-        self.running().open_run(engine, ordering, values)
+        self.running().open_run(engine)
     }
 
     fn decision_at_root(&mut self, engine: &Engine) -> Option<Literal> {

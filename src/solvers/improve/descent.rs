@@ -2,7 +2,7 @@
 
 use crate::engine::{Engine, Literal};
 use crate::model::{Sense, Value};
-use crate::solvers::search::{Driver, Opening, Ordering, RunEnd, Values};
+use crate::solvers::search::{Driver, RunEnd};
 
 #[derive(Default)]
 pub struct Descent {
@@ -11,14 +11,14 @@ pub struct Descent {
 }
 
 impl Driver for Descent {
-    fn open_run(&mut self, engine: &mut Engine, _: &Ordering, _: &mut Values) -> Opening {
-        let Some((objective, sense)) = engine.network.objective else { return Opening::Free };
+    fn open_run(&mut self, engine: &Engine) -> Option<Literal> {
+        let (objective, sense) = engine.network.objective?;
         let (min, max) = engine.store.bounds(objective);
         let stride = self.ambition.min((max - min + 1) / 2);
         match sense {
-            _ if stride <= 1 => Opening::Free,
-            Sense::Minimize => Opening::Decision(Literal::at_most(objective, max - stride)),
-            Sense::Maximize => Opening::Decision(Literal::at_least(objective, min + stride)),
+            _ if stride <= 1 => None,
+            Sense::Minimize => Some(Literal::at_most(objective, max - stride)),
+            Sense::Maximize => Some(Literal::at_least(objective, min + stride)),
         }
     }
 
@@ -26,7 +26,6 @@ impl Driver for Descent {
         match end {
             RunEnd::Solution => self.ambition = self.ambition.saturating_mul(2).max(1),
             RunEnd::Cutoff => self.ambition = 0,
-            RunEnd::Exhausted => {}
         }
     }
 }

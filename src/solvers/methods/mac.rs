@@ -1,15 +1,12 @@
 //! `mac`: maintained arc consistency with dom/wdeg, restarts and reduced nld-nogoods (Lecoutre et al.).
 
-use crate::budget::Meter;
 use crate::engine::{Engine, Literal, OutOfBudget};
 use crate::model::Value;
 use crate::solvers::contract::{
     Context, Description, Findings, Profile, Solution, Solver, Started, Statistics, Step, choices, longest_propagation,
     options, step_after_halt,
 };
-use crate::solvers::search::{
-    Branch, Dependencies, Driver, Heuristic, OpenVariables, Opening, Ordering, Outlook, profile_of,
-};
+use crate::solvers::search::{Branch, Driver, Heuristic, OpenVariables, Ordering, Outlook, profile_of};
 use crate::solvers::search::{RestartNogoods, RestartPolicy, Restarts, Rotation, RunEnd, ValueOrder, Values};
 
 pub const DESCRIPTION: Description = Description {
@@ -29,8 +26,8 @@ options! {
         "last-conflict" => follows_last_conflict: bool = "on", "Stay on a variable whose decision failed at once";
         "cliques" => finds_cliques: bool = "on", "Recognise cliques of disequalities as allDifferent";
         "objective" => direction: Direction = "descent", "Improve solutions, refute the best values first, or take turns at both";
-        "neighbourhoods" => searches_neighbourhoods: bool = "off", "Improve a solution by searching around it";
-        "relaxation" => relaxes: bool = "off", "Bound the objective by linear programming, once, at the root";
+        "neighbourhoods" => searches_neighbourhoods: bool = "off", "Run the neighbourhood search of `lcg` beside it";
+        "relaxation" => relaxes: bool = "off", "Run `lcg` with its linear relaxation beside it";
     }
 }
 
@@ -66,8 +63,6 @@ struct Mac {
     rotation: Option<Rotation>,
     /// The next run has not begun: the engine is at the root and has yet to propagate.
     is_between_runs: bool,
-    /// The driver has confined the run, so it proves nothing.
-    is_confined: bool,
     nogoods: RestartNogoods,
     /// On the objective, when the engine was last at the root.
     bound: Option<Value>,
@@ -76,10 +71,9 @@ struct Mac {
     statistics: Statistics,
 }
 
-pub fn start<'a>(context: &Context<'a>, options: &Options, mut engine: Engine, driver: Box<dyn Driver>) -> Started<'a> {
+pub fn start<'a>(context: &Context<'a>, options: &Options, driver: Box<dyn Driver>) -> Started<'a> {
+    let mut engine = if options.finds_cliques { context.strengthened_engine()? } else { context.engine()? };
     let network = engine.network.clone();
-    let meter = &mut Meter::new(&context.budget);
-    let dependencies = Dependencies::new(&network, meter);
     let is_branchable = |&variable: &_| network.is_declared(variable) || network.domain(variable).size() == 2;
     let stages =
         [context.problem.model.decision_variables.clone(), network.variables().filter(is_branchable).collect()];
@@ -90,7 +84,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options, mut engine: Engine, d
         Order::FailureRate => Heuristic::FailureRate,
         Order::Degree => Heuristic::Degree,
     };
-    let ordering = Ordering::new(&network, &dependencies, heuristic, meter);
+    let ordering = Ordering::new(&network, heuristic, &context.budget);
     Ok(Box::new(Mac {
         ordering: ordering.with_last_conflict(options.follows_last_conflict),
         stages: stages.into_iter().map(|stage| OpenVariables::new(&mut engine.store, stage)).collect(),
@@ -101,7 +95,6 @@ pub fn start<'a>(context: &Context<'a>, options: &Options, mut engine: Engine, d
         records_nogoods: options.records_nogoods,
         rotation: (options.order == Order::Rotate).then(Rotation::default),
         is_between_runs: true,
-        is_confined: false,
         nogoods: RestartNogoods::default(),
         bound: None,
         run_start: 0,
@@ -118,12 +111,11 @@ impl Mac {
 
     fn end_run(&mut self) {
         self.take_forecast();
-        let longest = if self.records_nogoods && !self.is_confined { RestartNogoods::LONGEST } else { 0 };
+        let longest = if self.records_nogoods { RestartNogoods::LONGEST } else { 0 };
         let nogoods = self.branch.drain_nogoods(Vec::new(), longest);
         self.statistics.nogoods += nogoods.len() as u64;
         self.nogoods.restart_with(&mut self.engine, nogoods);
         self.is_between_runs = true;
-        self.is_confined = false;
     }
 
     fn begin_run(&mut self) -> Result<Outlook, OutOfBudget> {
@@ -133,23 +125,16 @@ impl Mac {
             return Ok(Outlook::Failed);
         }
         self.bound = self.engine.objective_bound();
-        match self.driver.open_run(&mut self.engine, &self.ordering, &mut self.values) {
-            Opening::Free => Ok(Outlook::Consistent),
-            Opening::Decision(literal) => self.decide(literal),
-            Opening::Confined { cutoff, entered } => {
-                self.is_confined = true;
-                self.restarts.begin_run_of(self.statistics.backtracks, cutoff);
-                entered.map(|()| Outlook::Consistent)
-            }
+        match self.driver.open_run(&self.engine) {
+            Some(literal) => self.decide(literal),
+            None => Ok(Outlook::Consistent),
         }
     }
 
     fn restart(&mut self) {
         self.driver.close_run(RunEnd::Cutoff);
-        let forecast = self.take_forecast().filter(|_| !self.is_confined);
-        if !self.is_confined {
-            self.restarts.begin_run(self.statistics.backtracks);
-        }
+        let forecast = self.take_forecast();
+        self.restarts.begin_run(self.statistics.backtracks);
         if let Some(rotation) = &mut self.rotation {
             if !self.driver.is_bounding() {
                 rotation.see_forecast(self.ordering.heuristic, forecast);
@@ -192,14 +177,11 @@ impl Mac {
                 continue;
             }
             let outlook = self.branch.retreat(&mut self.engine, &mut self.ordering, &mut self.statistics)?;
-            match outlook {
-                Outlook::Failed if !self.is_confined => return Ok(Step::Refuted(self.engine.used_constraints())),
-                Outlook::Failed => {
-                    self.driver.close_run(RunEnd::Exhausted);
-                    self.end_run();
-                }
-                _ if self.restarts.is_due(self.statistics.backtracks) => self.restart(),
-                _ => {}
+            if outlook == Outlook::Failed {
+                return Ok(Step::Refuted(self.engine.used_constraints()));
+            }
+            if self.restarts.is_due(self.statistics.backtracks) {
+                self.restart();
             }
         }
         Ok(Step::Paused)

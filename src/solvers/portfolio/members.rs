@@ -4,6 +4,7 @@ use super::driven;
 use super::entrant::Entrant;
 use crate::solvers::contract::{Context, Description, RequestError, Settings, Started};
 use crate::solvers::improve::local;
+use crate::solvers::methods::lcg::Approach;
 use crate::solvers::methods::{btd, ebj, focus, lcg, mac, rstar, sat, sls};
 
 pub struct Member {
@@ -32,8 +33,27 @@ impl Member {
         MEMBERS.iter().find(|member| member.description.name == name)
     }
 
-    pub fn entrant(&self, pairs: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Entrant, RequestError> {
-        let (settings, start) = (Settings::new(self.description, pairs)?, self.start);
-        Ok(Entrant::new(self.description.name, settings, start))
+    /// The solver, and after it any that its settings put beside it.
+    pub fn entrants(&self, pairs: &[(impl AsRef<str>, impl AsRef<str>)]) -> Result<Vec<Entrant>, RequestError> {
+        let (name, settings) = (self.description.name, Settings::new(self.description, pairs)?);
+        let mut entrants = vec![Entrant::new(name, settings.clone(), self.start)];
+        if name == mac::DESCRIPTION.name {
+            entrants.extend(helper_of_mac(&mac::Options::from(&settings)));
+        }
+        Ok(entrants)
     }
+}
+
+/// The neighbourhood search and the relaxation need an engine that explains itself, so `lcg` runs them for `mac`.
+fn helper_of_mac(options: &mac::Options) -> Option<Entrant> {
+    let approach = if options.searches_neighbourhoods {
+        Approach::Neighbourhoods
+    } else if options.relaxes {
+        Approach::Descent
+    } else {
+        return None;
+    };
+    let helper =
+        Entrant::new(mac::DESCRIPTION.name, lcg::Options { approach, relaxes: options.relaxes }, driven::start_lcg);
+    Some(Entrant { applies: Some(|problem, _| problem.model.objective.is_some()), ..helper })
 }

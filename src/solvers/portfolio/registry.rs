@@ -45,7 +45,7 @@ fn run(model: &Model, request: &Request, budget: &Budget, observer: Observer) ->
     let description = find(&request.solver)?;
     let problem = Problem::new(model, request, budget);
     let mut outcome = if let Some(member) = Member::named(description.name) {
-        race(&problem, description.name, &[member.entrant(&request.settings)?], budget, observer)
+        race(&problem, description.name, &member.entrants(&request.settings)?, budget, observer)
     } else if description.name == suite::DESCRIPTION.name {
         suite::run(&problem, observer)?
     } else {

@@ -47,7 +47,8 @@ const EXTERNAL_GRACE: Duration = Duration::from_secs(2);
 struct Suite<'a> {
     problem: &'a Problem<'a>,
     observer: Observer<'a>,
-    entrants: Vec<Entrant>,
+    /// Those of each member.
+    entrants: Vec<Vec<Entrant>>,
     comparison: Comparison,
     count: usize,
     threads: usize,
@@ -109,7 +110,7 @@ impl Suite<'_> {
         while let Some((position, budget)) = self.start_next() {
             let started = Instant::now();
             let mut outcome = match entrants.get(position) {
-                Some(entrant) => race(problem, entrant.name, std::slice::from_ref(entrant), &budget, observer),
+                Some(own) => race(problem, own[0].name, own, &budget, observer),
                 None => problem.request.externals[position - entrants.len()].run(problem.model, &budget, observer),
             };
             outcome.statistics.seconds = started.elapsed().as_secs_f64();
@@ -184,7 +185,7 @@ fn is_better(model: &Model, value: Option<Value>, than: Option<Value>) -> bool {
     sense.zip(value).is_some_and(|(sense, value)| than.is_none_or(|than| sense.is_better(value, than)))
 }
 
-fn entrants(pairs: &[(String, String)]) -> Result<Vec<Entrant>, RequestError> {
+fn entrants(pairs: &[(String, String)]) -> Result<Vec<Vec<Entrant>>, RequestError> {
     let own_key =
         |member: &Member, key: &str| key.strip_prefix(member.description.name)?.strip_prefix('.').map(str::to_owned);
     if let Some((key, _)) = pairs.iter().find(|(key, _)| MEMBERS.iter().all(|member| own_key(member, key).is_none())) {
@@ -194,7 +195,7 @@ fn entrants(pairs: &[(String, String)]) -> Result<Vec<Entrant>, RequestError> {
     }
     let entrant = |member: &Member| {
         let own = pairs.iter().filter_map(|(key, value)| Some((own_key(member, key)?, value))).collect_vec();
-        member.entrant(&own)
+        member.entrants(&own)
     };
     MEMBERS.iter().map(entrant).collect()
 }

@@ -1,13 +1,12 @@
 //! How a search with restarts is steered from outside, as the strategies for objectives do.
 
-use super::{Ordering, Values};
-use crate::engine::{Engine, Literal, OutOfBudget};
+use crate::engine::{Engine, Literal};
 
 pub trait Driver {
-    /// A run begins: the engine is at the root, and has propagated. The driver may confine the run by making
-    /// literals true on levels of their own.
-    fn open_run(&mut self, _engine: &mut Engine, _ordering: &Ordering, _values: &mut Values) -> Opening {
-        Opening::Free
+    /// A run begins: the engine is at the root, and has propagated. Gives the run's first decision, if the driver has
+    /// one. It is refuted like any other.
+    fn open_run(&mut self, _engine: &Engine) -> Option<Literal> {
+        None
     }
 
     /// A decision to make whenever the search is back at the root, where its refutation lasts.
@@ -15,7 +14,7 @@ pub trait Driver {
         None
     }
 
-    fn close_run(&mut self, _end: RunEnd) {}
+    fn close_run(&mut self, end: RunEnd);
 
     /// Whether the run only tries the best values of the objective, and so tells nothing of the work of a whole proof.
     fn is_bounding(&self) -> bool {
@@ -23,21 +22,8 @@ pub trait Driver {
     }
 }
 
-pub enum Opening {
-    Free,
-    /// The first decision. It is refuted like any other.
-    Decision(Literal),
-    /// The run proves nothing, and ends after so many backtracks. The confining may have been cut short.
-    Confined {
-        cutoff: u64,
-        entered: Result<(), OutOfBudget>,
-    },
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum RunEnd {
     Solution,
     Cutoff,
-    /// A confined run has no solution.
-    Exhausted,
 }

@@ -15,7 +15,7 @@ mod walk;
 
 pub use branch::{Branch, Outlook};
 pub use dependencies::Dependencies;
-pub use driver::{Driver, Opening, RunEnd};
+pub use driver::{Driver, RunEnd};
 pub use failures::{profile_from, profile_of};
 pub use lcg::{Ending, Guide, Limits, News, Phase, Restarting, Search, Strategy, Unguided};
 pub use nogoods::RestartNogoods;

@@ -74,7 +74,9 @@ pub struct OpenVariables {
 const LARGEST_SCAN: usize = 3000;
 
 impl Ordering {
-    pub fn new(network: &Network, dependencies: &Dependencies, heuristic: Heuristic, meter: &mut Meter) -> Self {
+    pub fn new(network: &Network, heuristic: Heuristic, budget: &Budget) -> Self {
+        let meter = &mut Meter::new(budget);
+        let dependencies = Dependencies::new(network, meter);
         let count = network.variable_count();
         let mut ordering = Self {
             heuristic,
@@ -112,12 +114,6 @@ impl Ordering {
         ordering
     }
 
-    /// For a search that has no other use for the dependencies.
-    pub fn of(network: &Network, heuristic: Heuristic, budget: &Budget) -> Self {
-        let meter = &mut Meter::new(budget);
-        Self::new(network, &Dependencies::new(network, meter), heuristic, meter)
-    }
-
     pub fn with_last_conflict(self, follows_last_conflict: bool) -> Self {
         Self { follows_last_conflict, ..self }
     }
@@ -149,11 +145,6 @@ impl Ordering {
         let links = variables.iter().flat_map(|variable| &self.links[variable.index()]);
         store.spend(4 * variables.iter().map(|variable| self.links[variable.index()].len()).sum::<usize>());
         links.unique_by_with_hasher(|link| link.primitive, rustc_hash::FxBuildHasher).map(|link| link.weights[0]).sum()
-    }
-
-    /// The variables that share a primitive with `variable`, with repeats.
-    pub fn neighbourhoods(&self, variable: VariableId) -> impl ExactSizeIterator<Item = &[VariableId]> {
-        self.links[variable.index()].iter().map(|link| &self.members[self.slots(link.primitive)])
     }
 
     pub fn begin_move(&mut self) {

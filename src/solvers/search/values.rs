@@ -23,7 +23,7 @@ pub struct Values {
     pub guide: Vec<Value>,
     /// The way in which each variable improves the objective, where that is plain.
     directions: Vec<Option<Sense>>,
-    pub random: SmallRng,
+    random: SmallRng,
 }
 
 impl Values {

@@ -33,7 +33,7 @@ impl Walk {
         let mut values = Values::new(&network, ValueOrder::Least, 0);
         values.guide.clone_from(&start.values);
         Self {
-            ordering: Ordering::of(&network, Heuristic::WeightedDegree, budget),
+            ordering: Ordering::new(&network, Heuristic::WeightedDegree, budget),
             open: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
             values,
             branch: Branch::default(),

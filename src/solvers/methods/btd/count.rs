@@ -57,7 +57,7 @@ impl Counter {
         let network = problem.strengthened_network()?;
         Ok(Self {
             engine: Engine::new(&network, problem.budget)?,
-            ordering: Ordering::of(&network, Heuristic::WeightedDegree, problem.budget),
+            ordering: Ordering::new(&network, Heuristic::WeightedDegree, problem.budget),
             values: Values::new(&network, ValueOrder::Least, 0),
             known: vec![FxHashMap::default(); tree.separators.len()],
             known_count: 0,

@@ -127,7 +127,7 @@ fn start_on<'a>(context: &Context<'a>, options: &Options, decomposition: &Decomp
     let engine = if options.finds_cliques { context.strengthened_engine()? } else { context.engine()? };
     let network = engine.network.clone();
     Ok(Box::new(Btd {
-        ordering: Ordering::of(&network, Heuristic::WeightedDegree, &context.budget)
+        ordering: Ordering::new(&network, Heuristic::WeightedDegree, &context.budget)
             .with_last_conflict(options.follows_last_conflict),
         values: Values::new(&network, ValueOrder::Least, context.seed),
         records: Records::new(&tree, options.most_records as usize),

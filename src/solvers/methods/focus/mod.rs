@@ -101,7 +101,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     let clusters =
         if is_guided { found.iter().map(|cluster| variables(cluster).collect()).collect() } else { Vec::new() };
     let heuristic = if options.order == Order::Degree { Heuristic::Degree } else { Heuristic::WeightedDegree };
-    let ordering = Ordering::of(&network, heuristic, &context.budget);
+    let ordering = Ordering::new(&network, heuristic, &context.budget);
     Ok(Box::new(Focus {
         problem,
         inference: Inference::new(options, ordering, problem, found),

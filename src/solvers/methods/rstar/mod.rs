@@ -90,7 +90,7 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     let (consistency, untabulated) = prepare(context, options, level, &mut engine)?;
     Ok(Box::new(RStar {
         consistency,
-        ordering: Ordering::of(&network, Heuristic::Degree, &context.budget),
+        ordering: Ordering::new(&network, Heuristic::Degree, &context.budget),
         open: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
         values: Values::new(&network, ValueOrder::Least, context.seed),
         branch: Branch::default(),
