@@ -2,6 +2,7 @@
 
 mod branch;
 mod dependencies;
+mod depth_first;
 mod driver;
 mod failures;
 mod forecast;
@@ -15,6 +16,7 @@ mod walk;
 
 pub use branch::{Branch, Outlook};
 pub use dependencies::Dependencies;
+pub use depth_first::DepthFirst;
 pub use driver::{Driver, RunEnd};
 pub use failures::{profile_from, profile_of};
 pub use lcg::{Ending, Guide, Limits, News, Phase, Restarting, Search, Strategy, Unguided};

@@ -1,17 +1,13 @@
 //! One search that passes through every solution, with no restart.
 
-use super::{Branch, Heuristic, OpenVariables, Ordering, Outlook, ValueOrder, Values};
+use super::{DepthFirst, Heuristic, Ordering, Outlook};
 use crate::budget::Budget;
 use crate::engine::{Engine, Literal, OutOfBudget};
-use crate::solvers::contract::{Solution, Statistics, Step, longest_propagation, step_after_halt};
+use crate::solvers::contract::{Solution, Step, longest_propagation, step_after_halt};
 
 pub struct Walk {
-    engine: Engine,
+    search: DepthFirst,
     ordering: Ordering,
-    open: OpenVariables,
-    values: Values,
-    branch: Branch,
-    statistics: Statistics,
     next: Move,
 }
 
@@ -30,42 +26,34 @@ impl Walk {
             engine.learn([!Literal::at_least(variable, value)]);
             engine.learn([!Literal::at_most(variable, value)]);
         }
-        let mut values = Values::new(&network, ValueOrder::Least, 0);
-        values.guide.clone_from(&start.values);
-        Self {
-            ordering: Ordering::new(&network, Heuristic::WeightedDegree, budget),
-            open: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
-            values,
-            branch: Branch::default(),
-            statistics: Statistics::default(),
-            next: Move::Propagate,
-            engine,
-        }
+        let mut search = DepthFirst::new(engine, 0);
+        search.values.guide.clone_from(&start.values);
+        Self { search, ordering: Ordering::new(&network, Heuristic::WeightedDegree, budget), next: Move::Propagate }
     }
 
     /// To the next solution, or for about `effort` units of work. It is refuted once it has passed them all.
     pub fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
-        self.engine.pause_propagation_after(longest_propagation(effort));
+        self.search.engine.pause_propagation_after(longest_propagation(effort));
         self.search(effort).or_else(|OutOfBudget| {
             self.next = Move::Propagate;
-            step_after_halt(&self.engine)
+            step_after_halt(&self.search.engine)
         })
     }
 
     fn search(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
-        let Self { engine, ordering, branch, statistics, .. } = self;
-        let until = engine.store.work().saturating_add(effort);
-        while engine.store.work() < until {
+        let Self { search, ordering, .. } = self;
+        let until = search.engine.store.work().saturating_add(effort);
+        while search.engine.store.work() < until {
             let outlook = match self.next {
-                Move::Propagate => Outlook::after(engine.propagate(&mut ()), engine, ordering)?,
+                Move::Propagate => search.start(ordering)?,
                 Move::Decide => {
-                    let Some(variable) = self.open.select(&mut engine.store, ordering) else {
+                    let Some(variable) = search.select(ordering) else {
                         self.next = Move::Retreat;
-                        return Ok(Step::Found(engine.assignment()));
+                        return Ok(Step::Found(search.engine.assignment()));
                     };
-                    branch.decide(self.values.decision(&engine.store, variable), engine, ordering, statistics)?
+                    search.decide(variable, ordering)?
                 }
-                Move::Retreat => match branch.retreat(engine, ordering, statistics)? {
+                Move::Retreat => match search.retreat(ordering)? {
                     Outlook::Failed => return Ok(Step::Refuted(Vec::new())),
                     Outlook::Consistent => Outlook::Consistent,
                 },

@@ -4,12 +4,12 @@ mod inference;
 
 use itertools::Itertools;
 
-use crate::engine::{Engine, OutOfBudget};
+use crate::engine::OutOfBudget;
 use crate::model::VariableId;
 use crate::solvers::contract::{
     Context, Description, Findings, Problem, Profile, Solution, Solver, Started, Statistics, Step, choices, options,
 };
-use crate::solvers::search::{Branch, Heuristic, OpenVariables, Ordering, Outlook, ValueOrder, Values, profile_of};
+use crate::solvers::search::{DepthFirst, Heuristic, Ordering, Outlook, profile_of};
 use crate::structure::clusters::Limits;
 use crate::structure::{Vertex, variables};
 use crate::text::{counted, listed};
@@ -74,26 +74,21 @@ choices! {
 
 struct Focus<'a> {
     problem: &'a Problem<'a>,
-    engine: Engine,
+    search: DepthFirst,
     inference: Inference<'a>,
     /// Those that guide the order, the highest score first.
     clusters: Vec<Vec<VariableId>>,
     /// That of the last decision.
     chosen: Option<usize>,
     patience: u64,
-    rest: OpenVariables,
-    values: Values,
-    branch: Branch,
-    is_started: bool,
     is_refuted: bool,
     /// For each cluster, and last for the outside, whether the search has branched there.
     was_searched: Vec<bool>,
-    statistics: Statistics,
 }
 
 pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     let problem = context.problem;
-    let mut engine = context.engine()?;
+    let engine = context.engine()?;
     let network = engine.network.clone();
     let is_guided = options.order == Order::Focus;
     let found =
@@ -109,13 +104,8 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
         clusters,
         chosen: None,
         patience: if options.patience == 0 { u64::MAX } else { options.patience.into() },
-        rest: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
-        values: Values::new(&network, ValueOrder::Least, context.seed),
-        branch: Branch::default(),
-        is_started: false,
         is_refuted: false,
-        statistics: Statistics::default(),
-        engine,
+        search: DepthFirst::new(engine, context.seed),
     }))
 }
 
@@ -133,10 +123,10 @@ impl Focus<'_> {
     /// It stays in the cluster of the last move while that has an open variable, and so returns to a cluster when it
     /// backtracks there. Then it takes the one that has lost the largest share of its tuples.
     fn select(&mut self) -> Option<VariableId> {
-        let (store, network) = (&mut self.engine.store, &self.engine.network);
+        let (store, network) = (&mut self.search.engine.store, &self.search.engine.network);
         let open = |cluster: usize| self.clusters[cluster].iter().filter(|&&variable| !store.is_fixed(variable));
         // Returning meets a late cluster's failure again under each solution of those before it.
-        let is_thrashing = self.statistics.backtracks > self.patience;
+        let is_thrashing = self.search.statistics.backtracks > self.patience;
         let last = if is_thrashing { self.chosen } else { self.inference.current };
         let mut current = if self.clusters.is_empty() { None } else { last };
         if current.is_none_or(|current| open(current).next().is_none()) {
@@ -151,7 +141,7 @@ impl Focus<'_> {
         self.chosen = current;
         let variable = match current {
             Some(cluster) => self.inference.ordering.select(store, &self.clusters[cluster]),
-            None => self.rest.select(store, &mut self.inference.ordering),
+            None => self.search.select(&mut self.inference.ordering),
         };
         self.was_searched[current.unwrap_or(self.clusters.len())] |= variable.is_some();
         variable
@@ -179,41 +169,35 @@ impl Solver for Focus<'_> {
     fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
         let until = self.work().saturating_add(effort);
         while self.work() < until {
-            let outlook = if !std::mem::replace(&mut self.is_started, true) {
-                Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.inference.ordering)?
+            let outlook = if !self.search.is_started {
+                self.search.start(&mut self.inference.ordering)?
             } else if let Some(variable) = self.select() {
-                let literal = self.values.decision(&self.engine.store, variable);
-                self.branch.decide(literal, &mut self.engine, &mut self.inference, &mut self.statistics)?
+                self.search.decide(variable, &mut self.inference)?
             } else {
-                return Ok(Step::Found(self.engine.assignment()));
+                return Ok(Step::Found(self.search.engine.assignment()));
             };
-            if outlook == Outlook::Failed
-                && self.branch.retreat(&mut self.engine, &mut self.inference, &mut self.statistics)? == Outlook::Failed
-            {
+            if outlook == Outlook::Failed && self.search.retreat(&mut self.inference)? == Outlook::Failed {
                 self.is_refuted = true;
-                return Ok(Step::Refuted(self.engine.used_constraints()));
+                return Ok(Step::Refuted(self.search.engine.used_constraints()));
             }
         }
         Ok(Step::Paused)
     }
 
     fn require_better_than(&mut self, best: &Solution) {
-        self.branch = Branch::default();
-        self.is_started = false;
-        self.engine.backtrack_to(0);
-        self.values.improve_on(&mut self.engine, best);
+        self.search.require_better_than(best);
     }
 
     fn work(&self) -> u64 {
-        self.engine.store.work()
+        self.search.engine.store.work()
     }
 
     fn statistics(&self) -> Statistics {
-        self.statistics
+        self.search.statistics
     }
 
     fn profile(&self) -> Profile {
-        profile_of(&self.engine)
+        profile_of(&self.search.engine)
     }
 
     fn findings(&self) -> Findings {

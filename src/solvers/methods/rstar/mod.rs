@@ -14,7 +14,7 @@ use crate::engine::{Engine, Halt, OutOfBudget};
 use crate::solvers::contract::{
     Context, Description, Findings, Profile, Solution, Solver, Started, Statistics, Step, choices, options,
 };
-use crate::solvers::search::{Branch, Heuristic, OpenVariables, Ordering, Outlook, ValueOrder, Values, profile_of};
+use crate::solvers::search::{DepthFirst, Heuristic, Ordering, Outlook, profile_of};
 use crate::structure;
 use crate::text::counted;
 use consistency::{Bag, Consistency, Level};
@@ -63,15 +63,10 @@ choices! {
 }
 
 struct RStar {
-    engine: Engine,
+    search: DepthFirst,
     consistency: Consistency,
     ordering: Ordering,
-    open: OpenVariables,
-    values: Values,
-    branch: Branch,
-    is_started: bool,
     untabulated: usize,
-    statistics: Statistics,
 }
 
 pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
@@ -91,13 +86,8 @@ pub fn start<'a>(context: &Context<'a>, options: &Options) -> Started<'a> {
     Ok(Box::new(RStar {
         consistency,
         ordering: Ordering::new(&network, Heuristic::Degree, &context.budget),
-        open: OpenVariables::new(&mut engine.store, network.declared_variables().collect()),
-        values: Values::new(&network, ValueOrder::Least, context.seed),
-        branch: Branch::default(),
-        is_started: false,
         untabulated,
-        statistics: Statistics::default(),
-        engine,
+        search: DepthFirst::new(engine, context.seed),
     }))
 }
 
@@ -181,25 +171,18 @@ impl Solver for RStar {
     fn advance(&mut self, effort: u64) -> Result<Step, OutOfBudget> {
         let until = self.work().saturating_add(effort);
         while self.work() < until {
-            let mut outlook = if !std::mem::replace(&mut self.is_started, true) {
-                Outlook::after(self.engine.propagate(&mut ()), &self.engine, &mut self.ordering)?
-            } else if let Some(variable) = self.open.select(&mut self.engine.store, &mut self.ordering) {
-                let literal = self.values.decision(&self.engine.store, variable);
-                self.branch.decide(literal, &mut self.engine, &mut self.ordering, &mut self.statistics)?
+            let mut outlook = if !self.search.is_started {
+                self.search.start(&mut self.ordering)?
+            } else if let Some(variable) = self.search.select(&mut self.ordering) {
+                self.search.decide(variable, &mut self.ordering)?
             } else {
-                return Ok(Step::Found(self.engine.assignment()));
+                return Ok(Step::Found(self.search.engine.assignment()));
             };
-            while outlook == Outlook::Failed || !self.consistency.enforce(&mut self.engine)? {
-                outlook = self.branch.retreat(&mut self.engine, &mut self.ordering, &mut self.statistics)?;
+            while outlook == Outlook::Failed || !self.consistency.enforce(&mut self.search.engine)? {
+                outlook = self.search.retreat(&mut self.ordering)?;
                 if outlook == Outlook::Failed {
-                    return Ok(Step::Refuted(
-                        self.engine
-                            .used_constraints()
-                            .into_iter()
-                            .merge(self.consistency.used.clone())
-                            .dedup()
-                            .collect(),
-                    ));
+                    let used = self.search.engine.used_constraints().into_iter().merge(self.consistency.used.clone());
+                    return Ok(Step::Refuted(used.dedup().collect()));
                 }
             }
         }
@@ -207,26 +190,23 @@ impl Solver for RStar {
     }
 
     fn require_better_than(&mut self, best: &Solution) {
-        self.branch = Branch::default();
-        self.is_started = false;
-        self.engine.backtrack_to(0);
-        self.values.improve_on(&mut self.engine, best);
+        self.search.require_better_than(best);
     }
 
     fn work(&self) -> u64 {
-        self.engine.store.work()
+        self.search.engine.store.work()
     }
 
     fn statistics(&self) -> Statistics {
-        self.statistics
+        self.search.statistics
     }
 
     fn profile(&self) -> Profile {
-        profile_of(&self.engine)
+        profile_of(&self.search.engine)
     }
 
     fn findings(&self) -> Findings {
-        let mut remarks = vec![match self.statistics.backtracks {
+        let mut remarks = vec![match self.search.statistics.backtracks {
             0 => "The search was backtrack-free.".to_owned(),
             count => format!("The search was not backtrack-free: it made {}.", counted(count, "backtrack")),
         }];
