@@ -12,6 +12,7 @@ mod narrowing;
 pub mod network;
 mod propagation;
 mod propagators;
+pub mod simplex;
 pub mod store;
 
 pub use layout::ones;

@@ -4,19 +4,22 @@
 use std::collections::BTreeMap;
 
 use itertools::Itertools;
-use microlp::{ComparisonOp, LinearExpr, OptimizationDirection, Problem};
 
 use super::pigeonhole::Distinct;
 use super::rows::{Form, Row, equals};
-use super::sums::{added_up, factors};
+use super::sums::{Factor, added_up, factors};
 use crate::budget::Budget;
+use crate::engine::simplex::{Scaled, Simplex, Status};
 use crate::explain::proof::view::{View, only_variable};
-use crate::model::Domain;
+use crate::model::{Domain, Value};
 
-/// The program's time grows faster than these, and it cannot be stopped by a cancel.
+/// The program's time grows faster than these.
 const MOST_ROWS: usize = 600;
 const MOST_POINTS: usize = 3000;
 const MOST_ENTRIES: usize = 60_000;
+/// The simplex looks at the budget after each turn of this much work, and gives up after so many turns.
+const TURN: u64 = 2_000_000;
+const MOST_TURNS: usize = 200;
 /// A set of distinct terms gives a row for each of its values. Of more, only the least and the greatest get one.
 const MOST_DISTINCT_VALUES: u64 = 128;
 /// Against 1 for a written comparison: these are not shown, so any number of them will do.
@@ -81,39 +84,79 @@ fn find_among(rows: &[&Row], view: &View, budget: &Budget, work: &mut u64) -> Op
     })
 }
 
-/// The least multipliers with which `smaller − larger`, added up, is at least 1 at every point.
+/// The least multipliers with which `smaller − larger`, added up, is positive at every point.
+///
+/// They are the duals of this program: take a mixture of each factor's points, so that the rows need the least
+/// allowance. Column 0 is the allowance. Each other one leads from a factor's first point to another.
 fn propose(rows: &[&Row], view: &View, budget: &Budget, work: &mut u64) -> Option<Vec<f64>> {
-    let mut problem = Problem::new(OptimizationDirection::Minimize);
     let cost = |row: &Row| if row.is_distinctness { DISTINCTNESS_COST } else { 1.0 };
-    let multipliers = rows.iter().map(|row| problem.add_var(cost(row), (0.0, f64::INFINITY))).collect_vec();
-    let mut gap = LinearExpr::empty();
-    for (row, &multiplier) in rows.iter().zip(&multipliers) {
-        gap.add(multiplier, row.smaller.constant as f64 - row.larger.constant as f64);
-    }
+    let start = |row: &&Row| Scaled {
+        terms: vec![(0, -cost(row))],
+        limit: row.larger.constant as f64 - row.smaller.constant as f64,
+    };
+    let mut program = rows.iter().map(start).collect_vec();
+    let mut lengths = vec![0.0];
     let (mut point_count, mut entry_count) = (0, 0);
     for factor in factors(rows.iter().copied(), view) {
-        let lowest = problem.add_var(0.0, (f64::NEG_INFINITY, f64::INFINITY));
-        gap.add(lowest, 1.0);
-        for point in factor.points(view)?.into_iter().unique() {
-            let mut shares = BTreeMap::new();
-            for (entry, value) in factor.entries.iter().zip(point).filter(|(_, value)| *value != 0) {
-                *shares.entry(entry.row).or_insert(0.0) += entry.coefficient as f64 * value as f64;
-            }
-            point_count += 1;
-            entry_count += shares.len();
-            *work += 30 * factor.entries.len() as u64;
-            let terms = shares.into_iter().map(|(row, share)| (multipliers[row], share)).chain([(lowest, -1.0)]);
-            problem.add_constraint(terms.collect_vec(), ComparisonOp::Ge, 0.0);
-        }
+        let points = factor.points(view)?.into_iter().unique().collect_vec();
+        point_count += points.len();
+        entry_count += points.iter().map(|point| shares(&factor, |entry| point[entry] as f64).len()).sum::<usize>();
+        *work += 30 * (points.len() * factor.entries.len()) as u64;
         if point_count > MOST_POINTS || entry_count > MOST_ENTRIES || budget.is_spent() {
             return None;
         }
+        add_factor(&factor, &points, &mut program, &mut lengths);
     }
-    problem.add_constraint(gap, ComparisonOp::Ge, 1.0);
     *work += (point_count * (rows.len() + point_count)) as u64;
-    if let Some(time) = budget.remaining() {
-        problem.set_time_limit(time);
+    // With this much, the first points will do.
+    lengths[0] = rows.iter().zip(&program).map(|(row, own)| -own.limit / cost(row)).fold(0.0, f64::max) + 1.0;
+    let mut costs = vec![0.0; lengths.len()];
+    costs[0] = 1.0;
+    let mut simplex = Simplex::new(costs);
+    for row in program {
+        simplex.add_row(row);
     }
-    let solution = problem.solve().ok()?.into_solution().ok()?;
-    Some(multipliers.into_iter().map(|multiplier| solution.var_value(multiplier)).collect())
+    simplex.set_bounds(lengths.into_iter().map(|length| (0.0, length)));
+    for _ in 0..MOST_TURNS {
+        simplex.take_work();
+        match simplex.solve(f64::INFINITY, TURN) {
+            Status::Stopped if !budget.is_spent() => {}
+            Status::Optimal if simplex.value(0) > 0.0 => return Some(simplex.duals().take(rows.len()).collect()),
+            _ => break,
+        }
+    }
+    None
+}
+
+/// What a factor adds to each row, given the value of each of its entries.
+fn shares(factor: &Factor, value: impl Fn(usize) -> f64) -> BTreeMap<usize, f64> {
+    let mut shares = BTreeMap::new();
+    for (position, entry) in factor.entries.iter().enumerate() {
+        *shares.entry(entry.row).or_insert(0.0) += entry.coefficient as f64 * value(position);
+    }
+    shares.retain(|_, share| *share != 0.0);
+    shares
+}
+
+/// A column is as long as its largest effect on a row, so that a gap of 1 still shows beside a wide domain.
+fn add_factor(factor: &Factor, points: &[Vec<Value>], program: &mut Vec<Scaled>, lengths: &mut Vec<f64>) {
+    let Some((first, others)) = points.split_first() else { return };
+    for (row, share) in shares(factor, |entry| first[entry] as f64) {
+        program[row].limit -= share;
+    }
+    let first_column = lengths.len();
+    for point in others {
+        let changes = shares(factor, |entry| point[entry] as f64 - first[entry] as f64);
+        let length = changes.values().map(|change| change.abs()).fold(1.0, f64::max);
+        for (row, change) in changes {
+            program[row].terms.push((lengths.len() as u32, change / length));
+        }
+        lengths.push(length);
+    }
+    // The parts of a mixture add up to at most 1. A single column has that as its bound.
+    if others.len() > 1 {
+        let shortest = lengths[first_column..].iter().copied().fold(f64::INFINITY, f64::min);
+        let terms = (first_column..lengths.len()).map(|column| (column as u32, shortest / lengths[column]));
+        program.push(Scaled { terms: terms.collect(), limit: shortest });
+    }
 }

@@ -6,20 +6,18 @@
 
 mod cliques;
 mod exact;
-mod inverse;
 mod pool;
-mod simplex;
 
 use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
+use crate::engine::simplex::{Simplex, Status};
 use crate::model::Value;
 use crate::solvers::search::Guide;
 use cliques::Cliques;
 use exact::Total;
 use pool::Pool;
-use simplex::{Simplex, Status};
 
 /// The simplex keeps a square of numbers with this side.
 const MOST_ROWS: usize = 1500;

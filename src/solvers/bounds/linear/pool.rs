@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Row, View};
+use crate::engine::simplex::Scaled;
 use crate::model::Value;
 
 /// Each solution of the simplex is checked against them all.
@@ -14,13 +15,6 @@ const LEAST_VIOLATION: f64 = 1e-6;
 /// A cut must lie at least this far from the solution that it cuts off.
 const LEAST_DEPTH: f64 = 1e-3;
 const NO_COLUMN: u32 = u32::MAX;
-
-/// `Σ coefficient · column ≤ limit`, with the largest coefficient 1.
-#[derive(Clone)]
-pub struct Scaled {
-    pub terms: Vec<(u32, f64)>,
-    pub limit: f64,
-}
 
 struct Entry {
     row: Row,

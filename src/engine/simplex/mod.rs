@@ -2,10 +2,11 @@
 //!
 //! Every column has two bounds, so any basis can be made dual feasible, and it can stop at any step with a bound.
 
+mod inverse;
+
 use itertools::Itertools;
 
-use super::inverse::Inverse;
-use super::pool::Scaled;
+use inverse::Inverse;
 
 const FEASIBILITY: f64 = 1e-7;
 const SMALLEST_PIVOT: f64 = 1e-7;
@@ -21,6 +22,13 @@ pub enum Status {
     },
     /// The objective has passed the cutoff, or the work is done.
     Stopped,
+}
+
+/// `Σ coefficient · column ≤ limit`, with no coefficient larger than 1.
+#[derive(Clone)]
+pub struct Scaled {
+    pub terms: Vec<(u32, f64)>,
+    pub limit: f64,
 }
 
 /// An unknown, and a number that goes with it.
