@@ -5,6 +5,7 @@
 mod binary;
 mod build;
 mod clauses;
+mod encoder;
 mod layout;
 pub mod lcg;
 mod literal;
@@ -15,6 +16,7 @@ mod propagators;
 pub mod simplex;
 pub mod store;
 
+pub use encoder::Encoder;
 pub use layout::ones;
 pub use literal::{Literal, Test};
 pub use narrowing::Narrowed;

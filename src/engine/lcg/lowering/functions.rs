@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Atom, Integer, Lowering};
+use crate::engine::Encoder;
 use crate::engine::lcg::propagators::{Arithmetic, Least, Product};
 use crate::model::{Domain, Operator, Value};
 

@@ -1,11 +1,10 @@
 //! The constraints that count, order or schedule.
 
-use std::collections::BTreeMap;
-
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Integer, Lowered, Lowering, Task};
+use crate::engine::Encoder;
 use crate::engine::lcg::propagators::{Circuit, Energy, Timetable};
 use crate::engine::network::Order;
 use crate::model::{Domain, Value};
@@ -23,17 +22,6 @@ impl Lowering {
 
     fn is_wide(&self, list: &[Integer]) -> bool {
         self.value_count(list) > WIDEST_DISTINCT_BY_VALUE.max(2 * list.len() as u64) * list.len() as u64
-    }
-
-    /// For each value that is not excepted, who has it.
-    fn holders(&mut self, list: &[Integer], except: &Domain) -> BTreeMap<Value, Vec<Atom>> {
-        let mut holders: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for &integer in list {
-            for value in self.domain(integer).values().filter(|&value| !except.contains(value)) {
-                holders.entry(value).or_default().push(self.equals(integer, value));
-            }
-        }
-        holders
     }
 
     fn are_equal(&mut self, a: Integer, b: Integer) -> Atom {
@@ -61,17 +49,7 @@ impl Lowering {
             return Ok(());
         }
         by_value?;
-        let holders = self.holders(list, except);
-        if except.is_empty() && holders.len() < list.len() {
-            self.clause([]);
-        }
-        let is_permutation = except.is_empty() && holders.len() == list.len();
-        for atoms in holders.into_values() {
-            if is_permutation {
-                self.clause(atoms.iter().copied());
-            }
-            self.at_most_one(atoms);
-        }
+        self.all_different_by_value(list, except);
         if except.is_empty() {
             self.energy(&tasks, one);
         }
@@ -90,42 +68,22 @@ impl Lowering {
         }
     }
 
-    fn weighted_count(&mut self, atoms: impl IntoIterator<Item = (Value, Atom)>, total: Integer) {
-        let parts = atoms.into_iter().map(|(weight, atom)| (weight, self.indicator(atom))).collect_vec();
-        let form = self.form(parts.into_iter().chain([(-1, total)]), 0);
-        self.zero(Atom::TRUE, &form);
-    }
-
-    pub(super) fn count(&mut self, list: &[Integer], values: &Domain, result: Integer) {
-        let atoms = list.iter().map(|&integer| (1, self.is_among(integer, values))).collect_vec();
-        self.weighted_count(atoms, result);
-    }
-
     pub(super) fn n_values(&mut self, list: &[Integer], except: &Domain, result: Integer) -> Lowered {
-        let mut counted = Vec::new();
         if self.is_wide(list) {
+            let mut counted = Vec::new();
             self.afford(30 * (list.len() as u64).pow(2))?;
             for (position, &integer) in list.iter().enumerate() {
                 let mut excuses = list[..position].iter().map(|&other| self.are_equal(integer, other)).collect_vec();
                 excuses.push(self.is_among(integer, except));
                 counted.push((1, !self.any(excuses)));
             }
+            self.weighted_count(counted, result);
         } else {
             self.afford(self.value_count(list).saturating_mul(8))?;
-            counted.extend(self.holders(list, except).into_values().map(|atoms| (1, self.any(atoms))));
+            self.n_values_by_value(list, except, result);
         }
-        self.weighted_count(counted, result);
         if except.is_empty() && !list.is_empty() {
             self.clause([result.at_least(1)]);
-        }
-        Ok(())
-    }
-
-    pub(super) fn bin_loads(&mut self, items: &[Integer], sizes: &[Value], start: Value, loads: &[Integer]) -> Lowered {
-        self.afford(8 * items.len() as u64 * loads.len() as u64)?;
-        for (bin, &load) in (start..).zip(loads) {
-            let atoms = sizes.iter().zip(items).map(|(&size, &item)| (size, self.equals(item, bin))).collect_vec();
-            self.weighted_count(atoms, load);
         }
         Ok(())
     }
@@ -140,19 +98,6 @@ impl Lowering {
         if order == Order::Strict {
             self.clause([!is_tied]);
         }
-    }
-
-    pub(super) fn precedence(&mut self, list: &[Integer], values: &[Value]) -> Lowered {
-        self.afford(16 * list.len() as u64 * values.len() as u64)?;
-        for pair in values.windows(2) {
-            let mut has_come = Atom::FALSE;
-            for &integer in list {
-                let (is_earlier, is_later) = (self.equals(integer, pair[0]), self.equals(integer, pair[1]));
-                self.clause([!is_later, has_come]);
-                has_come = self.any(vec![has_come, is_earlier]);
-            }
-        }
-        Ok(())
     }
 
     pub(super) fn circuit(&mut self, successors: Vec<Integer>, start: Value) -> Lowered {

@@ -3,11 +3,139 @@
 use itertools::Itertools;
 
 use super::{Atom, Integer, Lowering, View};
-use crate::engine::{Literal, Test};
+use crate::engine::{Encoder, Literal, Test};
 use crate::model::{Domain, Value};
 
 /// Membership of so few values is stated by their Booleans, which see holes, and not by bounds.
 const FEW_VALUES: u64 = 64;
+
+impl Encoder for Lowering {
+    type Bit = Atom;
+    type Integer = Integer;
+    const TRUE: Atom = Atom::TRUE;
+
+    fn not(atom: Atom) -> Atom {
+        !atom
+    }
+
+    fn has_room(&self) -> bool {
+        self.afford(0).is_ok()
+    }
+
+    fn domain(&self, integer: Integer) -> Domain {
+        let (low, high) = self.bounds(integer);
+        let image = |value| integer.at(integer.view.signed(value));
+        match self.domains.get(&integer.view.variable()) {
+            _ if integer.scale > 1 => Domain::from_values([low, high]),
+            None => Domain::range(low, high),
+            Some(domain) => {
+                let ends = domain.intervals().iter().map(|&(first, last)| (image(first), image(last)));
+                Domain::from_intervals(ends.map(|(a, b)| (a.min(b), a.max(b))))
+            }
+        }
+    }
+
+    fn contains(&self, integer: Integer, value: Value) -> bool {
+        let (variable, (low, high)) = (integer.view.variable(), self.bounds(integer));
+        let is_allowed = |value| self.domains.get(&variable).is_none_or(|domain| domain.contains(value));
+        (low..=high).contains(&value) && integer.preimage(value).is_some_and(is_allowed)
+    }
+
+    fn equals(&mut self, integer: Integer, value: Value) -> Atom {
+        self.meter.spend(8);
+        if !self.contains(integer, value) {
+            return Atom::FALSE;
+        }
+        let Some(own) = integer.preimage(value) else { return Atom::FALSE };
+        let variable = integer.view.variable();
+        match self.formula.bounds[variable] {
+            (low, high) if low == high => Atom::TRUE,
+            (low, high) if high - low == 1 && own == high => View::of(variable).at_least(high),
+            (low, high) if high - low == 1 => View::of(variable).at_most(low),
+            _ if let Some(&atom) = self.formula.equalities.get(&(variable, own)) => atom,
+            _ => {
+                let atom = self.boolean();
+                self.formula.equalities.insert((variable, own), atom);
+                atom
+            }
+        }
+    }
+
+    fn is_among(&mut self, integer: Integer, values: &Domain) -> Atom {
+        self.membership(integer, values, FEW_VALUES)
+    }
+
+    fn restrict(&mut self, integer: Integer, values: &Domain) {
+        self.meter.spend(50 + 4 * values.intervals().len());
+        for &(first, last) in self.domain(integer).intersection(&values.complement()).intervals() {
+            self.clause([integer.at_most(first - 1), integer.at_least(last + 1)]);
+        }
+    }
+
+    fn clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
+        let mut open = Vec::new();
+        for atom in atoms {
+            match self.truth(atom) {
+                Some(true) => return self.meter.spend(10),
+                Some(false) => {}
+                None => open.push(atom),
+            }
+        }
+        // Of two bounds on one view, the weaker comes first and is enough.
+        open.sort_unstable();
+        open.dedup_by_key(|atom| atom.view);
+        self.grow(1 + open.len());
+        if !open.windows(2).any(|pair| pair[0].view == -pair[1].view && (!pair[0]).value >= { pair[1].value }) {
+            self.formula.clauses.push(open.into());
+        }
+    }
+
+    fn at_most_one(&mut self, mut atoms: Vec<Atom>) {
+        atoms.retain(|&atom| self.truth(atom) != Some(false));
+        atoms.sort_unstable();
+        for &repeated in atoms.iter().duplicates().collect_vec() {
+            self.clause([!repeated]);
+        }
+        atoms.dedup();
+        match atoms.iter().position(|&atom| self.truth(atom).is_some()) {
+            Some(certain) => {
+                atoms.remove(certain);
+                for atom in atoms {
+                    self.clause([!atom]);
+                }
+            }
+            None if atoms.len() == 2 => self.clause([!atoms[0], !atoms[1]]),
+            None if atoms.len() > 2 => {
+                self.grow(atoms.len());
+                self.formula.groups.push(atoms.into());
+            }
+            None => {}
+        }
+    }
+
+    fn any(&mut self, mut atoms: Vec<Atom>) -> Atom {
+        atoms.retain(|&atom| self.truth(atom) != Some(false));
+        match atoms[..] {
+            _ if atoms.iter().any(|&atom| self.truth(atom).is_some()) => Atom::TRUE,
+            [] => Atom::FALSE,
+            [only] => only,
+            _ => {
+                let any = self.boolean();
+                for &atom in &atoms {
+                    self.clause([!atom, any]);
+                }
+                self.clause(atoms.into_iter().chain([!any]));
+                any
+            }
+        }
+    }
+
+    fn weighted_count(&mut self, atoms: Vec<(Value, Atom)>, total: Integer) {
+        let parts = atoms.into_iter().map(|(weight, atom)| (weight, self.indicator(atom))).collect_vec();
+        let form = self.form(parts.into_iter().chain([(-1, total)]), 0);
+        self.zero(Atom::TRUE, &form);
+    }
+}
 
 impl Lowering {
     /// `domain` is not empty.
@@ -45,25 +173,6 @@ impl Lowering {
         self.domains.get(&variable).map_or(high.abs_diff(low) + 1, Domain::size)
     }
 
-    pub(super) fn domain(&self, integer: Integer) -> Domain {
-        let (low, high) = self.bounds(integer);
-        let image = |value| integer.at(integer.view.signed(value));
-        match self.domains.get(&integer.view.variable()) {
-            _ if integer.scale > 1 => Domain::from_values([low, high]),
-            None => Domain::range(low, high),
-            Some(domain) => {
-                let ends = domain.intervals().iter().map(|&(first, last)| (image(first), image(last)));
-                Domain::from_intervals(ends.map(|(a, b)| (a.min(b), a.max(b))))
-            }
-        }
-    }
-
-    pub(super) fn contains(&self, integer: Integer, value: Value) -> bool {
-        let (variable, (low, high)) = (integer.view.variable(), self.bounds(integer));
-        let is_allowed = |value| self.domains.get(&variable).is_none_or(|domain| domain.contains(value));
-        (low..=high).contains(&value) && integer.preimage(value).is_some_and(is_allowed)
-    }
-
     /// What the domains alone say of `atom`.
     pub(super) fn truth(&self, atom: Atom) -> Option<bool> {
         let holds = self.formula.lower(atom.view) >= atom.value;
@@ -84,26 +193,6 @@ impl Lowering {
         }
     }
 
-    pub(super) fn equals(&mut self, integer: Integer, value: Value) -> Atom {
-        self.meter.spend(8);
-        if !self.contains(integer, value) {
-            return Atom::FALSE;
-        }
-        let Some(own) = integer.preimage(value) else { return Atom::FALSE };
-        let variable = integer.view.variable();
-        match self.formula.bounds[variable] {
-            (low, high) if low == high => Atom::TRUE,
-            (low, high) if high - low == 1 && own == high => View::of(variable).at_least(high),
-            (low, high) if high - low == 1 => View::of(variable).at_most(low),
-            _ if let Some(&atom) = self.formula.equalities.get(&(variable, own)) => atom,
-            _ => {
-                let atom = self.boolean();
-                self.formula.equalities.insert((variable, own), atom);
-                atom
-            }
-        }
-    }
-
     /// Makes `atom` the Boolean of a value, if that has none and needs one. The two are known to be equivalent.
     pub(super) fn adopt_equality(&mut self, integer: Integer, value: Value, atom: Atom) {
         let is_needed = self.contains(integer, value) && self.size(integer) > 2;
@@ -114,68 +203,6 @@ impl Lowering {
         {
             self.formula.equalities.entry((integer.view.variable(), own)).or_insert(atom);
         }
-    }
-
-    pub(super) fn clause(&mut self, atoms: impl IntoIterator<Item = Atom>) {
-        let mut open = Vec::new();
-        for atom in atoms {
-            match self.truth(atom) {
-                Some(true) => return self.meter.spend(10),
-                Some(false) => {}
-                None => open.push(atom),
-            }
-        }
-        // Of two bounds on one view, the weaker comes first and is enough.
-        open.sort_unstable();
-        open.dedup_by_key(|atom| atom.view);
-        self.grow(1 + open.len());
-        if !open.windows(2).any(|pair| pair[0].view == -pair[1].view && (!pair[0]).value >= { pair[1].value }) {
-            self.formula.clauses.push(open.into());
-        }
-    }
-
-    pub(super) fn at_most_one(&mut self, mut atoms: Vec<Atom>) {
-        atoms.retain(|&atom| self.truth(atom) != Some(false));
-        atoms.sort_unstable();
-        for &repeated in atoms.iter().duplicates().collect_vec() {
-            self.clause([!repeated]);
-        }
-        atoms.dedup();
-        match atoms.iter().position(|&atom| self.truth(atom).is_some()) {
-            Some(certain) => {
-                atoms.remove(certain);
-                for atom in atoms {
-                    self.clause([!atom]);
-                }
-            }
-            None if atoms.len() == 2 => self.clause([!atoms[0], !atoms[1]]),
-            None if atoms.len() > 2 => {
-                self.grow(atoms.len());
-                self.formula.groups.push(atoms.into());
-            }
-            None => {}
-        }
-    }
-
-    pub(super) fn any(&mut self, mut atoms: Vec<Atom>) -> Atom {
-        atoms.retain(|&atom| self.truth(atom) != Some(false));
-        match atoms[..] {
-            _ if atoms.iter().any(|&atom| self.truth(atom).is_some()) => Atom::TRUE,
-            [] => Atom::FALSE,
-            [only] => only,
-            _ => {
-                let any = self.boolean();
-                for &atom in &atoms {
-                    self.clause([!atom, any]);
-                }
-                self.clause(atoms.into_iter().chain([!any]));
-                any
-            }
-        }
-    }
-
-    pub(super) fn both(&mut self, a: Atom, b: Atom) -> Atom {
-        !self.any(vec![!a, !b])
     }
 
     /// 1 when `atom` is true, and otherwise 0.
@@ -193,17 +220,6 @@ impl Lowering {
         self.clause([!boolean, atom]);
         self.clause([boolean, !atom]);
         *self.indicators.entry(atom).or_insert(boolean.view.into())
-    }
-
-    pub(super) fn restrict(&mut self, integer: Integer, values: &Domain) {
-        self.meter.spend(50 + 4 * values.intervals().len());
-        for &(first, last) in self.domain(integer).intersection(&values.complement()).intervals() {
-            self.clause([integer.at_most(first - 1), integer.at_least(last + 1)]);
-        }
-    }
-
-    pub(super) fn is_among(&mut self, integer: Integer, values: &Domain) -> Atom {
-        self.membership(integer, values, FEW_VALUES)
     }
 
     /// With more values than `most_listed`, it is tied to the bounds of `integer` alone.

@@ -19,7 +19,7 @@ use super::reactions::Reactions;
 use super::{Atom, Formula, Integer, Task, View};
 use crate::budget::{Budget, Meter};
 use crate::engine::network::{Comparison, Primitive};
-use crate::engine::{Narrowed, Network};
+use crate::engine::{Encoder, Narrowed, Network};
 use crate::model::{Domain, Extreme, Table, Value, VariableId};
 use sums::Form;
 
@@ -151,9 +151,17 @@ impl Lowering {
             Primitive::NValues { list, except, result } => {
                 self.n_values(&self.list(list), except, self.integer(*result))?
             }
-            Primitive::Regular { list, automaton } => self.regular(&self.list(list), automaton)?,
+            Primitive::Regular { list, automaton } => {
+                let steps = list.len().saturating_mul(automaton.transitions.len() + automaton.state_count);
+                self.afford(steps as u64 / 4)?;
+                self.meter.spend(10 * steps);
+                self.regular(&self.list(list), automaton).ok_or(TooLarge)?
+            }
             Primitive::Lex { smaller, larger, order } => self.lex(&self.list(smaller), &self.list(larger), *order),
-            Primitive::Precedence { list, values } => self.precedence(&self.list(list), values)?,
+            Primitive::Precedence { list, values } => {
+                self.afford(16 * list.len() as u64 * values.len() as u64)?;
+                self.precedence(&self.list(list), values)
+            }
             Primitive::Cumulative { tasks, capacity } => {
                 let tasks = tasks.iter().map(|task| {
                     let [start, length, height] = [task.origin, task.length, task.height].map(|v| self.integer(v));
@@ -162,7 +170,8 @@ impl Lowering {
                 self.cumulative(tasks.collect(), self.integer(*capacity))
             }
             Primitive::BinLoads { items, sizes, start, loads } => {
-                self.bin_loads(&self.list(items), sizes, *start, &self.list(loads))?
+                self.afford(8 * items.len() as u64 * loads.len() as u64)?;
+                self.bin_loads(&self.list(items), sizes, *start, &self.list(loads))
             }
             Primitive::Circuit { successors, start } => self.circuit(self.list(successors), *start)?,
             Primitive::Check { constraint, truth } => {

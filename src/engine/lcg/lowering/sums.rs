@@ -4,6 +4,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Integer, LARGEST_FORMULA, Lowering, View};
+use crate::engine::Encoder;
 use crate::engine::lcg::Row;
 use crate::engine::network::{Comparison, Linear};
 use crate::model::Value;

@@ -1,13 +1,13 @@
 //! Tables and automata: as clauses where those are few, and otherwise with a propagator.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::{Atom, Integer, Lowered, Lowering, View};
+use crate::engine::Encoder;
 use crate::engine::lcg::propagators::{CompactTable, Masks};
-use crate::model::{Automaton, Domain, Polarity, STAR, Table, Value};
+use crate::model::{Domain, Polarity, STAR, Table, Value};
 
 /// A binary table with no more pairs than this for each value is written as clauses.
 const PAIRS_PER_VALUE: u64 = 4;
@@ -23,11 +23,7 @@ impl Lowering {
     pub(super) fn table(&mut self, list: &[Integer], table: &Arc<Table>, polarity: Polarity) -> Lowered {
         if polarity == Polarity::Conflicts {
             self.afford(table.cells.len() as u64)?;
-            for tuple in table.tuples() {
-                let cells = list.iter().zip(tuple).filter(|(_, cell)| **cell != STAR);
-                let atoms = cells.map(|(&integer, &cell)| !self.equals(integer, cell)).collect_vec();
-                self.clause(atoms);
-            }
+            self.forbid_tuples(list, table);
             return Ok(());
         }
         let is_open = |integer: &&Integer| self.fixed_value(**integer).is_none();
@@ -177,74 +173,5 @@ impl Lowering {
             let rows = [floor, ceiling].map(|parts| self.form(parts, 0)).map(|form| self.row(Atom::TRUE, &form));
             self.formula.implied_rows.extend(rows.into_iter().flatten());
         }
-    }
-
-    /// A Boolean for each state of each layer says that it is reached. Only those that can finish are kept.
-    pub(super) fn regular(&mut self, list: &[Integer], automaton: &Automaton) -> Lowered {
-        let steps = (list.len() as u64).saturating_mul((automaton.transitions.len() + automaton.state_count) as u64);
-        self.afford(steps / 4)?;
-        self.meter.spend(10 * steps as usize);
-        let is_possible = |this: &Self, layer: usize, value| this.contains(list[layer], value);
-        let mut can_finish = vec![vec![false; automaton.state_count]; list.len() + 1];
-        for &state in &automaton.finals {
-            can_finish[list.len()][state as usize] = true;
-        }
-        for (layer, edge) in (0..list.len()).rev().cartesian_product(&automaton.transitions) {
-            if can_finish[layer + 1][edge.to as usize] && is_possible(self, layer, edge.value) {
-                can_finish[layer][edge.from as usize] = true;
-            }
-        }
-        if !can_finish[0][automaton.start as usize] {
-            self.clause([]);
-        }
-        let is_deterministic = automaton.transitions.iter().map(|edge| (edge.from, edge.value)).all_unique();
-        let mut states = BTreeMap::from([(automaton.start, Atom::TRUE)]);
-        for (layer, &letter) in list.iter().enumerate() {
-            let mut edges: BTreeMap<(u32, u32), Vec<Value>> = BTreeMap::new();
-            for edge in automaton.transitions.iter().filter(|edge| states.contains_key(&edge.from)) {
-                if can_finish[layer + 1][edge.to as usize] && is_possible(self, layer, edge.value) {
-                    edges.entry((edge.from, edge.to)).or_default().push(edge.value);
-                }
-            }
-            states = self.layer(letter, &states, edges, is_deterministic);
-            self.afford(0)?;
-        }
-        Ok(())
-    }
-
-    /// Gives the states that the edges lead to. With no determinism, one may be reached and lead nowhere.
-    fn layer(
-        &mut self,
-        letter: Integer,
-        states: &BTreeMap<u32, Atom>,
-        edges: BTreeMap<(u32, u32), Vec<Value>>,
-        is_deterministic: bool,
-    ) -> BTreeMap<u32, Atom> {
-        let mut leaving: BTreeMap<u32, Vec<Atom>> = BTreeMap::new();
-        let mut entering: BTreeMap<u32, Vec<Atom>> = BTreeMap::new();
-        let mut reading: BTreeMap<Value, Vec<Atom>> = BTreeMap::new();
-        for ((from, to), values) in edges {
-            let is_read = self.is_among(letter, &Domain::from_values(values.iter().copied()));
-            let is_taken = self.both(states[&from], is_read);
-            leaving.entry(from).or_default().push(is_taken);
-            entering.entry(to).or_default().push(is_taken);
-            for value in values {
-                reading.entry(value).or_default().push(is_taken);
-            }
-        }
-        self.restrict(letter, &Domain::from_values(reading.keys().copied()));
-        for (value, edges) in reading {
-            let is_read = self.equals(letter, value);
-            self.clause(edges.into_iter().chain([!is_read]));
-        }
-        for (state, edges) in leaving.into_iter().filter(|_| is_deterministic) {
-            self.clause(edges.into_iter().chain([!states[&state]]));
-        }
-        let is_only_state = entering.len() == 1;
-        let mut reached = BTreeMap::new();
-        for (state, edges) in entering {
-            reached.insert(state, if is_only_state { Atom::TRUE } else { self.any(edges) });
-        }
-        reached
     }
 }

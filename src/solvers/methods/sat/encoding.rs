@@ -8,7 +8,7 @@ use super::formula::{Allowance, FALSE, Formula, Lit};
 use super::integers::Integers;
 use crate::budget::{Budget, interruptible};
 use crate::engine::network::{Origin, Primitive};
-use crate::engine::{Network, PrimitiveId};
+use crate::engine::{Encoder, Network, PrimitiveId};
 use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
 
 pub struct Encoding {
@@ -141,7 +141,7 @@ impl Encoding {
 
     fn forbid(&mut self, scope: Vec<VariableId>, values: &[Value]) {
         let clause =
-            scope.into_iter().map(|variable| -self.integers.equal(variable, values[variable.index()])).collect_vec();
+            scope.into_iter().map(|variable| -self.integers.equals(variable, values[variable.index()])).collect_vec();
         self.integers.formula.require(&clause);
     }
 
@@ -166,7 +166,7 @@ impl Encoding {
             };
             let arcs = cycle.into_iter().cartesian_product(outside).chain([(first, first), (other, other)]);
             let clause = arcs
-                .map(|(from, to)| self.integers.equal(successors[from].0, start + to as Value))
+                .map(|(from, to)| self.integers.equals(successors[from].0, start + to as Value))
                 .filter(|&arc| arc != FALSE)
                 .collect_vec();
             self.integers.formula.require(&clause);

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::formula::{FALSE, Formula, Lit, TRUE, constant};
-use crate::engine::{Literal, Test};
+use super::sums::{Ladder, Term};
+use crate::engine::{Encoder, Literal, Test};
 use crate::model::{Domain, Value, VariableId};
 
 /// A larger domain is written in bits.
@@ -47,12 +48,12 @@ impl Integers {
         Self { formula, variables, comparisons: FxHashMap::default() }
     }
 
-    pub fn domain(&self, variable: VariableId) -> &Domain {
-        &self.variables[variable.index()].domain
+    pub fn size(&self, variable: VariableId) -> u64 {
+        self.variables[variable.index()].domain.size()
     }
 
     pub fn bounds(&self, variable: VariableId) -> (Value, Value) {
-        self.domain(variable).bounds().unwrap_or((0, 0))
+        self.variables[variable.index()].domain.bounds().unwrap_or((0, 0))
     }
 
     /// `None` for a variable with too many.
@@ -62,24 +63,11 @@ impl Integers {
 
     pub fn literal(&mut self, Literal { variable, test, value }: Literal) -> Lit {
         match test {
-            Test::Equal => self.equal(variable, value),
-            Test::NotEqual => -self.equal(variable, value),
+            Test::Equal => self.equals(variable, value),
+            Test::NotEqual => -self.equals(variable, value),
             Test::AtMost => self.at_most(variable, value),
             Test::AtLeast => -self.at_most(variable, value - 1),
         }
-    }
-
-    pub fn equal(&mut self, variable: VariableId, value: Value) -> Lit {
-        let integer = &self.variables[variable.index()];
-        if integer.values.is_empty() {
-            let ends = [self.at_most(variable, value), -self.at_most(variable, value - 1)];
-            return self.formula.both(ends[0], ends[1]);
-        }
-        let Ok(rank) = integer.values.binary_search(&value) else { return FALSE };
-        if integer.equal.is_empty() {
-            self.add_equalities(variable);
-        }
-        self.variables[variable.index()].equal[rank]
     }
 
     pub fn at_most(&mut self, variable: VariableId, value: Value) -> Lit {
@@ -95,23 +83,6 @@ impl Integers {
             .comparisons
             .entry((variable, value))
             .or_insert_with(|| self.formula.is_at_most(&bits, (value - low).into()))
-    }
-
-    pub fn within(&mut self, variable: VariableId, values: &Domain) -> Lit {
-        self.formula.spend(40 + 4 * (values.intervals().len() + self.domain(variable).intervals().len()));
-        let common = values.intersection(self.domain(variable));
-        let literals = match common.size() {
-            size if size == self.domain(variable).size() => return TRUE,
-            0..=16 => common.values().map(|value| self.equal(variable, value)).collect_vec(),
-            _ => {
-                let ends = common
-                    .intervals()
-                    .iter()
-                    .map(|&(low, high)| [-self.at_most(variable, low - 1), self.at_most(variable, high)]);
-                ends.collect_vec().into_iter().map(|[from, until]| self.formula.both(from, until)).collect()
-            }
-        };
-        self.formula.any(literals)
     }
 
     /// For each value of a listed variable, whether it is at most that.
@@ -220,5 +191,85 @@ impl Integers {
         };
         let offset = || bits.iter().rev().fold(0, |offset, &bit| 2 * offset + Value::from(formula.is_true(bit)));
         rank.map(|rank| values[rank]).unwrap_or_else(|| domain.nth(0).unwrap_or(0) + { offset }())
+    }
+}
+
+impl Encoder for Integers {
+    type Bit = Lit;
+    type Integer = VariableId;
+    const TRUE: Lit = TRUE;
+
+    fn not(literal: Lit) -> Lit {
+        -literal
+    }
+
+    /// The formula interrupts the writing when it has none.
+    fn has_room(&self) -> bool {
+        true
+    }
+
+    fn domain(&self, variable: VariableId) -> Domain {
+        self.variables[variable.index()].domain.clone()
+    }
+
+    fn contains(&self, variable: VariableId, value: Value) -> bool {
+        self.variables[variable.index()].domain.contains(value)
+    }
+
+    fn equals(&mut self, variable: VariableId, value: Value) -> Lit {
+        let integer = &self.variables[variable.index()];
+        if integer.values.is_empty() {
+            let ends = [self.at_most(variable, value), -self.at_most(variable, value - 1)];
+            return self.formula.both(ends[0], ends[1]);
+        }
+        let Ok(rank) = integer.values.binary_search(&value) else { return FALSE };
+        if integer.equal.is_empty() {
+            self.add_equalities(variable);
+        }
+        self.variables[variable.index()].equal[rank]
+    }
+
+    fn is_among(&mut self, variable: VariableId, values: &Domain) -> Lit {
+        let domain = &self.variables[variable.index()].domain;
+        self.formula.spend(40 + 4 * (values.intervals().len() + domain.intervals().len()));
+        let common = values.intersection(domain);
+        let literals = match common.size() {
+            size if size == self.size(variable) => return TRUE,
+            0..=16 => common.values().map(|value| self.equals(variable, value)).collect_vec(),
+            _ => {
+                let ends = common
+                    .intervals()
+                    .iter()
+                    .map(|&(low, high)| [-self.at_most(variable, low - 1), self.at_most(variable, high)]);
+                ends.collect_vec().into_iter().map(|[from, until]| self.formula.both(from, until)).collect()
+            }
+        };
+        self.formula.any(literals)
+    }
+
+    fn any(&mut self, literals: Vec<Lit>) -> Lit {
+        self.formula.any(literals)
+    }
+
+    fn restrict(&mut self, variable: VariableId, values: &Domain) {
+        let is_among = self.is_among(variable, values);
+        self.formula.require(&[is_among]);
+    }
+
+    fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
+        self.formula.require(&literals.into_iter().collect_vec());
+    }
+
+    fn at_most_one(&mut self, literals: Vec<Lit>) {
+        self.formula.require_at_most_one(&literals);
+    }
+
+    fn weighted_count(&mut self, literals: Vec<(Value, Lit)>, result: VariableId) {
+        for sign in [1, -1] {
+            let terms =
+                literals.iter().map(|&(weight, literal)| Term::Ladder(Ladder::indicator(sign * literal, weight)));
+            let limit = if sign == 1 { 0 } else { literals.iter().map(|term| i128::from(term.0)).sum() };
+            self.require_sum_at_most(terms.chain([Term::Scaled((-sign).into(), result)]).collect(), limit, FALSE);
+        }
     }
 }

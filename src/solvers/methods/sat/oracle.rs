@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::encoding::Encoding;
 use crate::budget::{Budget, interruptible};
-use crate::engine::Network;
 use crate::engine::network::Primitive;
+use crate::engine::{Encoder, Network};
 use crate::model::{ConstraintId, Domain, Model, Value, VariableId};
 
 pub struct Oracle<'a> {
@@ -79,7 +79,7 @@ impl<'a> Oracle<'a> {
 
     fn search(&mut self, constraints: &[ConstraintId], facts: &[(VariableId, Domain)], ticks: u64) -> Answer {
         let facts =
-            facts.iter().map(|(variable, values)| self.encoding.integers.within(*variable, values)).collect_vec();
+            facts.iter().map(|(variable, values)| self.encoding.integers.is_among(*variable, values)).collect_vec();
         let selectors = constraints.iter().map(|constraint| self.encoding.selectors[constraint.index()]).collect_vec();
         let assumptions = [&facts[..], &selectors].concat();
         while !self.budget.is_spent() {

@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{FALSE, Lit, TRUE};
 use super::integers::Integers;
-use super::sums::{Ladder, Term};
+use super::sums::Term;
+use crate::engine::Encoder;
 use crate::engine::network::{Comparison, Linear, Order, Primitive};
-use crate::model::{Automaton, Domain, Extreme, Operator, Value, VariableId};
+use crate::model::{Domain, Extreme, Operator, Value, VariableId};
 
 /// The most combinations of values that one primitive is written out over.
 pub const MOST_COMBINATIONS: usize = 400_000;
@@ -21,63 +22,40 @@ impl Integers {
                 let clause = literals.iter().map(|&literal| self.literal(literal)).collect_vec();
                 self.formula.require(&clause);
             }
-            Primitive::Member { variable, values } => {
-                let within = self.within(*variable, values);
-                self.formula.require(&[within]);
-            }
+            Primitive::Member { variable, values } => self.restrict(*variable, values),
             Primitive::Table { variables, table, polarity } => self.table(variables, table, *polarity)?,
             Primitive::Linear(linear) => self.linear(linear),
             Primitive::Arithmetic { operator, operands, result } => self.arithmetic(*operator, operands, *result)?,
             Primitive::Extremum { extreme, list, result } => self.extremum(*extreme, list, *result),
             Primitive::Element { list, start, index, result } => self.element(list, *start, *index, *result)?,
-            Primitive::AllDifferent { list, except } => {
-                let takers = self.takers(list, except)?;
-                for (_, literals) in &takers {
-                    self.formula.require_at_most_one(literals);
-                    if takers.len() == list.len() && except.is_empty() {
-                        self.formula.require(literals);
-                    }
-                }
+            Primitive::AllDifferent { list, except } if self.have_few_values(list) => {
+                self.all_different_by_value(list, except)
             }
-            Primitive::Count { list, values, result } => {
-                let literals = list.iter().map(|&variable| (self.within(variable, values), 1)).collect_vec();
-                self.total(&literals, *result);
+            Primitive::NValues { list, except, result } if self.have_few_values(list) => {
+                self.n_values_by_value(list, except, *result)
             }
-            Primitive::NValues { list, except, result } => {
-                let literals = self
-                    .takers(list, except)?
-                    .into_iter()
-                    .map(|(_, literals)| (self.formula.any(literals), 1))
-                    .collect_vec();
-                self.total(&literals, *result);
+            Primitive::Count { list, values, result } => self.count(list, values, *result),
+            Primitive::BinLoads { items, sizes, start, loads } if items.len() * loads.len() <= MOST_COMBINATIONS => {
+                self.bin_loads(items, sizes, *start, loads)
             }
-            Primitive::BinLoads { items, sizes, start, loads } => {
-                if items.len() * loads.len() > MOST_COMBINATIONS {
-                    return None;
-                }
-                for (bin, &load) in (*start..).zip(loads) {
-                    let literals =
-                        items.iter().zip(sizes).map(|(&item, &size)| (self.equal(item, bin), size)).collect_vec();
-                    self.total(&literals, load);
-                }
+            Primitive::Regular { list, automaton }
+                if list.len() * automaton.transitions.len() <= 4 * MOST_COMBINATIONS =>
+            {
+                self.formula.spend(10 * list.len() * (automaton.transitions.len() + automaton.state_count));
+                self.regular(list, automaton)?
             }
-            Primitive::Regular { list, automaton } => self.regular(list, automaton)?,
             Primitive::Lex { smaller, larger, order } => self.lex(smaller, larger, *order),
-            Primitive::Precedence { list, values } => {
-                if list.len() * values.len() > MOST_COMBINATIONS {
-                    return None;
-                }
-                for pair in values.windows(2) {
-                    let mut seen = FALSE;
-                    for &variable in list {
-                        let [earlier, later] = [0, 1].map(|which| self.equal(variable, pair[which]));
-                        self.formula.require(&[-later, seen]);
-                        seen = self.formula.any([seen, earlier]);
-                    }
-                }
+            Primitive::Precedence { list, values } if list.len() * values.len() <= MOST_COMBINATIONS => {
+                self.precedence(list, values)
             }
             Primitive::Cumulative { tasks, capacity } => self.cumulative(tasks, *capacity)?,
-            Primitive::Circuit { .. } | Primitive::Check { .. } => return None,
+            Primitive::AllDifferent { .. }
+            | Primitive::NValues { .. }
+            | Primitive::BinLoads { .. }
+            | Primitive::Regular { .. }
+            | Primitive::Precedence { .. }
+            | Primitive::Circuit { .. }
+            | Primitive::Check { .. } => return None,
         }
         Some(())
     }
@@ -124,7 +102,7 @@ impl Integers {
         for value in
             left_values.iter().copied().merge(right_values.iter().map(|value| value.saturating_add(offset))).dedup()
         {
-            let (a, b) = (self.equal(left, value), self.equal(right, value.saturating_sub(offset)));
+            let (a, b) = (self.equals(left, value), self.equals(right, value.saturating_sub(offset)));
             for clause in &[[-is_equal, -a, b], [-is_equal, a, -b], [is_equal, -a, -b]] {
                 self.formula.require(clause);
             }
@@ -132,38 +110,19 @@ impl Integers {
         Some(())
     }
 
-    /// The weights of the true literals add up to `result`.
-    fn total(&mut self, literals: &[(Lit, Value)], result: VariableId) {
-        for sign in [1, -1] {
-            let terms =
-                literals.iter().map(|&(literal, weight)| Term::Ladder(Ladder::indicator(sign * literal, weight)));
-            let limit = if sign == 1 { 0 } else { literals.iter().map(|term| i128::from(term.1)).sum() };
-            self.require_sum_at_most(terms.chain([Term::Scaled((-sign).into(), result)]).collect(), limit, FALSE);
-        }
-    }
-
-    /// For each value, the literals that say that an item takes it.
-    fn takers(&mut self, list: &[VariableId], except: &Domain) -> Option<Vec<(Value, Vec<Lit>)>> {
-        (list.iter().map(|&variable| self.domain(variable).size()).fold(0, u64::saturating_add)
-            <= MOST_COMBINATIONS as u64)
-            .then_some(())?;
-        let mut takers = std::collections::BTreeMap::<Value, Vec<Lit>>::new();
-        for &variable in list {
-            for &value in self.values(variable)?.iter().filter(|&&value| !except.contains(value)) {
-                takers.entry(value).or_default().push(self.equal(variable, value));
-            }
-        }
-        Some(takers.into_iter().collect())
+    fn have_few_values(&self, list: &[VariableId]) -> bool {
+        let count = list.iter().map(|&variable| self.size(variable)).fold(0, u64::saturating_add);
+        count <= MOST_COMBINATIONS as u64 && list.iter().all(|&variable| self.values(variable).is_some())
     }
 
     fn arithmetic(&mut self, operator: Operator, operands: &[VariableId], result: VariableId) -> Option<()> {
         if operator == Operator::Mul
             && let [a, b] = *operands
             && let Some((few, other)) =
-                [(a, b), (b, a)].into_iter().find(|pair| self.domain(pair.0).size() <= 2 && pair.0 != pair.1)
+                [(a, b), (b, a)].into_iter().find(|pair| self.size(pair.0) <= 2 && pair.0 != pair.1)
         {
             for &factor in self.values(few)?.iter() {
-                let escape = -self.equal(few, factor);
+                let escape = -self.equals(few, factor);
                 for sign in [1, -1] {
                     let terms =
                         [(sign * factor, other), (-sign, result)].into_iter().filter(|term| term.0 != 0).collect_vec();
@@ -176,8 +135,8 @@ impl Integers {
         (lists.iter().map(|values| values.len()).product::<usize>() <= MOST_COMBINATIONS).then_some(())?;
         for values in lists.iter().map(|values| values.iter().copied()).multi_cartesian_product() {
             let mut clause =
-                operands.iter().zip(&values).map(|(&operand, &value)| -self.equal(operand, value)).collect_vec();
-            clause.push(self.equal(result, operator.apply(&values).unwrap_or(0)));
+                operands.iter().zip(&values).map(|(&operand, &value)| -self.equals(operand, value)).collect_vec();
+            clause.push(self.equals(result, operator.apply(&values).unwrap_or(0)));
             self.formula.require(&clause);
         }
         Some(())
@@ -210,15 +169,14 @@ impl Integers {
     }
 
     fn element(&mut self, list: &[VariableId], start: Value, index: VariableId, result: VariableId) -> Option<()> {
-        let within = self.within(index, &Domain::range(start, start + list.len() as Value - 1));
-        self.formula.require(&[within]);
+        self.restrict(index, &Domain::range(start, start + list.len() as Value - 1));
         let items = (start..)
             .zip(list)
-            .map(|(position, &item)| (self.equal(index, position), item))
+            .map(|(position, &item)| (self.equals(index, position), item))
             .filter(|item| item.0 != FALSE)
             .collect_vec();
-        let largest_item = items.iter().map(|item| self.domain(item.1).size()).max().unwrap_or(1);
-        let is_by_value = largest_item == 1 || largest_item.max(self.domain(result).size()) <= LARGEST_ELEMENT_BY_VALUE;
+        let largest_item = items.iter().map(|item| self.size(item.1)).max().unwrap_or(1);
+        let is_by_value = largest_item == 1 || largest_item.max(self.size(result)) <= LARGEST_ELEMENT_BY_VALUE;
         let (Some(results), true) = (self.values(result), is_by_value) else {
             for (sign, &(chosen, item)) in [1, -1].into_iter().cartesian_product(&items) {
                 self.inequality(&[(sign, item), (-sign, result)], 0, -chosen);
@@ -228,66 +186,15 @@ impl Integers {
         let mut offers = FxHashMap::<Value, Vec<Lit>>::default();
         for (chosen, item) in items {
             for &value in self.values(item)?.iter() {
-                let (has, is) = (self.equal(item, value), self.equal(result, value));
+                let (has, is) = (self.equals(item, value), self.equals(result, value));
                 self.formula.require(&[-chosen, -has, is]);
                 self.formula.require(&[-chosen, has, -is]);
                 offers.entry(value).or_default().push(chosen);
             }
         }
         for &value in results.iter() {
-            let clause = [offers.remove(&value).unwrap_or_default(), vec![-self.equal(result, value)]].concat();
+            let clause = [offers.remove(&value).unwrap_or_default(), vec![-self.equals(result, value)]].concat();
             self.formula.require(&clause);
-        }
-        Some(())
-    }
-
-    /// A literal for each state and each transition on a path through the unrolled automaton.
-    fn regular(&mut self, list: &[VariableId], automaton: &Automaton) -> Option<()> {
-        if list.len() * automaton.transitions.len() > 4 * MOST_COMBINATIONS {
-            return None;
-        }
-        let mut states = vec![FALSE; automaton.state_count];
-        states[automaton.start as usize] = TRUE;
-        for &variable in list {
-            self.formula.spend(10 * states.len());
-            let mut next = vec![FALSE; states.len()];
-            let (mut leaving, mut entering) =
-                (states.iter().map(|&state| vec![-state]).collect_vec(), vec![Vec::new(); states.len()]);
-            let mut reading = FxHashMap::<Value, Vec<Lit>>::default();
-            for transition in
-                automaton.transitions.iter().filter(|transition| states[transition.from as usize] != FALSE)
-            {
-                let (reads, to) = (self.equal(variable, transition.value), transition.to as usize);
-                if reads != FALSE {
-                    let taken = self.formula.fresh();
-                    if next[to] == FALSE {
-                        next[to] = self.formula.fresh();
-                    }
-                    for implied in [states[transition.from as usize], reads, next[to]] {
-                        self.formula.define(&[-taken, implied]);
-                    }
-                    leaving[transition.from as usize].push(taken);
-                    entering[to].push(taken);
-                    reading.entry(transition.value).or_default().push(taken);
-                }
-            }
-            for (clause, &state) in entering.iter_mut().zip(&next) {
-                clause.push(-state);
-            }
-            for clause in leaving.iter().chain(&entering) {
-                self.formula.require(clause);
-            }
-            for &value in self.values(variable).unwrap_or_default().iter() {
-                let clause = [reading.remove(&value).unwrap_or_default(), vec![-self.equal(variable, value)]].concat();
-                self.formula.require(&clause);
-            }
-            states = next;
-        }
-        for &state in &automaton.finals {
-            states[state as usize] = FALSE;
-        }
-        for state in states {
-            self.formula.require(&[-state]);
         }
         Some(())
     }

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::formula::{FALSE, Lit, TRUE};
 use super::integers::Integers;
 use super::sums::{Ladder, Term};
+use crate::engine::Encoder;
 use crate::engine::network::Task;
 use crate::model::{Domain, VariableId};
 
@@ -20,8 +21,8 @@ impl Integers {
         let tasks =
             tasks.iter().filter(|task| self.bounds(task.length).1 > 0 && self.bounds(task.height).1 > 0).collect_vec();
         // The load only rises where a task can start.
-        let origins = tasks.iter().map(|task| self.domain(task.origin)).unique();
-        let moments = Domain::from_intervals(origins.flat_map(Domain::intervals).copied());
+        let origins = tasks.iter().map(|task| self.domain(task.origin)).unique().collect_vec();
+        let moments = Domain::from_intervals(origins.iter().flat_map(Domain::intervals).copied());
         if moments.size().saturating_mul(tasks.len() as u64) <= MOST_TASK_MOMENTS as u64 {
             for moment in moments.values() {
                 let running = tasks.iter().map(|task| {

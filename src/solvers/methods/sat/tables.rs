@@ -2,9 +2,10 @@
 
 use itertools::Itertools;
 
-use super::formula::{FALSE, Lit};
+use super::formula::Lit;
 use super::integers::Integers;
 use super::primitives::MOST_COMBINATIONS;
+use crate::engine::Encoder;
 use crate::model::{Polarity, STAR, Table, VariableId};
 
 impl Integers {
@@ -14,7 +15,7 @@ impl Integers {
         let equal = variables
             .iter()
             .zip(&lists)
-            .map(|(&v, values)| values.iter().map(|&value| self.equal(v, value)).collect_vec())
+            .map(|(&v, values)| values.iter().map(|&value| self.equals(v, value)).collect_vec())
             .collect_vec();
         // Each tuple within the domains, with `None` for a star.
         let rank = |(&cell, values): (_, &std::rc::Rc<[_]>)| {
@@ -41,11 +42,7 @@ impl Integers {
             }
             self.small_table(&equal, &is_allowed);
         } else if polarity == Polarity::Conflicts {
-            for tuple in tuples {
-                self.formula.require(
-                    &tuple.iter().zip(&equal).map(|(rank, own)| rank.map_or(FALSE, |rank| -own[rank])).collect_vec(),
-                )
-            }
+            self.forbid_tuples(variables, table);
         } else {
             if table.cells.len() > MOST_COMBINATIONS {
                 return None;
