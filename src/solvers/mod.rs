@@ -22,6 +22,8 @@ mod objective_tests;
 #[cfg(test)]
 mod paper_tests;
 #[cfg(test)]
+mod portfolio_tests;
+#[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod turn_tests;

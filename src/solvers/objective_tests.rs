@@ -26,7 +26,7 @@ fn sum(list: &str, factors: &str, condition: &str) -> String {
 }
 
 /// Knapsacks with conflicts, mixed sums, permutations and schedules. Coefficients have both signs, and some are huge.
-fn model_for(seed: u64) -> Model {
+pub fn model_for(seed: u64) -> Model {
     let (mut random, size) = (SmallRng::seed_from_u64(seed), [1, 1, 1000, 10_000_000_000][seed as usize / 4 % 4]);
     let mut numbers = |count, low: i64, high: i64| (0..count).map(|_| random.random_range(low..high)).join(" ");
     let (length, domain, constraints) = match seed % 4 {

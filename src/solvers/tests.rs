@@ -5,7 +5,7 @@ use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 
 use super::contract::{Description, Problem};
-use super::methods::{btd, mac};
+use super::methods::{btd, mac, sat};
 use super::portfolio::entrant::Entrant;
 use super::portfolio::members::Member;
 use super::portfolio::{race, registry};
@@ -35,8 +35,13 @@ fn eager_settings(description: &Description) -> Vec<(&'static str, &'static str)
 }
 
 fn check(model: &Model, solutions: &[Vec<i64>], description: &Description, settings: &[(&str, &str)], seed: u64) {
-    let outcome = run(model, description.name, settings);
-    let context = format!("{} {settings:?} on seed {seed}: {outcome:?}", description.name);
+    let may_fall_short = !description.complete || settings.contains(&("gaps", "stop"));
+    let context = format!("{} {settings:?} on seed {seed}", description.name);
+    check_outcome(model, solutions, &run(model, description.name, settings), may_fall_short, &context);
+}
+
+pub fn check_outcome(model: &Model, solutions: &[Vec<i64>], outcome: &Outcome, may_fall_short: bool, context: &str) {
+    let context = format!("{context}: {outcome:?}");
     assert!(!outcome.remarks.iter().any(|remark| remark.contains("bug")), "{context}");
     let expected = match (solutions.is_empty(), &model.objective) {
         (true, _) => Status::Unsat,
@@ -44,10 +49,7 @@ fn check(model: &Model, solutions: &[Vec<i64>], description: &Description, setti
         (false, Some(_)) => Status::Optimal,
     };
     let falls_short = outcome.status == Status::Unknown || (outcome.status, expected) == (Status::Sat, Status::Optimal);
-    assert!(
-        outcome.status == expected || (falls_short && (!description.complete || settings.contains(&("gaps", "stop")))),
-        "{context}"
-    );
+    assert!(outcome.status == expected || (falls_short && may_fall_short), "{context}");
     assert!(outcome.solution.iter().all(|solution| solutions.contains(&solution.values)), "{context}");
     if outcome.status == Status::Optimal {
         assert_eq!(outcome.solution.as_ref().unwrap().objective, random::optimum(model), "{context}");
@@ -122,11 +124,14 @@ fn a_bad_request_lists_the_choices() {
 
 #[test]
 fn clause_learning_agrees_with_brute_force_on_every_form() {
+    let mut asked = [0; random::FORM_COUNT];
     for (form, seed) in (0..random::FORM_COUNT).cartesian_product(seeds(12)) {
         let mut generator = random::Generator::new(seed * 100 + form as u64, 4);
         let constraint = generator.constraint_of_form(form);
         generator.model.constraints.push(constraint);
         let (model, budget) = (generator.model, Budget::unlimited());
+        // The oracle refuses a model that has no full encoding, which the solver takes.
+        check(&model, &random::solutions(&model), &sat::DESCRIPTION, &[], seed);
         let Some(mut oracle) = Oracle::new(model.clone(), &budget) else { continue };
         for values in model.variables.iter().map(|variable| variable.domain.values()).multi_cartesian_product() {
             let facts = model
@@ -141,8 +146,10 @@ fn clause_learning_agrees_with_brute_force_on_every_form() {
                 "{values:?} in {model:?}"
             );
             assert!(is_allowed(&[]), "{values:?} in {model:?}");
+            asked[form] += 1;
         }
     }
+    assert!(asked.iter().all(|&count| count > 10), "{asked:?}");
 }
 
 #[test]

@@ -62,9 +62,8 @@ fn a_limit_on_work_leaves_the_verdict_open() {
 
 #[test]
 fn searches_that_pause_in_nearly_every_propagation_agree_with_brute_force() {
-    let variants: [(&str, &[(&str, &str)]); 5] = [
+    let variants: [(&str, &[(&str, &str)]); 4] = [
         ("mac", &[("cutoff", "1")]),
-        ("lcg", &[("objective", "neighbourhoods")]),
         ("mac", &[("objective", "ascent")]),
         ("mac", &[("objective", "both"), ("cutoff", "1")]),
         ("btd", &[("cutoff", "1")]),

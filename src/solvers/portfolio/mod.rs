@@ -1,6 +1,6 @@
 //! The registry, and the ways to run several solvers together.
 
-mod auto;
+pub(super) mod auto;
 mod counting;
 mod driven;
 pub(super) mod entrant;
