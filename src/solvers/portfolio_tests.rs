@@ -29,8 +29,9 @@ struct Deeds {
 struct Hurried<'a> {
     solver: Box<dyn Solver + 'a>,
     name: &'static str,
-    /// It searches more than the others, so that each entrant ends some of the races.
-    is_favourite: bool,
+    /// It searches in one of so many turns, for so much work.
+    period: u64,
+    effort: u64,
     turns: u64,
     /// The entrants that have yet to be built. None searches before all are.
     awaited: Arc<AtomicUsize>,
@@ -42,10 +43,10 @@ impl Solver for Hurried<'_> {
         self.turns += 1;
         // It lets the other thread in, even on one core.
         std::thread::yield_now();
-        if self.awaited.load(Relaxed) > 0 || !(self.is_favourite || self.turns.is_multiple_of(3)) {
+        if self.awaited.load(Relaxed) > 0 || !self.turns.is_multiple_of(self.period) {
             return Ok(Step::Paused);
         }
-        let step = self.solver.advance(if self.is_favourite { 20_000 } else { 300 })?;
+        let step = self.solver.advance(self.effort)?;
         let mut ledger = self.ledger.lock().unwrap();
         let deeds = ledger.entry(self.name).or_default();
         deeds.turns += 1;
@@ -85,20 +86,15 @@ fn race_of_all(model: &Model, threads: usize, seed: u64, ledger: &Ledger) -> (Ou
     let favourite = seed as usize / 3 % entrants.len();
     let hurry = |(position, entrant): (usize, Entrant)| {
         let Entrant { name, start, .. } = entrant;
+        // The favourite searches more than the others, so that each entrant ends some of the races.
+        let (period, effort) = if position == favourite { (1, 20_000) } else { ([1, 4, 30][seed as usize % 3], 300) };
         let (awaited, ledger) = (awaited.clone(), ledger.clone());
         Entrant {
             start: Box::new(move |context| {
                 let solver = start(context);
                 awaited.fetch_sub(1, Relaxed);
                 let (awaited, ledger) = (awaited.clone(), ledger.clone());
-                Ok(Box::new(Hurried {
-                    solver: solver?,
-                    name,
-                    is_favourite: position == favourite,
-                    turns: 0,
-                    awaited,
-                    ledger,
-                }))
+                Ok(Box::new(Hurried { solver: solver?, name, period, effort, turns: 0, awaited, ledger }))
             }),
             share: 1,
             delay: 0,

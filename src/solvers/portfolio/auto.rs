@@ -1,13 +1,14 @@
-//! `auto`: which solvers run, chosen from what the instance is like.
+//! `auto`: a table of who joins the race when, and with what share. [`super::shares`] has the rule that moves the shares.
 //!
-//! MAC starts alone, so that an easy instance pays for nothing else. The others join as it takes longer.
+//! MAC starts alone, so that an easy instance pays for nothing else. The others join as it takes longer. The columns
+//! were tuned by hand on the sets of `docs/performance.md`.
 
 use itertools::Itertools;
 
 use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use crate::budget::Budget;
-use crate::model::{Aggregate, Constraint, Model, ObjectiveForm};
+use crate::model::{Aggregate, Model, ObjectiveForm};
 use crate::solvers::contract::{Description, OptionValue, Problem, Settings, choices, options};
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
@@ -41,123 +42,132 @@ choices! {
     }
 }
 
+/// The columns are those of [`Entrant`]. A million units of work take a few milliseconds.
+struct Row {
+    solver: fn(&Model) -> Entrant,
+    delay: u64,
+    share: u64,
+    fading: u64,
+}
+
+const WITHOUT_OBJECTIVE: [Row; 5] = [
+    Row { solver: mac, delay: 0, share: 4, fading: 1 },
+    Row { solver: learn, delay: 1_500_000, share: 4, fading: 1 },
+    Row { solver: btd, delay: 1_000_000, share: 1, fading: 1 },
+    Row { solver: descent, delay: 10_000_000, share: 2, fading: 2 },
+    Row { solver: local, delay: 10_000_000, share: 1, fading: 3 },
+];
+
+/// Only `lcg` reasons on a wide domain without going through its values, so it joins at once.
+const WITH_WIDE_DOMAIN: [Row; 5] = [
+    Row { solver: mac, delay: 0, share: 4, fading: 1 },
+    Row { solver: learn, delay: 1_500_000, share: 4, fading: 1 },
+    Row { solver: btd, delay: 1_000_000, share: 1, fading: 1 },
+    Row { solver: descent, delay: 500_000, share: 4, fading: 2 },
+    Row { solver: local, delay: 10_000_000, share: 1, fading: 3 },
+];
+
+/// They join in three waves. Most instances that end within a second are proved by MAC or the first wave.
+const WITH_OBJECTIVE: [Row; 8] = [
+    Row { solver: mac, delay: 0, share: 4, fading: 3 },
+    Row { solver: descent, delay: 1_000_000, share: 5, fading: 1 },
+    Row { solver: cores, delay: 1_000_000, share: 4, fading: 3 },
+    Row { solver: relaxation, delay: 1_000_000, share: 4, fading: 4 },
+    Row { solver: neighbourhoods, delay: 5_000_000, share: 8, fading: 2 },
+    Row { solver: local, delay: 5_000_000, share: 6, fading: 3 },
+    Row { solver: learn, delay: 8_000_000, share: 3, fading: 2 },
+    Row { solver: btd, delay: 8_000_000, share: 1, fading: 2 },
+];
+
+/// Threads beyond the rows take these rows again, in turn, with other seeds: the three that gain most from chance.
+const REPEATED_ROWS: [usize; 3] = [4, 5, 1];
+
 /// With more values than this, a variable is too wide for MAC to try them and for `learn` to list them.
 const WIDE_DOMAIN: u64 = 10_000;
+/// An objective with at most so many values is taken for a count of steps or colours. Tuned on plans.
 const FEW_COSTS: u64 = 64;
-
-// Optimisers join in three waves. Most instances that end within a second are proved by MAC or the first wave.
-const PROVERS_DELAY: u64 = 1_000_000;
-const IMPROVERS_DELAY: u64 = 5_000_000;
-const RESERVES_DELAY: u64 = 8_000_000;
+/// In variables. It is the default of `btd`, which merges bags until no separator is larger.
+const LARGEST_SEPARATOR: usize = 15;
+/// In buildings of an engine: about what decomposing the instance costs.
+const BTD_START_COST: u64 = 4;
 
 pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     let Problem { model, request, .. } = problem;
-    let mut entrants = if model.objective.is_some() { optimisers(model, request.threads) } else { satisfiers(model) };
+    let rows = if model.objective.is_some() {
+        let spare_threads = request.threads.saturating_sub(WITH_OBJECTIVE.len());
+        let repeated = REPEATED_ROWS.iter().cycle().take(spare_threads).map(|&row| &WITH_OBJECTIVE[row]);
+        WITH_OBJECTIVE.iter().chain(repeated).collect_vec()
+    } else if model.variables.iter().any(|variable| variable.domain.size() > WIDE_DOMAIN) {
+        WITH_WIDE_DOMAIN.iter().collect_vec()
+    } else {
+        WITHOUT_OBJECTIVE.iter().collect_vec()
+    };
     let without = Options::from(settings).without;
-    entrants.retain(|entrant| Omission::parse(entrant.name) != Some(without));
-    entrants
+    let entrant = |&Row { solver, delay, share, fading }| Entrant { delay, share, fading, ..solver(model) };
+    rows.into_iter().map(entrant).filter(|entrant| Omission::parse(entrant.name) != Some(without)).collect()
 }
 
-fn mac(share: u64, direction: Direction) -> Entrant {
-    let options = mac::Options { order: mac::Order::Rotate, direction, ..Default::default() };
-    Entrant { share, ..Entrant::new("mac", options, start_mac) }
+fn mac(model: &Model) -> Entrant {
+    let direction = if suits_ascent(model) { Direction::Both } else { Direction::Descent };
+    Entrant::new("mac", mac::Options { order: mac::Order::Rotate, direction, ..Default::default() }, start_mac)
 }
 
-fn learn(share: u64) -> Entrant {
-    let options = sat::Options { gaps: sat::Gaps::Stop, ..Default::default() };
-    Entrant { share, delay: 1_500_000, ..guess(Entrant::new("learn", options, sat::start)) }
+fn learn(_: &Model) -> Entrant {
+    follower(Entrant::new("learn", sat::Options { gaps: sat::Gaps::Stop, ..Default::default() }, sat::start))
 }
 
-fn btd() -> Entrant {
-    Entrant {
-        delay: 1_000_000,
-        start_cost: 4,
-        applies: Some(decomposes_well),
-        ..Entrant::new("btd", btd::Options::default(), btd::start_on_fitting_bags)
-    }
+fn btd(_: &Model) -> Entrant {
+    let btd = Entrant::new("btd", btd::Options::default(), btd::start_on_fitting_bags);
+    Entrant { start_cost: BTD_START_COST, applies: Some(decomposes_well), ..btd }
 }
 
-fn lcg(name: &'static str, approach: Approach, relaxes: bool) -> Entrant {
-    guess(Entrant::new(name, lcg::Options { approach, relaxes }, start_lcg))
+fn descent(_: &Model) -> Entrant {
+    lcg("lcg", lcg::Options { approach: Approach::Descent, relaxes: false })
 }
 
-fn prover(name: &'static str, approach: Approach, relaxes: bool) -> Entrant {
-    Entrant { delay: PROVERS_DELAY, ..lcg(name, approach, relaxes) }
+fn cores(_: &Model) -> Entrant {
+    lcg("lcg-cores", lcg::Options { approach: Approach::Cores, relaxes: false })
+}
+
+fn relaxation(_: &Model) -> Entrant {
+    lcg("lcg-relaxation", lcg::Options { approach: Approach::Descent, relaxes: true })
+}
+
+fn neighbourhoods(_: &Model) -> Entrant {
+    let options = lcg::Options { approach: Approach::Neighbourhoods, relaxes: true };
+    Entrant { needs_solution: true, ..lcg("lcg-neighbourhoods", options) }
 }
 
 /// Its failures are cheap and many, and would drown those of the others.
-fn local() -> Entrant {
-    Entrant { is_profiled: false, ..guess(Entrant::new("local", local::Options::default(), local::start)) }
+fn local(_: &Model) -> Entrant {
+    Entrant { is_profiled: false, ..follower(Entrant::new("local", local::Options::default(), local::start)) }
 }
 
-/// It starts once MAC has had a turn, and leaves without a word if it cannot go on.
-fn guess(entrant: Entrant) -> Entrant {
-    Entrant { delay: 500_000, start_cost: 1, applies: Some(|_, _| true), ..entrant }
+fn lcg(name: &'static str, options: lcg::Options) -> Entrant {
+    follower(Entrant::new(name, options, start_lcg))
 }
 
-fn satisfiers(model: &Model) -> Vec<Entrant> {
-    let mut entrants = vec![mac(4, Direction::Descent), learn(4), btd()];
-    let is_wide = model.variables.iter().any(|variable| variable.domain.size() > WIDE_DOMAIN);
-    let is_global =
-        |constraint: &Constraint| !matches!(constraint, Constraint::Extension { .. } | Constraint::Intension(_));
-    if is_wide || model.constraints.iter().any(is_global) {
-        let (share, delay) = if is_wide { (4, 500_000) } else { (2, 10_000_000) };
-        entrants.push(Entrant { share, delay, fading: [2; 3], ..lcg("lcg", Approach::Descent, false) });
-        entrants.push(Entrant { delay: 10_000_000, fading: [3; 3], ..local() });
-    }
-    entrants
-}
-
-/// Whether the objective is one variable with few values, such as the length of a plan. Then each value that `cores`
-/// refutes is a good step towards the optimum.
-fn has_few_costs(model: &Model) -> bool {
-    let scope = model.objective.iter().flat_map(|objective| objective.scope());
-    scope.exactly_one().is_ok_and(|variable| model.variable(variable).domain.size() <= FEW_COSTS)
+/// It takes about as long to build as MAC, and leaves without a word if it cannot go on.
+fn follower(entrant: Entrant) -> Entrant {
+    Entrant { start_cost: 1, applies: Some(|_, _| true), ..entrant }
 }
 
 /// Whether the first bound may well be near the optimum, as with a makespan or a number of colours. That of a sum seldom
 /// is, even behind a variable of its own, and there ascent slowed as many proofs as it sped up.
 fn suits_ascent(model: &Model) -> bool {
-    match model.objective.as_ref().map(|objective| &objective.form) {
-        Some(ObjectiveForm::List {
-            aggregate: Aggregate::Minimum | Aggregate::Maximum | Aggregate::NValues, ..
-        }) => true,
-        Some(ObjectiveForm::NValuesExcept { .. }) => true,
-        _ => has_few_costs(model),
+    let Some(objective) = &model.objective else { return false };
+    match objective.form {
+        ObjectiveForm::List { aggregate: Aggregate::Minimum | Aggregate::Maximum | Aggregate::NValues, .. }
+        | ObjectiveForm::NValuesExcept { .. } => true,
+        _ => matches!(objective.scope()[..], [only] if model.variable(only).domain.size() <= FEW_COSTS),
     }
 }
 
-fn optimisers(model: &Model, threads: usize) -> Vec<Entrant> {
-    let (share, fading) = if has_few_costs(model) { (6, [1, 1, 2]) } else { (4, [3, 4, 4]) };
-    let descent = || Entrant { share: 5, ..prover("lcg", Approach::Descent, false) };
-    let around = || Entrant {
-        share: 8,
-        delay: IMPROVERS_DELAY,
-        fading: [2, 2, 6],
-        needs_solution: true,
-        ..lcg("lcg-neighbourhoods", Approach::Neighbourhoods, true)
-    };
-    let local = || Entrant { share: 6, fading: [3, 4, 8], delay: IMPROVERS_DELAY, ..local() };
-    let mut entrants = vec![
-        Entrant { fading: [3, 3, 1], ..mac(4, if suits_ascent(model) { Direction::Both } else { Direction::Descent }) },
-        descent(),
-        Entrant { share, fading, ..prover("lcg-cores", Approach::Cores, false) },
-        Entrant { share: 4, fading: [4, 8, 8], ..prover("lcg-relaxation", Approach::Descent, true) },
-        around(),
-        local(),
-        Entrant { delay: RESERVES_DELAY, fading: [2, 1, 1], ..learn(3) },
-        Entrant { delay: RESERVES_DELAY, fading: [2, 3, 3], ..btd() },
-    ];
-    // Each has a seed of its own, so more threads are put to use by more of those that gain most from chance.
-    let spare = (entrants.len()..threads).zip([around as fn() -> Entrant, local, descent].into_iter().cycle());
-    entrants.extend(spare.map(|(_, entrant)| entrant()));
-    entrants
-}
-
-/// Whether small separators cut the instance into parts that are each well below the whole.
+/// Whether small separators cut the instance into parts of less than half.
 fn decomposes_well(problem: &Problem, budget: &Budget) -> bool {
     let graph = problem.graph();
-    2 * graph.widest_scope().len() < graph.vertex_count()
+    let is_small = |size: usize| 2 * size < graph.vertex_count();
+    is_small(graph.widest_scope().len())
         && budget.reserve(graph.bytes_to_decompose()).is_ok()
-        && 2 * Treewidth::first(graph, budget).decomposition.with_separators_up_to(15).width() < graph.vertex_count()
+        && is_small(Treewidth::first(graph, budget).decomposition.with_separators_up_to(LARGEST_SEPARATOR).width())
 }

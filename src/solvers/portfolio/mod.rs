@@ -10,6 +10,7 @@ pub(super) mod listing;
 pub(super) mod members;
 pub(super) mod race;
 pub(super) mod registry;
+mod shares;
 mod suite;
 
 pub use counting::count;

@@ -12,20 +12,15 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::entrant::{Entrant, Runner, Stage, next_to_run};
+use super::entrant::{Entrant, Runner, next_to_run};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
-use crate::model::Value;
 use crate::solvers::contract::{Context, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
 
 /// Flattening and dropping an expression recurse as deep as it nests.
 pub const STACK_BYTES: usize = 64 << 20;
+/// Units of work for each unit of share: a few milliseconds, so that a result soon reaches the others.
 const TURN: u64 = 1_000_000;
-/// A bound is progress once it has closed one part in so many of the gap.
-const PARTS_OF_THE_GAP: u64 = 25;
-const STALLING_WORK: u64 = 200 * TURN;
-/// A proof is within reach if its forecast is within so many times the work so far.
-const REACH: u64 = 20;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
 struct Race<'a> {
@@ -43,47 +38,12 @@ struct Standing {
     /// Of all entrants together, their building included.
     work: u64,
     reported_at: Option<Instant>,
-    /// The last bound that counted as progress.
-    milestone: Option<Value>,
-    /// The work when the solution last improved.
-    improved_at: u64,
-    /// The latest, of the work of a proof.
-    forecast: Option<u64>,
-}
-
-impl Standing {
-    fn stage(&self) -> Stage {
-        if self.work <= 2 * self.improved_at + STALLING_WORK {
-            Stage::Improving
-        } else if self.forecast.is_some_and(|forecast| forecast / REACH < self.work) {
-            Stage::Proving
-        } else {
-            Stage::Stalled
-        }
-    }
-
-    fn pass_milestone(&mut self, bound: Value) -> bool {
-        let Some(best) = self.outcome.objective().filter(|_| self.outcome.bound == Some(bound)) else { return false };
-        let is_far = |last: Value| last.abs_diff(bound) > last.abs_diff(best) / PARTS_OF_THE_GAP;
-        let is_progress = self.milestone.is_none_or(is_far);
-        self.milestone = if is_progress { Some(bound) } else { self.milestone };
-        is_progress
-    }
 }
 
 /// `name` is the solver of an outcome that no entrant decided.
 pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget, observer: Observer) -> Outcome {
     let statistics = vec![Statistics::default(); entrants.len()];
-    let standing = Standing {
-        outcome: Outcome::unknown(name),
-        is_over: false,
-        statistics,
-        work: 0,
-        reported_at: None,
-        milestone: None,
-        improved_at: 0,
-        forecast: None,
-    };
+    let standing = Standing { outcome: Outcome::unknown(name), is_over: false, statistics, work: 0, reported_at: None };
     let race = Race { problem, budget: budget.child(), observer, standing: Mutex::new(standing) };
     let lanes = lanes(entrants, problem.request.threads);
     std::thread::scope(|scope| {
@@ -187,7 +147,7 @@ impl<'a> Race<'a> {
             }
             Step::Refuted(conflict) => self.accept_proof(name, conflict, &**solver, runner.bound),
             Step::Found(values) if self.problem.model.is_solution(&values) => {
-                runner.fruitful_at = solver.work();
+                runner.record.improved_at = solver.work();
                 self.accept(name, values, &**solver)
             }
             Step::Found(_) => {
@@ -198,13 +158,9 @@ impl<'a> Race<'a> {
         }
         if let Some(bound) = solver.bound() {
             self.accept_bound(name, bound, runner.bound);
-            if self.standing().pass_milestone(bound) {
-                runner.fruitful_at = solver.work();
-            }
         }
-        let mut standing = self.standing();
-        standing.forecast = solver.forecast().or(standing.forecast);
-        runner.charge(work, standing.work, standing.stage());
+        let standing = self.standing();
+        runner.charge(work, standing.work);
         if standing.work >= most_work {
             self.budget.cancel();
         }

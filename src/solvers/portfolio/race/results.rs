@@ -23,7 +23,6 @@ impl Race<'_> {
             return self.finish(&mut standing, Findings::default());
         }
         standing.outcome.status = Status::Sat;
-        standing.improved_at = standing.work;
         match standing.outcome.solution.insert(solution).objective {
             Some(_) if self.problem.request.stops_at_first_solution => self.finish(&mut standing, Findings::default()),
             Some(_) => self.announce(&mut standing, name),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::*;
-use crate::model::random;
+use crate::model::{Value, random};
 use crate::solvers::contract::{Request, Solution, Solver};
 
 #[derive(Clone, Default)]
@@ -72,15 +72,14 @@ fn a_forecast_that_never_comes_true_loses_its_lead() {
 }
 
 #[test]
-fn once_solutions_stall_a_proof_within_reach_takes_the_work_of_those_that_fade_for_it() {
-    let percentage = |forecast| {
-        let (prover, seeker) = (Idler { forecast, ..Idler::default() }, Idler::default());
-        run_for(1000, &[prover.entrant(), Entrant { fading: [1, 1, 9], ..seeker.entrant() }]);
-        100 * seeker.work() / (1000 * TURN)
+fn a_solver_that_has_long_found_nothing_loses_most_of_its_share() {
+    let percentage = |turns| {
+        let seeker = Idler::default();
+        run_for(turns, &[Idler::default().entrant(), Entrant { fading: 9, ..seeker.entrant() }]);
+        100 * seeker.work() / (turns * TURN)
     };
-    assert_eq!(percentage(None), 50);
-    assert_eq!(percentage(Some(1_000_000 * TURN)), 50);
-    assert!(percentage(Some(5000 * TURN)) < 25);
+    assert_eq!(percentage(50), 50);
+    assert!(percentage(1000) < 15);
 }
 
 #[test]
