@@ -5,15 +5,18 @@
 mod binary;
 mod build;
 mod clauses;
+mod encoder;
 mod layout;
-pub mod learning;
+pub mod lcg;
 mod literal;
 mod narrowing;
 pub mod network;
 mod propagation;
 mod propagators;
+pub mod simplex;
 pub mod store;
 
+pub use encoder::Encoder;
 pub use layout::ones;
 pub use literal::{Literal, Test};
 pub use narrowing::Narrowed;

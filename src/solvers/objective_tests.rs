@@ -26,7 +26,7 @@ fn sum(list: &str, factors: &str, condition: &str) -> String {
 }
 
 /// Knapsacks with conflicts, mixed sums, permutations and schedules. Coefficients have both signs, and some are huge.
-fn model_for(seed: u64) -> Model {
+pub fn model_for(seed: u64) -> Model {
     let (mut random, size) = (SmallRng::seed_from_u64(seed), [1, 1, 1000, 10_000_000_000][seed as usize / 4 % 4]);
     let mut numbers = |count, low: i64, high: i64| (0..count).map(|_| random.random_range(low..high)).join(" ");
     let (length, domain, constraints) = match seed % 4 {
@@ -103,6 +103,15 @@ fn the_portfolio_agrees_with_one_solver_and_repeats_itself_on_one_thread() {
         assert!(first.history.iter().any(|step| step.solver.starts_with("lcg")));
         assert_eq!((first.solution, first.statistics.nodes), (again.solution, again.statistics.nodes));
     }
+}
+
+#[test]
+fn mac_gets_its_neighbourhoods_and_its_relaxation_from_lcg() {
+    let model = hard_knapsacks(0);
+    let early = |settings| run(&model, "mac", settings, 1, Some(6_000_000));
+    let (alone, around, relaxed) = (early(&[]), early(&[("neighbourhoods", "on")]), early(&[("relaxation", "on")]));
+    assert!(around.objective() > alone.objective());
+    assert!(relaxed.bound.unwrap() < alone.bound.unwrap());
 }
 
 /// Descent starts with `s = 0`, and so with the worst solution.

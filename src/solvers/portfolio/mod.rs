@@ -1,6 +1,6 @@
 //! The registry, and the ways to run several solvers together.
 
-mod auto;
+pub(super) mod auto;
 mod counting;
 mod driven;
 pub(super) mod entrant;
@@ -10,6 +10,7 @@ pub(super) mod listing;
 pub(super) mod members;
 pub(super) mod race;
 pub(super) mod registry;
+mod shares;
 mod suite;
 
 pub use counting::count;

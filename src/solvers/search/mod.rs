@@ -2,10 +2,11 @@
 
 mod branch;
 mod dependencies;
+mod depth_first;
 mod driver;
 mod failures;
 mod forecast;
-mod learning;
+mod lcg;
 mod nogoods;
 mod ordering;
 mod restarts;
@@ -15,9 +16,10 @@ mod walk;
 
 pub use branch::{Branch, Outlook};
 pub use dependencies::Dependencies;
-pub use driver::{Driver, Opening, RunEnd};
+pub use depth_first::DepthFirst;
+pub use driver::{Driver, RunEnd};
 pub use failures::{profile_from, profile_of};
-pub use learning::{Ending, Guide, Limits, News, Phase, Restarting, Search, Strategy, Unguided};
+pub use lcg::{Ending, Guide, Limits, News, Phase, Restarting, Search, Strategy, Unguided};
 pub use nogoods::RestartNogoods;
 pub use ordering::{Heuristic, OpenVariables, Ordering};
 pub use restarts::{RestartPolicy, Restarts};

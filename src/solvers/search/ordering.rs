@@ -74,7 +74,9 @@ pub struct OpenVariables {
 const LARGEST_SCAN: usize = 3000;
 
 impl Ordering {
-    pub fn new(network: &Network, dependencies: &Dependencies, heuristic: Heuristic, meter: &mut Meter) -> Self {
+    pub fn new(network: &Network, heuristic: Heuristic, budget: &Budget) -> Self {
+        let meter = &mut Meter::new(budget);
+        let dependencies = Dependencies::new(network, meter);
         let count = network.variable_count();
         let mut ordering = Self {
             heuristic,
@@ -93,7 +95,8 @@ impl Ordering {
         };
         for primitive in network.primitive_ids() {
             let scope = dependencies.extended_scope(network, primitive);
-            for (&variable, &witness) in scope.iter().circular_tuple_windows().filter(|_| scope.len() > 1) {
+            let linked = if scope.len() > 1 { &scope[..] } else { &[] };
+            for (&variable, &witness) in linked.iter().circular_tuple_windows() {
                 meter.spend(20);
                 let weights = [1.0, 0.01, 1.0];
                 ordering.members.push(variable);
@@ -109,12 +112,6 @@ impl Ordering {
             ordering.starts.push(ordering.members.len() as u32);
         }
         ordering
-    }
-
-    /// For a search that has no other use for the dependencies.
-    pub fn of(network: &Network, heuristic: Heuristic, budget: &Budget) -> Self {
-        let meter = &mut Meter::new(budget);
-        Self::new(network, &Dependencies::new(network, meter), heuristic, meter)
     }
 
     pub fn with_last_conflict(self, follows_last_conflict: bool) -> Self {
@@ -150,11 +147,6 @@ impl Ordering {
         links.unique_by_with_hasher(|link| link.primitive, rustc_hash::FxBuildHasher).map(|link| link.weights[0]).sum()
     }
 
-    /// The variables that share a primitive with `variable`, with repeats.
-    pub fn neighbourhoods(&self, variable: VariableId) -> impl ExactSizeIterator<Item = &[VariableId]> {
-        self.links[variable.index()].iter().map(|link| &self.members[self.slots(link.primitive)])
-    }
-
     pub fn begin_move(&mut self) {
         self.picked.clear();
     }
@@ -166,7 +158,8 @@ impl Ordering {
             record.failures = record.failures.saturating_add(1);
             record.last_failure = self.failures;
         }
-        self.last_conflict = Some(variable).filter(|_| outlook == Outlook::Failed && self.follows_last_conflict);
+        self.last_conflict =
+            if outlook == Outlook::Failed && self.follows_last_conflict { Some(variable) } else { None };
     }
 
     pub fn record_failure(&mut self, store: &Store, culprit: Option<PrimitiveId>) {

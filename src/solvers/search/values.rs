@@ -23,7 +23,7 @@ pub struct Values {
     pub guide: Vec<Value>,
     /// The way in which each variable improves the objective, where that is plain.
     directions: Vec<Option<Sense>>,
-    pub random: SmallRng,
+    random: SmallRng,
 }
 
 impl Values {
@@ -111,6 +111,7 @@ fn directions(network: &Network) -> Vec<Option<Sense>> {
                     directions[item.index()] = Some(sense);
                 }
             }
+            // Its variables take the default value order.
             _ => {}
         }
     }

@@ -23,7 +23,6 @@ impl Race<'_> {
             return self.finish(&mut standing, Findings::default());
         }
         standing.outcome.status = Status::Sat;
-        standing.improved_at = standing.work;
         match standing.outcome.solution.insert(solution).objective {
             Some(_) if self.problem.request.stops_at_first_solution => self.finish(&mut standing, Findings::default()),
             Some(_) => self.announce(&mut standing, name),
@@ -34,7 +33,10 @@ impl Race<'_> {
     /// `bound` holds for the solutions that beat `to_beat`.
     pub(super) fn accept_bound(&self, name: &str, bound: Value, to_beat: Option<Value>) {
         let model = self.problem.model;
-        let Some(objective) = model.objective.as_ref().filter(|_| model.is_fully_read()) else { return };
+        let Some(objective) = &model.objective else { return };
+        if !model.is_fully_read() {
+            return;
+        }
         let bound = to_beat.filter(|&known| objective.sense.is_better(known, bound)).unwrap_or(bound);
         let mut standing = self.standing();
         if standing.is_over || standing.outcome.bound.is_some_and(|known| !objective.sense.is_better(known, bound)) {
