@@ -4,6 +4,7 @@
 //! more weight to constraints that stay broken. Annealing makes random moves, which keep permutations and circuits.
 
 mod annealing;
+mod evaluation;
 mod excursions;
 mod function;
 mod graph;

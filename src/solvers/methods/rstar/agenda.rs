@@ -5,7 +5,13 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use super::BagOrder;
-use super::consistency::Bag;
+
+pub struct Bag {
+    pub combinations: Vec<Vec<usize>>,
+    pub members: Vec<usize>,
+    pub parent: Option<usize>,
+    pub children: Vec<usize>,
+}
 
 pub struct Agenda {
     order: BagOrder,

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::BagOrder;
-use super::agenda::Agenda;
+use super::agenda::{Agenda, Bag};
 use super::relation::{Relation, Universe};
 use super::supports::{Algorithm, Combination};
 use crate::budget::{Budget, Meter};
@@ -20,13 +20,6 @@ pub enum Level {
     /// A value needs, in each relation, a tuple that agrees with one of each overlapping relation.
     MaxRpwc,
     RelationWise(Algorithm),
-}
-
-pub struct Bag {
-    pub combinations: Vec<Vec<usize>>,
-    pub members: Vec<usize>,
-    pub parent: Option<usize>,
-    pub children: Vec<usize>,
 }
 
 pub struct Consistency {

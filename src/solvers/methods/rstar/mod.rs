@@ -17,7 +17,8 @@ use crate::solvers::contract::{
 use crate::solvers::search::{DepthFirst, Heuristic, Ordering, Outlook, profile_of};
 use crate::structure;
 use crate::text::counted;
-use consistency::{Bag, Consistency, Level};
+use agenda::Bag;
+use consistency::{Consistency, Level};
 use relation::{Relations, Universe};
 use supports::Algorithm;
 

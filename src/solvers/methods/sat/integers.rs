@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::formula::{FALSE, Formula, Lit, TRUE, constant};
-use super::sums::{Ladder, Term};
+use super::terms::{Ladder, Term};
 use crate::engine::{Encoder, Literal, Test};
 use crate::model::{Domain, Value, VariableId};
 

@@ -9,6 +9,7 @@ mod primitives;
 mod scheduling;
 mod sums;
 mod tables;
+mod terms;
 
 pub use oracle::{Answer, Oracle};
 

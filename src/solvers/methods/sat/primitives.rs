@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{FALSE, Lit, TRUE};
 use super::integers::Integers;
-use super::sums::Term;
+use super::terms::Term;
 use crate::engine::Encoder;
 use crate::engine::network::{Comparison, Linear, Order, Primitive};
 use crate::model::{Domain, Extreme, Operator, Value, VariableId};

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::formula::{FALSE, Lit, TRUE};
 use super::integers::Integers;
-use super::sums::{Ladder, Term};
+use super::terms::{Ladder, Term};
 use crate::engine::Encoder;
 use crate::engine::network::Task;
 use crate::model::{Domain, VariableId};
