@@ -32,7 +32,7 @@ pub enum Effect {
     /// With the diagnostic that they fix.
     Edits(Vec<Edit>, Box<Diagnostic>),
     /// With its arguments besides `uri`.
-    Command(Command, Arguments),
+    Command(Command, Box<Arguments>),
 }
 
 impl Action {
@@ -40,14 +40,14 @@ impl Action {
         Self {
             title: title.into(),
             kind: ActionKind::Run,
-            effect: Effect::Command(command, Arguments::default()),
+            effect: Effect::Command(command, Box::default()),
             fallback: None,
         }
     }
 
     fn with(self, arguments: Arguments) -> Self {
         if let Effect::Command(command, _) = self.effect {
-            Self { effect: Effect::Command(command, arguments), ..self }
+            Self { effect: Effect::Command(command, arguments.into()), ..self }
         } else {
             self
         }

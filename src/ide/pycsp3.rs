@@ -18,7 +18,7 @@ fn action(title: &str, command: Command, arguments: Arguments) -> Action {
     Action {
         title: title.to_owned(),
         kind: ActionKind::Run,
-        effect: Effect::Command(command, arguments),
+        effect: Effect::Command(command, arguments.into()),
         fallback: None,
     }
 }

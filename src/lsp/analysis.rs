@@ -141,8 +141,9 @@ impl Analysis {
             &mut |bounds| {
                 let improved = Arc::new(with_shape(structure.shape.with_bounds(bounds.clone())));
                 self.document.amend(stamp, |snapshot| {
-                    snapshot.structure =
-                        Some(improved).filter(|_| !self.budget.is_cancelled()).or(snapshot.structure.take())
+                    if !self.budget.is_cancelled() {
+                        snapshot.structure = Some(improved);
+                    }
                 });
                 self.workspace.publish_soon(&self.document);
             },

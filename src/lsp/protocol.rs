@@ -88,7 +88,7 @@ impl Translator<'_> {
 
     pub fn command(&self, action: &Action) -> Option<lsp::Command> {
         let (command, arguments) = match &action.effect {
-            Effect::Command(command, arguments) => (*command, arguments.clone()),
+            Effect::Command(command, arguments) => (*command, (**arguments).clone()),
             Effect::Edits(..) if !self.abilities.action_literals => action.fallback.clone()?,
             Effect::Edits(..) => return None,
         };

@@ -33,7 +33,7 @@ fn slips(word: &str, keyword: &str) -> Option<usize> {
     }
     let has_same_letters = written.chars().sorted().eq(known.chars().sorted());
     let has_prefix = written.chars().next() != known.chars().next() && !has_same_letters && !known.ends_with(&written);
-    let suffix = word.get(keyword.len()..).filter(|_| written.starts_with(&known)).unwrap_or("");
+    let suffix = if written.starts_with(&known) { word.get(keyword.len()..).unwrap_or("") } else { "" };
     let has_suffix = suffix.starts_with(|first: char| !first.is_lowercase());
     let is_other_word = word.len() <= SHORT_WORD && word.len() == keyword.len() && !has_same_letters;
     (!has_prefix && !has_suffix && !is_other_word).then_some(distance)

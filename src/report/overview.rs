@@ -211,8 +211,8 @@ mod tests {
             assert_eq!(row.children.iter().map(|child| child.count).sum::<usize>(), row.count);
             assert_eq!(row.children.iter().flat_map(cells).sorted().dedup().collect_vec(), cells(row));
         }
-        for item in &row.children {
-            check_adds_up(item);
+        for inner in &row.children {
+            check_adds_up(inner);
         }
     }
 
@@ -230,8 +230,8 @@ mod tests {
                 rows.iter().map(|row| row.count).sum::<usize>(),
                 model.constraints.len() + model.objective.iter().len()
             );
-            for item in &rows {
-                check_adds_up(item);
+            for inner in &rows {
+                check_adds_up(inner);
             }
         }
     }

@@ -86,6 +86,9 @@ impl Verification {
 
 /// A solution that stands in a comment is checked as the file is edited.
 pub fn check_solution_comments(reading: &Reading) -> Vec<Diagnostic> {
+    if reading.format.is_none() || reading.has_errors() {
+        return Vec::new();
+    }
     let check = |comment: Span| {
         let origin = Span::new(comment.start(), comment.end().min(reading.source().line_around(comment.start()).end()));
         match Verification::new(reading, reading.source().slice(reading.tree.comment_inside(comment))) {
@@ -93,10 +96,5 @@ pub fn check_solution_comments(reading: &Reading) -> Vec<Diagnostic> {
             Err(fault) => vec![Diagnostic::new(Code::BadComment, origin, fault)],
         }
     };
-    reading
-        .solution_comments()
-        .filter(|_| reading.format.is_some() && !reading.has_errors())
-        .take(10)
-        .flat_map(check)
-        .collect()
+    reading.solution_comments().take(10).flat_map(check).collect()
 }

@@ -40,12 +40,12 @@ fn parts(graph: &PrimalGraph, vertices: &[Vertex]) -> Option<Vec<Vec<Vertex>>> {
         // A hub lies in many small bags, so the shorter list is the one to walk.
         let neighbours = graph.narrow_neighbours(vertex);
         if neighbours.len() < vertices.len() {
-            for item in neighbours.iter().filter_map(|other| vertices.binary_search(other).ok()) {
-                join(item);
+            for position in neighbours.iter().filter_map(|other| vertices.binary_search(other).ok()) {
+                join(position);
             }
         } else {
-            for item in (0..vertices.len()).filter(|&other| neighbours.binary_search(&vertices[other]).is_ok()) {
-                join(item);
+            for position in (0..vertices.len()).filter(|&other| neighbours.binary_search(&vertices[other]).is_ok()) {
+                join(position);
             }
         }
         for (number, _) in graph.wide_scopes_of(vertex) {

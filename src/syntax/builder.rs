@@ -129,7 +129,9 @@ impl Builder<'_> {
     }
 
     fn warn(&mut self, slip: Option<Diagnostic>) {
-        self.warnings.extend(slip.filter(|_| self.warnings.len() < limits::FINDINGS));
+        if self.warnings.len() < limits::FINDINGS {
+            self.warnings.extend(slip);
+        }
     }
 
     fn fault_here(&mut self, span: Span, message: impl Into<String>) {

@@ -63,8 +63,10 @@ impl Verification {
         };
         violations.retain(|violation| !matches!(violation, Violation::Constraint(id) if is_guessed(*id)));
         unassigned.retain(|variable| !is_auxiliary(variable));
-        let objective =
-            model.objective.as_ref().filter(|_| violations.is_empty()).and_then(|objective| objective.value(&values));
+        let objective = match &model.objective {
+            Some(objective) if violations.is_empty() => objective.value(&values),
+            _ => None,
+        };
         let claimed = text.rsplit_once("<instantiation").and_then(|(_, rest)| {
             rest.split('>').next()?.split_once("cost=")?.1.split(['"', '\'']).nth(1)?.trim().parse().ok()
         });

@@ -33,7 +33,8 @@ impl Infix<'_> {
         };
         let lists =
             |lists: &[Vec<Expression>], separator: &str| self.cut(lists.iter().map(|items| tuple(items)), separator);
-        let test = |condition: &Condition| self.test(condition, like.filter(|_| matches!(constraint, Element { .. })));
+        let compared = if matches!(constraint, Element { .. }) { like } else { None };
+        let test = |condition: &Condition| self.test(condition, compared);
         let part = |part: &Constraint| format!("({})", self.constraint(part));
         match constraint {
             Intension(predicate) => self.term(&predicate.expanded()),

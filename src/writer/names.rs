@@ -56,7 +56,10 @@ pub(super) fn fresh(wanted: &str, taken: &mut FxHashSet<String>) -> String {
 pub(super) fn compact<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
     let runs = names.into_iter().map(|name| {
         let (array, indexes) = split(name);
-        let stem = name.rfind('[').filter(|_| !indexes.is_empty()).map_or(array, |bracket| &name[..bracket]);
+        let stem = match name.rfind('[') {
+            Some(bracket) if !indexes.is_empty() => &name[..bracket],
+            _ => array,
+        };
         (stem, indexes.last().map(|&index| (index, index)))
     });
     let runs = runs.coalesce(|run, next| match (run.1, next.1) {

@@ -160,8 +160,8 @@ impl Clauses {
         let mut ranks: Vec<_> = forgettable.map(rank).collect();
         let middle = ranks.len() / 2;
         let worst_kept = *ranks.select_nth_unstable(middle).1;
-        for item in &mut self.watches {
-            Vec::clear(item);
+        for watchers in &mut self.watches {
+            watchers.clear();
         }
         self.forgettable_count = 0;
         self.reductions += 1;

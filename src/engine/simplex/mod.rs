@@ -154,8 +154,8 @@ impl Simplex {
         }
         // The slacks that moved were not basic, so the basis still names the right unknowns.
         self.tableau.truncate(self.unknowns.len());
-        for item in &mut self.entries {
-            Vec::clear(item);
+        for line in &mut self.entries {
+            line.clear();
         }
         for (index, row) in (0..).zip(&self.rows) {
             self.inverse.work += 2 * row.terms.len();

@@ -46,7 +46,7 @@ fn without_children(reading: &Reading, and: Element, operands: &[Constraint], pa
         let span = and.children().nth(position)?.span();
         Some(Edit::replace(span, comment(reading.source().slice(span))))
     };
-    parts.iter().map(commented).collect::<Option<_>>().filter(|_| parts.len() < operands.len())
+    if parts.len() < operands.len() { parts.iter().map(commented).collect() } else { None }
 }
 
 /// One that is left alone loses the `and` around it.

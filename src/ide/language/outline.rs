@@ -29,7 +29,10 @@ const MOST_FOLDS: usize = 5000;
 
 pub fn outline(reading: &Reading) -> Vec<Symbol> {
     let mut room = 10 * MOST_SYMBOLS;
-    reading.tree.root().filter(|_| reading.format.is_some()).map_or(Vec::new(), |root| symbols(root, &mut room))
+    match reading.tree.root() {
+        Some(root) if reading.format.is_some() => symbols(root, &mut room),
+        _ => Vec::new(),
+    }
 }
 
 fn symbols(parent: Element, room: &mut usize) -> Vec<Symbol> {
@@ -113,9 +116,7 @@ pub fn enclosing_spans(reading: &Reading, offset: usize) -> Vec<Span> {
 
 /// The names in an element's two tags, when the cursor is on one and they are alike.
 pub fn linked_names(reading: &Reading, offset: usize) -> Option<[Span; 2]> {
-    if reading.format.is_none() {
-        return None;
-    }
+    reading.format?;
     let element = reading.tree.element_at(offset)?;
     let names = [element.name_span(), element.end_name_span()?];
     (names.iter().any(|name| name.touches(offset)) && reading.source().slice(names[1]) == element.name())

@@ -160,8 +160,9 @@ impl Document {
         let mut settings = settings.clone();
         settings.structure.method = state.method.unwrap_or(settings.structure.method);
         if let Some((_, snapshot)) = state.latest.as_mut().filter(|(_, snapshot)| *snapshot.settings != settings) {
-            snapshot.structure =
-                snapshot.structure.take().filter(|_| snapshot.settings.structure == settings.structure);
+            if snapshot.settings.structure != settings.structure {
+                snapshot.structure = None;
+            }
             snapshot.settings = Arc::new(settings);
         }
     }

@@ -132,7 +132,7 @@ impl<'a> Parser<'a> {
         if let Some(quote) = ["\"", "'"].into_iter().find(|quote| self.eat(quote)) {
             self.rule.get_or_insert("A symbol takes no quotes");
             let symbol = self.take_while(is_in_word);
-            return self.reading.declarations.symbol(symbol).filter(|_| self.eat(quote)).map(|_| symbol.to_owned());
+            return (self.reading.declarations.symbol(symbol).is_some() && self.eat(quote)).then(|| symbol.to_owned());
         }
         if self.eat("%") {
             return Some(self.take_while(|digit| digit.is_ascii_digit()))

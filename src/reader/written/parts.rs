@@ -59,7 +59,7 @@ impl Reading {
 
     /// The constraint that `element` fills in, if it is a row of a group.
     pub fn template_of<'a>(&self, element: Element<'a>) -> Option<Element<'a>> {
-        element.parent().filter(|_| element.name() == "args")?.children().next()
+        if element.name() == "args" { element.parent()?.children().next() } else { None }
     }
 
     fn part_items(&self, part: &Part, mut element: Element, row: &Row) -> Vec<WrittenItem> {

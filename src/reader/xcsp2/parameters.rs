@@ -119,7 +119,10 @@ impl Parser<'_> {
             "entry" => {
                 self.key = Some(element.value_of("key").ok_or_else(|| missing(element, "a `key`"))?.to_owned());
                 let mut inside = read(element, self.declarations)?;
-                inside.pop().filter(|_| inside.is_empty()).ok_or_else(|| missing(element, "one value"))?.form
+                match inside.pop() {
+                    Some(only) if inside.is_empty() => only.form,
+                    _ => return Err(missing(element, "one value")),
+                }
             }
             SOLVER_DATA => return Ok(()),
             other => constant(other).ok_or_else(|| unknown_element(element, ["var", "list", "dict", "nil"]))?,

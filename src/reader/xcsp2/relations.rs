@@ -49,7 +49,9 @@ pub fn read(element: Element, rules: Costs, out: &mut Assembly) -> Read<Definiti
     };
     let table = stored.tuples();
     check_count(element.attribute("nbTuples"), table.tuples().len() as u64, out);
-    check_count(element.attribute("arity").filter(|_| !table.cells.is_empty()), table.arity as u64, out);
+    if !table.cells.is_empty() {
+        check_count(element.attribute("arity"), table.arity as u64, out);
+    }
     Ok(match stored {
         StoredTable::Crisp(table) => Definition::Relation(table, polarity),
         StoredTable::Soft(table) => Definition::SoftRelation(table),

@@ -163,7 +163,10 @@ impl Reader<'_, '_> {
         let count = items.len();
         let wrong =
             || failure(Code::BadValue, scanner.span_from(start), format!("One item is needed here, not {count}"));
-        items.pop().filter(|_| count == 1).ok_or_else(wrong)
+        match items.pop() {
+            Some(only) if count == 1 => Ok(only),
+            _ => Err(wrong()),
+        }
     }
 
     /// The rest of `{1,3..5}`, `set(1,%0)` or `{a,b}`.
@@ -252,7 +255,10 @@ impl Reader<'_, '_> {
         let taken = position.map_or(*rest..row.items.len(), |position| position..position + 1);
         let lacking = || failure(Code::ArgumentCount, span, "The row has no argument for this parameter");
         let taken = row.items.get(taken).ok_or_else(lacking)?;
-        let tail = row.tail.as_ref().filter(|_| position.is_none()).map_or(&[][..], |tail| tail);
+        let tail = match &row.tail {
+            Some(tail) if position.is_none() => &tail[..],
+            _ => &[],
+        };
         self.out.spend_terms(taken.len() + tail.len(), row.span)?;
         items.extend_from_slice(taken);
         items.extend(tail.iter().cloned().map(Item::Term));

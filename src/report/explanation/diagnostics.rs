@@ -103,6 +103,9 @@ impl Explanation {
             (true, false) => "can never hold".to_owned(),
             (false, _) => format!("cannot hold together with {company}"),
         };
-        self.gist(reading).filter(|_| count <= 4).map_or(verdict.clone(), |gist| format!("{verdict}: {gist}"))
+        match self.gist(reading) {
+            Some(gist) if count <= 4 => format!("{verdict}: {gist}"),
+            _ => verdict.clone(),
+        }
     }
 }

@@ -140,7 +140,7 @@ impl Analyze {
                 width: decomposition.width(),
                 max_separator: decomposition.largest_separator(),
                 bags: decomposition.bags.iter().map(|bag| named(bag)).collect(),
-                edges: decomposition.edges().map(Into::into).collect(),
+                edges: decomposition.edges().collect(),
                 disconnected_bags: shape.disconnected.iter().map(|bag| bag.bag).collect(),
                 harmful_bags: shape.disconnected.iter().filter(|bag| bag.hurts_search).map(|bag| bag.bag).collect(),
             },
@@ -170,7 +170,7 @@ impl Analyze {
         };
         if let Some(clustering) = &structure.clustering {
             let graph = &clustering.contracted;
-            let links = graph.links.iter().map(|(&ends, ids)| Link { clusters: ends.into(), constraints: ids.len() });
+            let links = graph.links.iter().map(|(&ends, ids)| Link { clusters: ends, constraints: ids.len() });
             all.clusters = clustering.detected.iter().map(cluster).collect();
             all.declared_clusters = clustering.declared.iter().map(cluster).collect();
             all.cluster_graph = ClusterGraph {
@@ -210,7 +210,7 @@ fn hypertree(shape: &Shape, named: &dyn Fn(&[Vertex]) -> Vec<String>) -> Option<
     Some(HypertreeDecomposition {
         width: hypertree.upper(),
         bags: hypertree.decomposition.bags.iter().map(|bag| named(bag)).collect(),
-        edges: hypertree.decomposition.edges().map(Into::into).collect(),
+        edges: hypertree.decomposition.edges().collect(),
         covers: hypertree.covers.iter().map(positions).collect(),
         scopes: used.iter().map(|&number| named(shape.graph.scope(number as usize))).collect(),
     })

@@ -147,8 +147,8 @@ impl Counter {
         self.frames.last_mut()?.progress.as_mut()?.1 *= &total;
         self.known_count += 1 + total.bits() as usize / 512;
         if self.known_count > MOST_RECORDS {
-            for item in &mut self.known {
-                FxHashMap::clear(item);
+            for counts in &mut self.known {
+                counts.clear();
             }
             self.known_count = 0;
         }

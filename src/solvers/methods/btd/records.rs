@@ -55,8 +55,8 @@ impl Records {
 
     /// A tighter bound on the objective makes them untrue.
     pub fn forget_goods(&mut self) {
-        for item in &mut self.goods {
-            FxHashMap::clear(item);
+        for records in &mut self.goods {
+            records.clear();
         }
         self.count = self.nogoods.iter().map(FxHashSet::len).sum();
     }
@@ -66,8 +66,8 @@ impl Records {
         if self.count >= self.capacity && self.capacity > 0 {
             self.forget_goods();
             if 2 * self.count >= self.capacity {
-                for item in &mut self.nogoods {
-                    FxHashSet::clear(item);
+                for records in &mut self.nogoods {
+                    records.clear();
                 }
                 self.count = 0;
             }
