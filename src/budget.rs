@@ -21,6 +21,7 @@ pub struct OutOfBudget;
 
 /// Counts the steps of something that is being built, and stops the building once the budget is spent.
 /// It stops by unwinding, so that no loop can forget to ask: use it only under [`interruptible`].
+#[derive(Clone)]
 pub struct Meter {
     budget: Budget,
     spent: u64,

@@ -13,7 +13,6 @@ mod narrowing;
 pub mod network;
 mod propagation;
 mod propagators;
-pub mod simplex;
 pub mod store;
 
 pub use encoder::Encoder;

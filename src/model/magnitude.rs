@@ -143,7 +143,7 @@ impl<'a> Magnitudes<'a> {
         if is_decidable { Overflow::Wide } else { Overflow::Possible }
     }
 
-    fn bounds(&self, term: &Expression) -> Option<Bounds> {
+    pub fn bounds(&self, term: &Expression) -> Option<Bounds> {
         if !self.allows_wide_steps {
             return self.bounds_with(term, &[]);
         }

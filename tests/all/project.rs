@@ -7,7 +7,7 @@ use petgraph::graph::DiGraph;
 use crate::{project, read};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 18] = [
+const LAYERS: [&str; 20] = [
     "limits",
     "budget",
     "text",
@@ -17,6 +17,8 @@ const LAYERS: [&str; 18] = [
     "writer",
     "generate",
     "structure",
+    "simplex",
+    "reformulate",
     "engine",
     "solvers",
     "explain",

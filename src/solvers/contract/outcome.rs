@@ -5,6 +5,7 @@ use num_bigint::BigUint;
 use super::{External, Profile};
 use crate::engine::Literal;
 use crate::model::{ConstraintId, Domain, Value, VariableId};
+use crate::reformulate::Note;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -81,6 +82,8 @@ pub struct Outcome {
     pub profile: Profile,
     /// Sentences for the user: why there is no answer, or what the solver found out on the way.
     pub remarks: Vec<String>,
+    /// What `auto` recognised in the model or derived from it.
+    pub reformulations: Vec<Note>,
     /// The outcome of each member, when the solver is a suite.
     pub runs: Vec<Outcome>,
     /// The shortest nogoods that the solver derived about each variable. None rests on a bound on the objective.
@@ -168,6 +171,7 @@ impl Outcome {
             work: 0,
             profile: Profile::default(),
             remarks: Vec::new(),
+            reformulations: Vec::new(),
             runs: Vec::new(),
             nogoods: Vec::new(),
             value_sets: Vec::new(),

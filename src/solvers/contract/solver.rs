@@ -8,6 +8,7 @@ use crate::budget::{Budget, interruptible};
 use crate::engine::lcg::Formula;
 use crate::engine::{Engine, Narrowed, Network, OutOfBudget};
 use crate::model::{Constraint, ConstraintId, Domain, Model, Value, VariableId};
+use crate::reformulate::Note;
 use crate::structure::clusters::{Limits, WeightedGraph, foretell};
 use crate::structure::{Effort, PrimalGraph, Vertex};
 
@@ -43,6 +44,11 @@ pub trait Solver {
 
     /// A guess at the work that a proof would still take.
     fn forecast(&self) -> Option<u64> {
+        None
+    }
+
+    /// What it has derived from the model, if it is one of the reformulations.
+    fn note(&self) -> Option<Note> {
         None
     }
 

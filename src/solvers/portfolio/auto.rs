@@ -7,9 +7,13 @@ use itertools::Itertools;
 
 use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
+use super::race::race;
+use super::versions::Version::{self, Ordered, Recognised, Written};
+use super::{parts, totals};
 use crate::budget::Budget;
 use crate::model::{Aggregate, Model, ObjectiveForm};
-use crate::solvers::contract::{Description, OptionValue, Problem, Settings, choices, options};
+use crate::reformulate::is_supported;
+use crate::solvers::contract::{Description, OptionValue, Outcome, Problem, Request, Settings, choices, options};
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
 use crate::solvers::methods::mac::Direction;
@@ -26,6 +30,8 @@ pub const DESCRIPTION: Description = Description {
 options! {
     Options {
         "without" => without: Omission = "none", "A solver to leave out, which shows what it adds";
+        "reformulate" => reformulates: bool = "on",
+            "Recognise global constraints, break symmetries, add up sums and solve parts apart";
     }
 }
 
@@ -39,48 +45,52 @@ choices! {
         Local = "local",
         Learn = "learn",
         Btd = "btd",
+        Totals = "totals",
+        Parts = "parts",
     }
 }
 
 /// The columns are those of [`Entrant`]. A million units of work take a few milliseconds.
 struct Row {
     solver: fn(&Model) -> Entrant,
+    version: Version,
     delay: u64,
     share: u64,
     fading: u64,
 }
 
-const WITHOUT_OBJECTIVE: [Row; 5] = [
-    Row { solver: mac, delay: 0, share: 4, fading: 1 },
-    Row { solver: learn, delay: 1_500_000, share: 4, fading: 1 },
-    Row { solver: btd, delay: 1_000_000, share: 1, fading: 1 },
-    Row { solver: descent, delay: 10_000_000, share: 2, fading: 2 },
-    Row { solver: local, delay: 10_000_000, share: 1, fading: 3 },
+const WITHOUT_OBJECTIVE: [Row; 7] = [
+    Row { solver: mac, version: Recognised, delay: 0, share: 4, fading: 1 },
+    Row { solver: learn, version: Ordered, delay: 1_500_000, share: 4, fading: 1 },
+    Row { solver: btd, version: Recognised, delay: 1_000_000, share: 1, fading: 1 },
+    Row { solver: descent, version: Ordered, delay: 10_000_000, share: 2, fading: 2 },
+    Row { solver: local, version: Recognised, delay: 10_000_000, share: 1, fading: 3 },
+    Row { solver: second_mac, version: Ordered, delay: 0, share: 3, fading: 2 },
+    Row { solver: totals, version: Written, delay: 500_000, share: 1, fading: 2 },
 ];
 
-/// Only `lcg` reasons on a wide domain without going through its values, so it joins at once.
-const WITH_WIDE_DOMAIN: [Row; 5] = [
-    Row { solver: mac, delay: 0, share: 4, fading: 1 },
-    Row { solver: learn, delay: 1_500_000, share: 4, fading: 1 },
-    Row { solver: btd, delay: 1_000_000, share: 1, fading: 1 },
-    Row { solver: descent, delay: 500_000, share: 4, fading: 2 },
-    Row { solver: local, delay: 10_000_000, share: 1, fading: 3 },
-];
+/// Only `lcg` reasons on a wide domain without going through its values, so it then joins at once.
+const DESCENT_ON_WIDE_DOMAIN: Row = Row { solver: descent, version: Ordered, delay: 500_000, share: 4, fading: 2 };
+const DESCENT_ROW: usize = 3;
 
 /// They join in three waves. Most instances that end within a second are proved by MAC or the first wave.
-const WITH_OBJECTIVE: [Row; 8] = [
-    Row { solver: mac, delay: 0, share: 4, fading: 3 },
-    Row { solver: descent, delay: 1_000_000, share: 5, fading: 1 },
-    Row { solver: cores, delay: 1_000_000, share: 4, fading: 3 },
-    Row { solver: relaxation, delay: 1_000_000, share: 4, fading: 4 },
-    Row { solver: neighbourhoods, delay: 5_000_000, share: 8, fading: 2 },
-    Row { solver: local, delay: 5_000_000, share: 6, fading: 3 },
-    Row { solver: learn, delay: 8_000_000, share: 3, fading: 2 },
-    Row { solver: btd, delay: 8_000_000, share: 1, fading: 2 },
+const WITH_OBJECTIVE: [Row; 10] = [
+    Row { solver: mac, version: Ordered, delay: 0, share: 4, fading: 3 },
+    Row { solver: descent, version: Ordered, delay: 1_000_000, share: 5, fading: 1 },
+    Row { solver: cores, version: Ordered, delay: 1_000_000, share: 4, fading: 3 },
+    Row { solver: relaxation, version: Ordered, delay: 1_000_000, share: 4, fading: 4 },
+    Row { solver: neighbourhoods, version: Recognised, delay: 5_000_000, share: 8, fading: 2 },
+    Row { solver: local, version: Recognised, delay: 5_000_000, share: 6, fading: 3 },
+    Row { solver: learn, version: Ordered, delay: 8_000_000, share: 3, fading: 2 },
+    Row { solver: btd, version: Recognised, delay: 8_000_000, share: 1, fading: 2 },
+    Row { solver: totals, version: Written, delay: 2_000_000, share: 1, fading: 2 },
+    Row { solver: parts, version: Written, delay: 1_000_000, share: 12, fading: 2 },
 ];
 
-/// Threads beyond the rows take these rows again, in turn, with other seeds: the three that gain most from chance.
+/// Threads beyond those for the searches take these rows again, in turn, with other seeds: the three that gain most from
+/// chance.
 const REPEATED_ROWS: [usize; 3] = [4, 5, 1];
+const SEARCHING_ROWS: usize = 8;
 
 /// With more values than this, a variable is too wide for MAC to try them and for `learn` to list them.
 const WIDE_DOMAIN: u64 = 10_000;
@@ -90,26 +100,57 @@ const FEW_COSTS: u64 = 64;
 const LARGEST_SEPARATOR: usize = 15;
 /// In buildings of an engine: about what decomposing the instance costs.
 const BTD_START_COST: u64 = 4;
+/// Likewise, for reading the model as sums and looking through them, times the wait that keeps it a small share.
+const READING_COST: u64 = 8;
 
 pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     let Problem { model, request, .. } = problem;
     let rows = if model.objective.is_some() {
-        let spare_threads = request.threads.saturating_sub(WITH_OBJECTIVE.len());
+        let spare_threads = request.threads.saturating_sub(SEARCHING_ROWS);
         let repeated = REPEATED_ROWS.iter().cycle().take(spare_threads).map(|&row| &WITH_OBJECTIVE[row]);
         WITH_OBJECTIVE.iter().chain(repeated).collect_vec()
-    } else if model.variables.iter().any(|variable| variable.domain.size() > WIDE_DOMAIN) {
-        WITH_WIDE_DOMAIN.iter().collect_vec()
     } else {
-        WITHOUT_OBJECTIVE.iter().collect_vec()
+        let mut rows = WITHOUT_OBJECTIVE.iter().collect_vec();
+        if model.variables.iter().any(|variable| variable.domain.size() > WIDE_DOMAIN) {
+            rows[DESCENT_ROW] = &DESCENT_ON_WIDE_DOMAIN;
+        }
+        rows
     };
-    let without = Options::from(settings).without;
-    let entrant = |&Row { solver, delay, share, fading }| Entrant { delay, share, fading, ..solver(model) };
-    rows.into_iter().map(entrant).filter(|entrant| Omission::parse(entrant.name) != Some(without)).collect()
+    let Options { without, reformulates } = Options::from(settings);
+    let reformulates = reformulates && is_supported(model);
+    let mut entrants = Vec::new();
+    for &Row { solver, version, delay, share, fading } in rows {
+        let entrant =
+            Entrant { version: if reformulates { version } else { Written }, delay, share, fading, ..solver(model) };
+        let is_reformulation = version == Written || entrant.needs_version;
+        if Omission::parse(entrant.name) != Some(without) && (reformulates || !is_reformulation) {
+            entrants.push(entrant);
+        }
+    }
+    entrants
 }
 
 fn mac(model: &Model) -> Entrant {
     let direction = if suits_ascent(model) { Direction::Both } else { Direction::Descent };
     Entrant::new("mac", mac::Options { order: mac::Order::Rotate, direction, ..Default::default() }, start_mac)
+}
+
+/// A symmetry that is broken can hide the solutions that are easy to find, so the first MAC keeps them.
+fn second_mac(model: &Model) -> Entrant {
+    Entrant { needs_version: true, ..follower(mac(model)) }
+}
+
+fn totals(_: &Model) -> Entrant {
+    Entrant { start_cost: READING_COST, ..follower(Entrant::new("totals", (), totals::start)) }
+}
+
+fn parts(_: &Model) -> Entrant {
+    Entrant { start_cost: READING_COST, ..follower(Entrant::new("parts", solve_part as parts::Solve, parts::start)) }
+}
+
+fn solve_part(model: &Model, request: &Request, budget: &Budget) -> Outcome {
+    let problem = Problem::new(model, request, budget);
+    race(&problem, DESCRIPTION.name, &entrants(&problem, &Settings::default()), budget, &|_| {})
 }
 
 fn learn(_: &Model) -> Entrant {

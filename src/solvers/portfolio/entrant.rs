@@ -5,12 +5,13 @@ use std::time::Duration;
 use itertools::Itertools;
 
 use super::shares::{Record, Turn};
+use super::versions::Version;
 use crate::budget::Budget;
 use crate::model::Value;
 use crate::solvers::contract::{Context, Problem, Solver, Started};
 
 /// The percentage of the memory limit at which all entrants but the first leave, so that it can go on.
-const FOLLOWERS_MEMORY: usize = 85;
+pub const FOLLOWERS_MEMORY: usize = 85;
 
 type Starter = Box<dyn for<'a> Fn(&Context<'a>) -> Started<'a> + Sync>;
 
@@ -29,6 +30,10 @@ pub struct Entrant {
     pub fading: u64,
     /// Whether its failures count in the profile of the race.
     pub is_profiled: bool,
+    /// It moves to this version of the model, or the nearest to it, once there is one.
+    pub version: Version,
+    /// It waits for its very version, since another entrant does the same on the others.
+    pub needs_version: bool,
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
     pub applies: Option<fn(&Problem, &Budget) -> bool>,
 }
@@ -38,6 +43,8 @@ pub struct Runner<'a> {
     pub position: usize,
     pub entrant: &'a Entrant,
     pub solver: Option<Box<dyn Solver + 'a>>,
+    /// That of its solver.
+    pub version: Version,
     pub budget: Budget,
     /// The objective that it knows it must beat.
     pub bound: Option<Value>,
@@ -65,6 +72,8 @@ impl Entrant {
             needs_solution: false,
             fading: 1,
             is_profiled: true,
+            version: Version::Written,
+            needs_version: false,
             applies: None,
         }
     }
@@ -76,6 +85,7 @@ impl<'a> Runner<'a> {
             position,
             entrant,
             solver: None,
+            version: Version::Written,
             budget: if position == 0 { budget.clone() } else { budget.with_memory_share(FOLLOWERS_MEMORY) },
             bound: None,
             clock: entrant.delay,
@@ -89,6 +99,14 @@ impl<'a> Runner<'a> {
         let Some(solver) = &self.solver else { return };
         let turn = Turn { work, own_work: solver.work(), race_work, forecast: solver.forecast() };
         self.clock += self.record.charge(&turn, self.entrant.fading).div_ceil(self.entrant.share);
+    }
+
+    /// It starts afresh at its next turn.
+    pub fn move_to(&mut self, version: Version) {
+        self.version = version;
+        self.solver = None;
+        self.bound = None;
+        self.record = Record::default();
     }
 
     fn is_delayed(&self) -> bool {
@@ -109,10 +127,12 @@ pub fn next_to_run(runners: &mut [Runner], has_solution: bool) -> usize {
             follower.clock = follower.clock.max(follower.entrant.start_cost * leader.start_work);
         }
     }
-    let is_ready = |runner: &Runner| has_solution || !runner.entrant.needs_solution;
+    let is_ready = |Runner { entrant, version, .. }: &Runner| {
+        (has_solution || !entrant.needs_solution) && (*version == entrant.version || !entrant.needs_version)
+    };
     let next = runners.iter().position_min_by_key(|runner| (!is_ready(runner), runner.clock)).unwrap_or(0);
     let now = runners[next].clock;
-    // One that waits for a solution saves up no turns.
+    // One that waits saves up no turns.
     for waiting in runners.iter_mut().filter(|runner| runner.solver.is_none() && !is_ready(runner)) {
         waiting.clock = waiting.clock.max(now);
     }

@@ -9,9 +9,9 @@ use super::pigeonhole::Distinct;
 use super::rows::{Form, Row, equals};
 use super::sums::{Factor, added_up, factors};
 use crate::budget::Budget;
-use crate::engine::simplex::{Scaled, Simplex, Status};
 use crate::explain::proof::view::{View, only_variable};
 use crate::model::{Domain, Value};
+use crate::simplex::{Scaled, Simplex, Status};
 
 /// The program's time grows faster than these.
 const MOST_ROWS: usize = 600;

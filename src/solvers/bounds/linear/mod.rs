@@ -12,8 +12,8 @@ use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
-use crate::engine::simplex::{Simplex, Status};
 use crate::model::Value;
+use crate::simplex::{Simplex, Status};
 use crate::solvers::search::Guide;
 use cliques::Cliques;
 use exact::Total;

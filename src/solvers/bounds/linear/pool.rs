@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Row, View};
-use crate::engine::simplex::Scaled;
 use crate::model::Value;
+use crate::simplex::Scaled;
 
 /// Each solution of the simplex is checked against them all.
 const MOST_TERMS: usize = 400_000;

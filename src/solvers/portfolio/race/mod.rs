@@ -7,15 +7,17 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use super::entrant::{Entrant, Runner, next_to_run};
+use super::entrant::{Entrant, FOLLOWERS_MEMORY, Runner, next_to_run};
+use super::versions::{Version, Versions};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
-use crate::solvers::contract::{Context, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
+use crate::reformulate::Note;
+use crate::solvers::contract::{Context, Findings, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
 
 /// Flattening and dropping an expression recurse as deep as it nests.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -24,7 +26,9 @@ const TURN: u64 = 1_000_000;
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
 struct Race<'a> {
+    /// As written.
     problem: &'a Problem<'a>,
+    versions: &'a Versions<'a>,
     /// Cancelled by the first proof.
     budget: Budget,
     observer: Observer<'a>,
@@ -34,6 +38,8 @@ struct Race<'a> {
 struct Standing {
     outcome: Outcome,
     is_over: bool,
+    is_reformulated: bool,
+    /// By entrant, and last those of the solvers that were left for another version.
     statistics: Vec<Statistics>,
     /// Of all entrants together, their building included.
     work: u64,
@@ -42,9 +48,12 @@ struct Standing {
 
 /// `name` is the solver of an outcome that no entrant decided.
 pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget, observer: Observer) -> Outcome {
-    let statistics = vec![Statistics::default(); entrants.len()];
-    let standing = Standing { outcome: Outcome::unknown(name), is_over: false, statistics, work: 0, reported_at: None };
-    let race = Race { problem, budget: budget.child(), observer, standing: Mutex::new(standing) };
+    let (outcome, statistics) = (Outcome::unknown(name), vec![Statistics::default(); entrants.len() + 1]);
+    let standing = Standing { outcome, is_over: false, is_reformulated: false, statistics, work: 0, reported_at: None };
+    let reformulation = OnceLock::new();
+    let is_wanted = entrants.iter().any(|entrant| entrant.version != Version::Written);
+    let versions = &Versions::new(problem, is_wanted.then_some(&reformulation));
+    let race = Race { problem, versions, budget: budget.child(), observer, standing: Mutex::new(standing) };
     let lanes = lanes(entrants, problem.request.threads);
     std::thread::scope(|scope| {
         for lane in &lanes[1..] {
@@ -73,6 +82,10 @@ fn lanes(entrants: &[Entrant], threads: usize) -> Vec<Vec<(usize, &Entrant)>> {
     lanes
 }
 
+fn crash(name: &str) -> String {
+    format!("{name} crashed. This is a bug in xcsp-ls; please report it with the instance.")
+}
+
 impl<'a> Race<'a> {
     fn standing(&self) -> MutexGuard<'_, Standing> {
         self.standing.lock().unwrap_or_else(PoisonError::into_inner)
@@ -85,6 +98,10 @@ impl<'a> Race<'a> {
             if let Some(leaving) = runners.iter().position(Runner::must_leave) {
                 self.retire(&runners.remove(leaving));
                 continue;
+            }
+            self.reformulate_when_due();
+            for runner in &mut runners {
+                self.update_version(runner);
             }
             let has_solution = self.standing().outcome.solution.is_some();
             let next = next_to_run(&mut runners, has_solution);
@@ -100,7 +117,7 @@ impl<'a> Race<'a> {
                     self.retire(&runners[next]);
                     reason
                 }
-                Err(_) => format!("{name} crashed. This is a bug in xcsp-ls; please report it with the instance."),
+                Err(_) => crash(name),
             };
             self.standing().outcome.remarks.extend(Some(reason).filter(|reason| !reason.is_empty()));
             runners.remove(next);
@@ -110,10 +127,37 @@ impl<'a> Race<'a> {
         }
     }
 
+    fn reformulate_when_due(&self) {
+        let mut standing = self.standing();
+        if !standing.is_reformulated && self.versions.is_due(standing.work) {
+            standing.is_reformulated = true;
+            drop(standing);
+            let budget = self.budget.with_memory_share(FOLLOWERS_MEMORY);
+            match catch_unwind(AssertUnwindSafe(|| self.versions.reformulate(&budget))) {
+                Ok(work) => self.standing().work += work,
+                Err(_) => self.standing().outcome.remarks.push(crash("Reformulation")),
+            }
+        }
+    }
+
+    fn update_version(&self, runner: &mut Runner) {
+        let version = self.versions.nearest(runner.entrant.version);
+        if version != runner.version {
+            self.retire(runner);
+            let statistics = &mut self.standing().statistics;
+            let own = std::mem::take(&mut statistics[runner.position]);
+            if let Some(left) = statistics.last_mut() {
+                *left = [*left, own].into_iter().sum();
+            }
+            runner.move_to(version);
+        }
+    }
+
     /// Gives the reason if the runner drops out.
     fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<String>, OutOfBudget> {
         let Entrant { name, start, share, applies, .. } = runner.entrant;
-        if runner.solver.is_none() && applies.is_some_and(|applies| !applies(self.problem, &runner.budget)) {
+        let (version, problem) = (runner.version, self.versions.problem(runner.version));
+        if runner.solver.is_none() && applies.is_some_and(|applies| !applies(problem, &runner.budget)) {
             return Ok(Some(String::new()));
         }
         self.report(runner);
@@ -122,7 +166,7 @@ impl<'a> Race<'a> {
             Some(solver) => solver,
             unbuilt => {
                 let seed = self.problem.request.seed.wrapping_add(runner.position as u64);
-                let context = Context { problem: self.problem, budget: runner.budget.clone(), seed };
+                let context = Context { problem, budget: runner.budget.clone(), seed };
                 let solver = unbuilt.insert(start(&context)?);
                 runner.start_work = solver.work();
                 solver
@@ -131,12 +175,18 @@ impl<'a> Race<'a> {
         let best = self.standing().outcome.solution.as_ref().filter(|best| best.objective != runner.bound).cloned();
         if let Some(best) = best {
             runner.bound = best.objective;
-            solver.require_better_than(&best);
+            solver.require_better_than(&self.versions.carried_over(version, best));
         }
         let most_work = self.problem.request.most_work.unwrap_or(u64::MAX);
         // The first turns are short, since another entrant may be about to finish.
         let effort = (TURN * share).min(TURN + solver.work() / 2).min(most_work.saturating_sub(self.standing().work));
-        let step = solver.advance(effort)?;
+        let step = match solver.advance(effort)? {
+            Step::Found(values) => Step::Found(self.versions.restored(version, values)),
+            Step::Refuted(conflict) => Step::Refuted(self.versions.written_conflict(version, conflict)),
+            step => step,
+        };
+        // What was learned of another version need not hold as written.
+        let findings = || if version == Version::Written { solver.findings() } else { Findings::default() };
         let work = solver.work().saturating_sub(work_before);
         self.standing().work += work;
         match step {
@@ -145,10 +195,10 @@ impl<'a> Race<'a> {
                 self.standing().statistics[runner.position] = solver.statistics();
                 return Ok(Some(if applies.is_some() { String::new() } else { reason }));
             }
-            Step::Refuted(conflict) => self.accept_proof(name, conflict, &**solver, runner.bound),
+            Step::Refuted(conflict) => self.accept_proof(name, conflict, &findings, runner.bound),
             Step::Found(values) if self.problem.model.is_solution(&values) => {
                 runner.record.improved_at = solver.work();
-                self.accept(name, values, &**solver)
+                self.accept(name, values, &findings)
             }
             Step::Found(_) => {
                 return Ok(Some(format!(
@@ -172,11 +222,13 @@ impl<'a> Race<'a> {
         let Some(solver) = &runner.solver else { return };
         self.record_statistics(runner);
         if self.problem.request.keeps_profile && runner.entrant.is_profiled {
-            let profile = solver.profile();
+            let profile = self.versions.written_profile(runner.version, solver.profile());
             self.standing().outcome.profile.add(profile);
         }
         let mut standing = self.standing();
-        if self.problem.request.keeps_all_nogoods && !standing.is_over && runner.bound.is_none() {
+        standing.outcome.reformulations.extend(solver.note());
+        let is_as_written = runner.version == Version::Written && runner.bound.is_none();
+        if self.problem.request.keeps_all_nogoods && !standing.is_over && is_as_written {
             standing.outcome.nogoods.extend(self.wanted(solver.findings().nogoods));
         }
     }
@@ -202,6 +254,7 @@ impl<'a> Race<'a> {
             self.standing.into_inner().unwrap_or_else(PoisonError::into_inner);
         outcome.statistics = statistics.into_iter().sum();
         outcome.work = work;
+        outcome.reformulations = Note::merged(self.versions.notes().into_iter().chain(outcome.reformulations));
         if outcome.status == Status::Unknown && !self.problem.model.is_fully_read() {
             outcome.status = Status::Unsupported;
         }

@@ -4,12 +4,12 @@ use itertools::Itertools;
 
 use super::{Race, Standing};
 use crate::model::{ConstraintId, Objective, Sense, Value};
-use crate::solvers::contract::{Findings, Nogood, Progress, Solution, Solver, Status};
+use crate::solvers::contract::{Findings, Nogood, Progress, Solution, Status};
 
 const NOGOODS_PER_VARIABLE: usize = 5;
 
 impl Race<'_> {
-    pub(super) fn accept(&self, name: &str, values: Vec<Value>, solver: &dyn Solver) {
+    pub(super) fn accept(&self, name: &str, values: Vec<Value>, findings: &dyn Fn() -> Findings) {
         let model = self.problem.model;
         let solution = Solution { objective: model.objective.as_ref().and_then(|o| o.value(&values)), values };
         let mut standing = self.standing();
@@ -26,7 +26,7 @@ impl Race<'_> {
         match standing.outcome.solution.insert(solution).objective {
             Some(_) if self.problem.request.stops_at_first_solution => self.finish(&mut standing, Findings::default()),
             Some(_) => self.announce(&mut standing, name),
-            None => self.finish(&mut standing, solver.findings()),
+            None => self.finish(&mut standing, findings()),
         }
     }
 
@@ -63,14 +63,14 @@ impl Race<'_> {
         &self,
         name: &str,
         conflict: Vec<ConstraintId>,
-        solver: &dyn Solver,
+        findings: &dyn Fn() -> Findings,
         bound: Option<Value>,
     ) {
         let mut standing = self.standing();
         if standing.is_over {
             return;
         }
-        let mut findings = solver.findings();
+        let mut findings = findings();
         let outcome = &mut standing.outcome;
         if outcome.solution.as_ref().is_some_and(|best| best.objective != bound) {
             outcome.remarks.push(denial(name));
