@@ -81,20 +81,22 @@ def solve(
     threads: int | None = None,
     seed: int | None = None,
     verbose: int = -1,
+    check_tags: bool = False,
     run: bool | Sequence[str] = False,
 ) -> Solution:
     """Solves. For the current model, `values(x)`, `status()`, `bound()` and `solution()` then work as after ACE.
 
     `sols` is how many solutions to find, or pycsp3's `ALL`. `pins` holds variables at values, and `options` has the
     solver's `--set` keys. `time_limit` is in seconds, and `memory_limit` in MiB. With `verbose` at 1 or more the result
-    is printed. `run=True`, or a list of its arguments, runs `path` as a pycsp3 model.
+    is printed. `run=True`, or a list of its arguments, runs `path` as a pycsp3 model. `check_tags` solves again
+    without what is tagged symmetry-breaking or redundant, and `tag_check` says whether the answer changes.
     """
     request = Request("solve", path, run, time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed)
     if isinstance(options, str):
         example = 'time_limit=10, seed=1, or with solver="mac", options={"restarts": "luby"}'
         raise TypeError(f"`options` is a dict of the solver's keys, and not ACE's flags. Write for example {example}")
     # ACE lists no values for a variable that is in no constraint.
-    request.add(solver=solver, solutions=_solution_count(sols, path), skip_unused=path is None)
+    request.add(solver=solver, solutions=_solution_count(sols, path), skip_unused=path is None, check_tags=check_tags)
     request.add_pairs("pin", pins)
     request.add_pairs("set", options)
     result = _answer(Solution, request)

@@ -185,6 +185,9 @@ pub struct Solve {
     /// Print the constraints, groups and variables on which the search failed most
     #[arg(long)]
     pub profile: bool,
+    /// Solve again without what is tagged symmetry-breaking or redundant, and say whether the answer changes
+    #[arg(long)]
+    pub check_tags: bool,
     /// Then draw the solution: grids, schedules, packings and tours
     #[arg(long)]
     pub show: bool,

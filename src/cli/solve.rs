@@ -18,12 +18,13 @@ use crate::limits;
 use crate::model::{Domain, Value};
 use crate::reader::Reading;
 use crate::report::instances::conflict_instance;
-use crate::report::json;
 use crate::report::labels::Length;
 use crate::report::structure::Hotspots;
 use crate::report::values::instantiation;
 use crate::report::verdicts::suite_table;
+use crate::report::{json, reformulations};
 use crate::solvers::{self, ListEnd, Listing, Outcome, Request, Solution, Status, descriptions};
+use crate::tasks::structure::probes;
 use crate::tasks::{Results, Runner, Snapshot, Task, with_pins};
 use crate::text::{Edit, counted, declared_as_utf8};
 
@@ -119,9 +120,19 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     };
     // A picture of a refutation marks its conflict, so that must be the small one.
     let depth = if command.show || command.html.is_some() { Depth::Quick } else { Depth::Verdict };
-    let mut first =
-        run(&snapshot, Task::Solve(depth), request.clone(), pinned(reading, &command.pin)?, &budget, &announce)?;
+    // The search may take all the time, so this comes first.
+    let is_as_written = command.solver != "auto" || command.set.iter().any(|set| set.0 == "reformulate");
+    let usable = if command.profile && is_as_written {
+        probes::reformulations(&reading.model, &budget.with_time_share(0.2))
+    } else {
+        Vec::new()
+    };
+    let task = if command.check_tags { Task::CheckTags } else { Task::Solve(depth) };
+    let mut first = run(&snapshot, task, request.clone(), pinned(reading, &command.pin)?, &budget, &announce)?;
     announce(&first);
+    if let Some(outcome) = first.outcome.as_mut().filter(|outcome| outcome.reformulations.is_empty()) {
+        outcome.remarks.extend(reformulations::sentence("Not used, as it is only by `auto`", reading, &usable));
+    }
     let listing = command.solutions.map(|most| list_solutions(&snapshot, &mut first, command, most, &budget));
     let profiled = if command.profile { first.outcome.as_ref() } else { None };
     let hotspots = profiled.map(|outcome| Hotspots::new(reading, &outcome.profile));
@@ -140,6 +151,8 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         print_json(&command.file, fields, context.text_for_module(|| show::plain_text(reading, &first)));
     } else {
         let mut comments = hotspots.map_or_else(Vec::new, |hotspots| hotspots.lines());
+        let finished = profiled.filter(|outcome| matches!(outcome.status, Status::Optimal | Status::Unsat));
+        comments.extend(finished.and_then(|outcome| outcome.advice(reading)));
         if command.nogoods {
             comments.extend(first.derived_lines(&reading.model, Length::Whole));
         }
@@ -200,6 +213,8 @@ fn print_competition_lines(reading: &Reading, asked: &str, results: &Results, ot
         vec![format!("{name}: {} nodes, {} backtracks, {:.3} s", counts.nodes, counts.backtracks, counts.seconds)];
     comments.extend((!outcome.runs.is_empty()).then(|| suite_table(outcome)));
     comments.extend(outcome.remarks.iter().chain(outcome.runs.iter().flat_map(|run| &run.remarks)).unique().cloned());
+    comments.extend(outcome.reformulation_lines(reading));
+    comments.extend(results.tag_check.as_ref().map(|check| check.sentence(reading)));
     let set_line = |(variable, _): &(crate::model::VariableId, _)| {
         format!("{} {}", reading.model.variable(*variable).name, results.value_label(&reading.model, *variable, 0))
     };

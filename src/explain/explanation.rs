@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Blame, Conflict, Fact, Narrowed, NumberFix, Proof, Reason, Repair};
+use super::{Blame, Conflict, Fact, Narrowed, NumberFix, Proof, Reason, Repair, Tagged};
 use crate::model::{Domain, Part, Value, VariableId};
 
 /// A value that the user holds fixed without editing the file.
@@ -33,6 +33,8 @@ pub struct Explanation {
     /// When it tells why nothing is better than an optimum: that value. The demand to beat it is one more constraint,
     /// after those of the text, which only the proof names.
     pub optimum: Option<Value>,
+    /// What is tagged as mere help for a solver, and yet is to blame.
+    pub blamed_tags: Vec<Tagged>,
     pub narrowed: Option<Arc<Narrowed>>,
     pub blame: Option<Arc<Blame>>,
     pub proof: Option<Arc<Proof>>,

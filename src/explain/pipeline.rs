@@ -65,6 +65,12 @@ impl Explainer<'_> {
             if self.explanation.blame.is_none() {
                 self.describe(&setting, &first_core);
             }
+            if self.explanation.pins.is_empty() {
+                let (step, conflict) = (self.step(&setting, BLAMING_SHARE), &self.explanation.conflict.constraints);
+                let mut prover = step.prover(step.model);
+                prover.most_work = Some(EARLY_QUESTION_WORK);
+                self.explanation.blamed_tags = super::blamed_tags(&mut prover, self.reading, conflict);
+            }
             // While a constraint is unread, nothing can be promised to have a solution.
             if self.explanation.pins.is_empty() && self.reading.model.is_fully_read() {
                 self.mend(&setting);

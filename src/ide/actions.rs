@@ -196,6 +196,7 @@ impl Snapshot {
         let is_unfinished =
             results.explanation.as_ref().is_some_and(|own| self.reading.model.is_fully_read() && own.is_unfinished());
         let is_optimal = results.outcome.as_ref().is_some_and(|outcome| outcome.status == Status::Optimal);
+        let has_tags = results.tag_check.is_none() && !self.reading.tagged_passages().is_empty();
         let has_dead_values = results.pins.is_empty()
             && results.values.as_ref().is_some_and(|report| report.dead.iter().any(|dead| !dead.is_empty()));
         let offers = [
@@ -212,6 +213,7 @@ impl Snapshot {
             ),
             (results.explanation.is_some(), Action::run("Find another conflict", Command::AnotherConflict)),
             (is_optimal && results.bound.is_none(), Action::run("Why not better?", Command::WhyNotBetter)),
+            (has_tags, Action::run("Check whether the tagged constraints change the answer", Command::CheckTags)),
             (results.outcome.is_some(), Action::run("Show the results", Command::ShowResults)),
             (has_solution, Action::run("Next solution", Command::NextSolution)),
             (has_solution, Action::rewrite("Write the solution into the file", Command::WriteSolution)),

@@ -42,6 +42,7 @@ commands! {
     Repair "repair",
     Fix "fix",
     WhyNotBetter "whyNotBetter",
+    CheckTags "checkTags",
     WriteSolution "writeSolution",
     Verify "verify",
     Convert "convert",

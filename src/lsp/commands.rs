@@ -178,6 +178,7 @@ impl Call {
                 Ok(answer(Shown { uri: Some(uri), text: Some(text) }))
             }
             Command::WhyNotBetter => self.solve(Task::WhyNotBetter, Some("auto"), known).await,
+            Command::CheckTags => self.solve(Task::CheckTags, Some("auto"), known).await,
             Command::Repair => self.repair(known).await,
             Command::Fix => self.fix(known, arguments.fix).await,
             Command::WriteSolution => self.write_solution(&known).await,

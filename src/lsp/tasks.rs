@@ -166,7 +166,7 @@ fn begin_progress(call: &Call, bar: &ProgressBar, task: Task) -> Option<JoinHand
     let title = match task {
         Task::Count => "Counting",
         Task::Explain(_) | Task::Why(_) | Task::WhyNotBetter | Task::AnotherConflict => "Explaining",
-        Task::Solve(_) | Task::NextSolution | Task::PossibleValues => "Solving",
+        Task::Solve(_) | Task::NextSolution | Task::PossibleValues | Task::CheckTags => "Solving",
     };
     if call.token.is_some() {
         bar.begin(title);

@@ -60,6 +60,35 @@ impl Passage {
     }
 }
 
+impl Reading {
+    /// The outermost passages that their author has tagged as mere help for a solver, in order, each with its tag.
+    pub fn tagged_passages(&self) -> Vec<(Passage, &'static str)> {
+        let mut containers = Vec::from_iter(self.tree.root().and_then(|root| root.child("constraints")));
+        let mut all = Vec::new();
+        while let Some(container) = containers.pop() {
+            for element in container.children() {
+                match help_tag(element) {
+                    Some(tag) => all.extend(Passage::of(self, element).map(|passage| (passage, tag))),
+                    None if element.name() == "block" => containers.push(element),
+                    None => {}
+                }
+            }
+        }
+        all.sort_unstable();
+        all
+    }
+}
+
+/// Authors also write `symmetryBreaking` and `redundant-constraints`.
+fn help_tag(element: Element) -> Option<&'static str> {
+    let class = element.text_of("class")?.to_lowercase().replace(['-', '_'], "");
+    let tag = |word: &str| match word {
+        "symmetrybreaking" => Some("symmetry-breaking"),
+        _ => word.starts_with("redundant").then_some("redundant"),
+    };
+    class.split_whitespace().find_map(tag)
+}
+
 /// From its own element outwards.
 fn enclosing(reading: &Reading, constraint: ConstraintId) -> impl Iterator<Item = Element<'_>> {
     reading.constraint_element(constraint).ancestors().take_while(|element| element.name() != "constraints")

@@ -1,4 +1,4 @@
-//! Which variables must differ, and the sets of them that all do.
+//! Which variables must differ, the sets of them that all do, and what such a set adds up to.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -103,6 +103,10 @@ impl Differences {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.reasons.is_empty()
+    }
+
     pub fn neighbours(&self, variable: VariableId) -> &[VariableId] {
         self.neighbours.get(&variable).map_or(&[], Vec::as_slice)
     }
@@ -176,7 +180,7 @@ fn has_distance(expression: &Expression) -> bool {
     matches!(expression, Expression::Call(Operator::Dist | Operator::Abs | Operator::Mul, _))
 }
 
-fn forbids_equality(table: &Table, polarity: Polarity, common: &Domain) -> bool {
+pub fn forbids_equality(table: &Table, polarity: Polarity, common: &Domain) -> bool {
     match polarity {
         Polarity::Supports => table.tuples().all(|t| !t.contains(&STAR) && (t[0] != t[1] || !common.contains(t[0]))),
         Polarity::Conflicts => {
@@ -184,4 +188,26 @@ fn forbids_equality(table: &Table, polarity: Polarity, common: &Domain) -> bool 
             common.intersection(&listed) == *common
         }
     }
+}
+
+/// Of variables that all differ, with coefficients of one sign. `None` if the variables' own bounds give as much.
+pub fn least_sum(mut terms: Vec<(Value, VariableId)>, domains: Domains) -> Option<i128> {
+    let is_rising = terms[0].0 > 0;
+    let values = Domain::from_intervals(terms.iter().flat_map(|term| domains(term.1).intervals()).copied());
+    let cheapest: Vec<Value> = if is_rising {
+        values.values().take(terms.len()).collect()
+    } else {
+        values.intervals().iter().rev().flat_map(|&(low, high)| (low..=high).rev()).take(terms.len()).collect()
+    };
+    if cheapest.len() < terms.len() || !terms.iter().map(|term| term.1).all_unique() {
+        return None;
+    }
+    terms.sort_by_key(|term| Reverse(term.0.unsigned_abs()));
+    let (mut distinct, mut plain) = (0i128, 0i128);
+    for (&(coefficient, variable), value) in terms.iter().zip(cheapest) {
+        let (low, high) = domains(variable).bounds()?;
+        distinct = distinct.checked_add(i128::from(coefficient) * i128::from(value))?;
+        plain = plain.checked_add(i128::from(coefficient) * i128::from(if is_rising { low } else { high }))?;
+    }
+    (distinct > plain).then_some(distinct)
 }

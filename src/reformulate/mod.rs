@@ -6,7 +6,7 @@
 
 mod cost;
 pub mod counting;
-mod distinct;
+pub mod distinct;
 mod draft;
 mod form;
 mod implied_rows;
@@ -18,7 +18,7 @@ mod recognition;
 mod row;
 mod symmetry;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use draft::is_supported;
 pub use form::{Domains, Form};
@@ -55,6 +55,18 @@ pub fn expected_work(model: &Model) -> u64 {
     }
     (3 * draft::CONSTRAINT_STEPS * model.constraints.len() + 3 * draft::TERM_STEPS * (terms + model.variables.len()))
         as u64
+}
+
+/// What the rules find in a model that [`is_supported`], with no search. Under [`crate::budget::interruptible`].
+pub fn survey(model: &Model, budget: &Budget) -> Vec<Note> {
+    const COUNTING_WORK: u64 = 20_000_000;
+    let mut notes = Reformulation::new(model, budget).notes;
+    match counting::Counting::new(model, budget).attempt(COUNTING_WORK) {
+        counting::Count::Refuted(_, note) | counting::Count::Bound(_, note) => notes.push(note),
+        counting::Count::Nothing | counting::Count::Unfinished => {}
+    }
+    notes.extend(Split::of(model, budget).0.map(|split| split.note()));
+    notes
 }
 
 /// Values that would be interchangeable but for a few constraints. Under [`crate::budget::interruptible`].

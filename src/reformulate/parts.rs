@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::cost::Cost;
 use super::draft::{Draft, with_leaves};
 use super::form::{Form, scope_of};
+use super::note::{Note, Remedy};
 use super::presolve::presolve;
 use crate::budget::Budget;
 use crate::model::{Domain, Expression, Model, Objective, ObjectiveForm, Sense, Value, VariableId};
@@ -61,6 +62,11 @@ impl Split {
             Self { separator, parts, draft, cost }
         });
         (split, work)
+    }
+
+    pub fn note(&self) -> Note {
+        let variables = self.separator.iter().copied().sorted_unstable().collect();
+        Note { remedy: Remedy::Parts(self.parts.len() - 1), constraints: Vec::new(), variables }
     }
 
     /// Each gives the variables of the separator their values, in order.

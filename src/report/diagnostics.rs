@@ -86,6 +86,7 @@ impl Results {
             all.push(head);
         }
         all.extend(self.count_text(&reading.model).map(|text| Diagnostic::new(Code::Solution, reading.head(), text)));
+        all.extend(self.tag_check.iter().flat_map(|check| check.diagnostics(reading)));
         let pins = self.pins_text(&reading.model);
         all.extend(
             self.values

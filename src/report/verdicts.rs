@@ -223,6 +223,7 @@ impl Results {
             (_, Some(notice), ..) => notice,
             (_, _, Some(question), _) => question.answer(reading),
             (Task::WhyNotBetter, ..) => self.bound_text(reading).unwrap_or_else(|| self.verdict(reading)),
+            (Task::CheckTags, ..) if let Some(check) = &self.tag_check => check.sentence(reading),
             (Task::Count, ..) => self.count_text(&reading.model).unwrap_or_default(),
             (Task::PossibleValues, _, _, Some(report)) => {
                 let dead = counted(report.dead.iter().map(Domain::size).fold(0, u64::saturating_add), "value");
@@ -250,6 +251,7 @@ impl Results {
             self.bound_text(reading),
             verdict,
             self.count_text(&reading.model),
+            self.tag_check.as_ref().map(|check| check.sentence(reading)),
         ];
         let mut all = all.into_iter().flatten().collect_vec();
         if !all.is_empty() {

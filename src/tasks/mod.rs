@@ -7,6 +7,7 @@ mod runner;
 pub mod settings;
 mod snapshot;
 pub mod structure;
+pub mod tags;
 mod verification;
 
 pub use results::{Notice, Question, Results};

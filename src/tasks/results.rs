@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Verification;
+use super::tags::TagCheck;
 use crate::explain::{Conflict, Explanation, Pin, ValueReport};
 use crate::model::{Value, VariableId};
 use crate::reader::Reading;
@@ -22,6 +23,7 @@ pub struct Results {
     pub question: Option<Question>,
     pub values: Option<Arc<ValueReport>>,
     pub count: Option<Count>,
+    pub tag_check: Option<TagCheck>,
     pub verification: Option<Verification>,
     /// Those shown so far, so that the next one differs.
     pub earlier_solutions: Vec<Vec<Value>>,

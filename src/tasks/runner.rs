@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use itertools::Itertools;
 
+use super::tags::{TagCheck, without_tagged};
 use super::{Notice, Question, Results};
 use crate::budget::Budget;
 use crate::explain::{self, Conflict, Depth, Explainer, Explanation, Pin, Prover, Setting, pinned_fact};
@@ -25,6 +26,7 @@ pub enum Task {
     PossibleValues,
     NextSolution,
     AnotherConflict,
+    CheckTags,
 }
 
 pub struct Runner<'a> {
@@ -85,6 +87,7 @@ impl Runner<'_> {
             Task::PossibleValues => self.possible_values()?,
             Task::NextSolution => self.next_solution(shown)?,
             Task::AnotherConflict => self.another_conflict(),
+            Task::CheckTags => self.check_tags()?,
         }
         Ok(Results { is_running: false, ..self.results })
     }
@@ -265,6 +268,42 @@ impl Runner<'_> {
             }
             _ => self.results.notice = Some(Notice::UnexplainedOptimum(optimum)),
         }
+        Ok(())
+    }
+
+    /// Each of the two runs gets half of the time.
+    fn check_tags(&mut self) -> Result<(), RequestError> {
+        let (model, tagged) = (self.pinned(&self.results.pins).into_owned(), self.reading.tagged_passages());
+        let is_decided = |outcome: &Outcome| match outcome.status {
+            Status::Unsat | Status::Optimal => !outcome.is_unchecked,
+            Status::Sat => model.objective.is_none(),
+            Status::Unknown | Status::Unsupported => false,
+        };
+        let known = self.results.outcome.clone().filter(|_| self.results.earlier_solutions.is_empty());
+        let with = match known {
+            Some(known) if is_decided(&known) => known,
+            _ => {
+                let half = self.budget.with_time_share(if tagged.is_empty() { 1.0 } else { 0.5 });
+                let mut runner =
+                    Runner { request: self.request.clone(), budget: &half, results: self.results.clone(), ..*self };
+                runner.solve(Depth::Verdict)?;
+                let found = runner.results.outcome.clone().unwrap_or_else(|| Outcome::unknown("auto"));
+                // A search that is cut short must not take the place of a solution that is known.
+                if self.results.solution().is_none()
+                    || (is_decided(&found) && self.results.earlier_solutions.is_empty())
+                {
+                    self.results = runner.results;
+                }
+                found
+            }
+        };
+        (self.progress)("solving without the tagged constraints");
+        let without = if tagged.is_empty() || (model.objective.is_none() && with.solution.is_some()) {
+            with.clone()
+        } else {
+            solvers::solve(&without_tagged(&model, &tagged), &self.request, self.budget, &|_| {})?
+        };
+        self.results.tag_check = Some(TagCheck::new(&model, tagged, &with, &without));
         Ok(())
     }
 

@@ -6,7 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Comparison, Linear, Network, Origin, Primitive, PrimitiveId};
 use crate::budget::Meter;
-use crate::model::{Domain, Value, VariableId};
+use crate::model::{Value, VariableId};
+use crate::reformulate::distinct::least_sum;
 
 const FEWEST_DISTINCT_TERMS: usize = 3;
 /// A bound on a longer rest is too weak to repay its propagation.
@@ -65,8 +66,7 @@ impl Network {
                 if distinct.len() < FEWEST_DISTINCT_TERMS || rest.len() > LONGEST_REST {
                     continue;
                 }
-                let room = self
-                    .least_distinct_sum(distinct)
+                let room = least_sum(distinct, &|variable| self.domain(variable))
                     .and_then(|least| (i128::from(sign) * constant).checked_sub(least));
                 match room {
                     Some(..0) if rest.is_empty() => bounds.push((Primitive::Clause(Vec::new()), set)),
@@ -79,28 +79,6 @@ impl Network {
             }
         }
         bounds
-    }
-
-    /// The coefficients have one sign. `None` if the variables' own bounds give as much.
-    fn least_distinct_sum(&self, mut terms: Vec<Term>) -> Option<i128> {
-        let is_rising = terms[0].0 > 0;
-        let values = Domain::from_intervals(terms.iter().flat_map(|term| self.domain(term.1).intervals()).copied());
-        let cheapest: Vec<Value> = if is_rising {
-            values.values().take(terms.len()).collect()
-        } else {
-            values.intervals().iter().rev().flat_map(|&(low, high)| (low..=high).rev()).take(terms.len()).collect()
-        };
-        if cheapest.len() < terms.len() || !terms.iter().map(|term| term.1).all_unique() {
-            return None;
-        }
-        terms.sort_by_key(|term| std::cmp::Reverse(term.0.unsigned_abs()));
-        let (mut distinct, mut plain) = (0i128, 0i128);
-        for (&(coefficient, variable), value) in terms.iter().zip(cheapest) {
-            let (low, high) = self.domain(variable).bounds()?;
-            distinct = distinct.checked_add(i128::from(coefficient) * i128::from(value))?;
-            plain = plain.checked_add(i128::from(coefficient) * i128::from(if is_rising { low } else { high }))?;
-        }
-        (distinct > plain).then_some(distinct)
     }
 }
 

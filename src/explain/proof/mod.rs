@@ -17,7 +17,7 @@ use std::collections::BTreeSet;
 
 pub use length::{READABLE_LINES, kinds, line_count, merging_for};
 pub use outline::{Line, Merging, outline};
-pub use rules::{Argument, Imbalance, Link};
+pub use rules::{Argument, Imbalance, Link, Shortage};
 pub use search::{Effort, prove};
 
 use super::Fact;

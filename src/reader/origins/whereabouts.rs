@@ -56,6 +56,17 @@ impl Whereabouts {
         }
     }
 
+    /// "line 4", "lines 4, 7 and 9" or "lines 4 to 30". `None` if there are no places.
+    pub fn lines_of(places: impl Iterator<Item = Self>) -> Option<String> {
+        let lines = places.sorted_by_key(|place| place.line).map(|place| place.line_text()).unique().collect_vec();
+        match &lines[..] {
+            [] => None,
+            [only] => Some(format!("line {only}")),
+            [first, _, _, .., last] => Some(format!("lines {first} to {last}")),
+            few => Some(format!("lines {}", crate::text::listed(few, few.len()))),
+        }
+    }
+
     /// "d = 3, s = 1".
     fn bindings_text(&self) -> Option<String> {
         let bindings = self.origin.iter().flat_map(|origin| &origin.bindings);

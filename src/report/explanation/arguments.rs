@@ -4,13 +4,14 @@ use itertools::Itertools;
 
 use super::Wording;
 use super::wording::capitalised;
-use crate::explain::{Argument, Fact, Imbalance, Link, kinds};
+use crate::explain::{Argument, Fact, Imbalance, Link, Shortage, kinds};
 use crate::model::{Constraint, Domain, Expression, Operator, Part, Relation, Value, VariableId};
+use crate::reformulate::counting::Remainder;
 use crate::report::labels::Length;
 use crate::text::{counted, listed};
 
 impl Wording<'_> {
-    /// What is wrong, with no word of where. `None` where there is nothing to say but that a part fails.
+    /// What is wrong, with no word of where but in a shortage. `None` where there is nothing to say but that a part fails.
     pub fn gist(self, argument: &Argument, parts: &[&Part]) -> Option<String> {
         Some(match argument {
             Argument::NoSupport(_) => return None,
@@ -43,6 +44,10 @@ impl Wording<'_> {
             Argument::Area { boxes, area, sides: [width, height], .. } => {
                 format!("these {boxes} boxes cover {area}, but must fit in {width} × {height} = {}", width * height)
             }
+            Argument::Sum(imbalance @ Imbalance { shortage: Some(shortage), .. }) => {
+                self.shortage(shortage, imbalance, parts)
+            }
+            Argument::Remainder { remainder, is_weighted, .. } => indivisible(remainder, parts.len(), *is_weighted),
             Argument::Sum(imbalance) => self.imbalance(imbalance, parts)?,
             Argument::Chain { links, start, end } => self.chain(links, *start, *end),
         })
@@ -70,7 +75,11 @@ impl Wording<'_> {
             Argument::Chain { .. } => gist + &self.source(parts),
             _ => {
                 let is_named = parts.len() > 1 || self.title(parts[0]) != self.kind(parts[0]);
-                let claim = if is_named { format!("{gist}, by {reference}") } else { gist + &self.source(parts) };
+                let claim = match argument {
+                    Argument::Sum(Imbalance { shortage: Some(_), .. }) => gist,
+                    _ if is_named => format!("{gist}, by {reference}"),
+                    _ => gist + &self.source(parts),
+                };
                 if given.is_empty() || self.room.items < 4 {
                     claim
                 } else {
@@ -80,8 +89,43 @@ impl Wording<'_> {
         }
     }
 
+    /// "“cover” needs 80 (line 13), and “contracts” allows 76 (line 16)".
+    fn shortage(self, shortage: &Shortage, imbalance: &Imbalance, parts: &[&Part]) -> String {
+        let Shortage { needed, allowed, values, .. } = shortage;
+        let [demands, limits] = shortage.parts.each_ref().map(|own| own.iter().map(|&at| parts[at]).collect_vec());
+        let values = values.as_ref().zip(imbalance.variables.first());
+        let unit = values.and_then(|(values, &like)| Some((values.size(), self.values(like, values)?)));
+        let amount = match unit {
+            Some((1, value)) => format!("{} with the value {value}", counted(needed, "cell")),
+            Some((_, values)) => format!("{} with a value in {values}", counted(needed, "cell")),
+            None => needed.to_string(),
+        };
+        let (demand, limit) =
+            (self.claim(&demands, "need", &amount), self.claim(&limits, "allow", &allowed.to_string()));
+        // What the domains give beside the limits, or take of them.
+        match (needed - allowed) - (imbalance.least - imbalance.most) {
+            rest @ 1.. => format!("{demand}, {limit}, and the other cells give at most {rest}"),
+            _ => format!("{demand}, and {limit}"),
+        }
+    }
+
+    /// The parts go by their author's notes, if they all have one.
+    fn claim(self, parts: &[&Part], verb: &str, amount: &str) -> String {
+        let note =
+            |part: &&Part| if self.is_written(part) { Length::Short.note(self.reading, part.owner) } else { None };
+        let notes: Option<Vec<_>> = parts.iter().map(note).dedup().unique().collect();
+        let (subject, is_single) = match (notes, parts) {
+            (Some(notes), _) if notes.len() <= 2 && self.room.items > 2 => {
+                (listed(notes.iter().map(|note| format!("“{note}”")), 2), notes.len() == 1)
+            }
+            (_, [only]) => (self.title(only), true),
+            _ => (self.counted_kind(parts), false),
+        };
+        format!("{subject} {verb}{} {amount}{}", if is_single { "s" } else { "" }, self.lines(parts))
+    }
+
     fn imbalance(self, imbalance: &Imbalance, parts: &[&Part]) -> Option<String> {
-        let Imbalance { least, most, weights, is_reversed, keeps_sides, uses_distinctness, counted, variables } =
+        let Imbalance { least, most, weights, is_reversed, keeps_sides, uses_distinctness, counted, variables, .. } =
             imbalance;
         let is_plain = weights.iter().all(|&weight| weight == 1);
         let is_load = parts.iter().all(|part| matches!(part.constraint, Constraint::BinPacking { .. }));
@@ -231,6 +275,23 @@ impl Wording<'_> {
         .contains(&first_word);
         let is_name = self.reading.declarations.get(first_word).is_some() && !text.starts_with("a chain");
         if is_prose && !is_name { capitalised(&text) } else { text }
+    }
+}
+
+fn indivisible(&Remainder { modulus, left, total }: &Remainder, count: usize, is_weighted: bool) -> String {
+    let possible = match (modulus, left) {
+        (2, 0) => "an even number".to_owned(),
+        (2, _) => "an odd number".to_owned(),
+        (_, 0) => format!("a multiple of {modulus}"),
+        _ => format!("{left} more than a multiple of {modulus}"),
+    };
+    let weighing = if is_weighted { " with suitable weights" } else { "" };
+    match count {
+        1 if !is_weighted => format!("the terms must add up to {total}, but can only make {possible}"),
+        _ => format!(
+            "adding up {}{weighing} gives a total of {total}, but their terms can only make {possible}",
+            counted(count, "equation")
+        ),
     }
 }
 

@@ -9,6 +9,7 @@ use crate::explain::{Explanation, pinned_fact};
 use crate::model::ObjectiveForm;
 use crate::reader::Reading;
 use crate::report::labels::{Length, fact};
+use crate::report::tags::tagged_text;
 use crate::text::{counted, listed};
 
 const MOST_LISTED_MEMBERS: usize = 60;
@@ -20,6 +21,15 @@ impl Explanation {
 
     /// What is wrong, in one clause.
     pub fn summary(&self, reading: &Reading) -> String {
+        if self.blamed_tags.is_empty() {
+            return self.cause(reading);
+        }
+        let gain = if self.optimum.is_some() { "a better solution" } else { "a solution" };
+        let subject = tagged_text(reading, &self.blamed_tags);
+        format!("{subject} is to blame, as there is {gain} without it; {}", self.cause(reading))
+    }
+
+    fn cause(&self, reading: &Reading) -> String {
         let (model, count) = (&reading.model, self.written_constraints(reading).len());
         if let Some(empty) = model.variables.iter().find(|variable| variable.domain.is_empty()) {
             return format!("the domain of {} is empty", empty.name);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::explain::Fact;
 use crate::model::{Constraint, Domain, Expression, Part, Piece, Value, VariableId, VariableKind};
-use crate::reader::Reading;
+use crate::reader::{Reading, Whereabouts};
 use crate::report::labels::Length;
 use crate::text::{counted, listed};
 use crate::writer::{Infix, block_names};
@@ -138,7 +138,7 @@ impl Wording<'_> {
         part.owner.index() < self.reading.model.constraints.len()
     }
 
-    pub fn whereabouts(self, part: &Part) -> Option<crate::reader::Whereabouts> {
+    pub fn whereabouts(self, part: &Part) -> Option<Whereabouts> {
         self.is_written(part).then(|| self.reading.part_whereabouts(part))
     }
 
@@ -171,6 +171,18 @@ impl Wording<'_> {
     /// "the sum".
     pub fn kind(self, part: &Part) -> String {
         format!("the {}", noun(&part.constraint))
+    }
+
+    /// "14 counts".
+    pub fn counted_kind(self, parts: &[&Part]) -> String {
+        let nouns = parts.iter().map(|part| noun(&part.constraint)).all_equal_value();
+        counted(parts.len(), &nouns.unwrap_or_else(|_| "constraint".to_owned()))
+    }
+
+    /// " (line 12)", with no note and no turn of a loop.
+    pub fn lines(self, parts: &[&Part]) -> String {
+        let places = parts.iter().filter_map(|part| self.whereabouts(part));
+        Whereabouts::lines_of(places).map_or(String::new(), |lines| format!(" ({lines})"))
     }
 
     /// Its author's name for it, or else its statement.

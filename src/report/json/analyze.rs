@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::reader::Reading;
 use crate::report::labels::{Length, Place};
+use crate::report::reformulations::Reformulation;
 use crate::structure::{Role, Vertex, clusters};
 use crate::tasks::structure::{Shape, Structure};
 
@@ -33,6 +34,8 @@ pub struct Analyze {
     tie: Option<Tie>,
     /// A sentence.
     slices: Option<String>,
+    /// What `auto` can recognise in the model or derive from it.
+    reformulations: Vec<Reformulation>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     remarks: Vec<String>,
 }
@@ -194,6 +197,7 @@ impl Analyze {
                 place: Place::new(reading, tie.passage.name(reading, Length::Whole), tie.passage.mark(reading)),
                 width_without: tie.width_without,
             });
+            all.reformulations = Reformulation::all(reading, &examination.reformulations);
             all.slices = examination.slices.as_ref().map(|slices| slices.sentence(reading));
         }
         all

@@ -9,7 +9,9 @@ use serde::{Serialize, Serializer};
 use crate::model::{Domain, Model, Value, VariableId};
 use crate::reader::Reading;
 use crate::report::derived::literal_text;
+use crate::report::reformulations::Reformulation;
 use crate::report::structure::FailureProfile;
+use crate::report::tags::TagCheck;
 use crate::solvers::{ListEnd, Listing, NogoodKind, Outcome, Status};
 use crate::tasks::Results;
 
@@ -25,6 +27,11 @@ pub struct Solve<'a> {
     /// Of each member of the suite.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     runs: Vec<Run>,
+    /// What `auto` recognised in the model or derived from it. A run that ends at once looks for none.
+    reformulations: Vec<Reformulation>,
+    /// With `--check-tags`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tag_check: Option<TagCheck>,
     /// With `--profile`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub profile: Option<FailureProfile>,
@@ -164,6 +171,7 @@ impl<'a> Solve<'a> {
         let (model, outcome) = (&*reading.model, results.last_outcome());
         let mut run = Run::new(outcome.unwrap_or(&Outcome::unknown("auto")));
         run.remarks.splice(..0, reading.stop_remark());
+        run.remarks.extend(outcome.and_then(|outcome| outcome.advice(reading)));
         let solution = outcome.and_then(|outcome| outcome.solution.as_ref());
         let value_set = |(id, set): &(VariableId, Domain)| {
             (model.variable(*id).name.as_str(), set.values().map(|value| ShownValue::new(model, *id, value)).collect())
@@ -173,6 +181,8 @@ impl<'a> Solve<'a> {
             values: NamedValues(model, solution.map_or(&[], |solution| &solution.values)),
             value_sets: outcome.iter().flat_map(|outcome| &outcome.value_sets).map(value_set).collect(),
             runs: outcome.iter().flat_map(|outcome| &outcome.runs).map(Run::new).collect(),
+            reformulations: outcome.map_or(Vec::new(), |own| Reformulation::all(reading, &own.reformulations)),
+            tag_check: results.tag_check.as_ref().map(|check| TagCheck::new(reading, check)),
             profile: None,
             derived: None,
             solutions: None,

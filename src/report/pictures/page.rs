@@ -25,6 +25,8 @@ pub struct ResultsPage {
     title: String,
     /// The answer to the last request comes first.
     sentences: Vec<String>,
+    /// What the search used, or could have.
+    notes: Vec<String>,
     is_running: bool,
     has_solution: bool,
     has_pins: bool,
@@ -47,6 +49,7 @@ impl ResultsPage {
         Self {
             title: title.to_owned(),
             sentences: results.sentences(reading),
+            notes: results.outcome.as_ref().map_or(Vec::new(), |outcome| outcome.reformulation_lines(reading)),
             is_running: results.is_running,
             has_solution: results.solution().is_some(),
             has_pins: !results.pins.is_empty(),
@@ -74,6 +77,9 @@ impl ResultsPage {
         let mut drawing = Drawing::new(width);
         for (position, sentence) in self.sentences.iter().enumerate() {
             drawing.add_prose(sentence, 0, if position == 0 { Ink::Title } else { Ink::Plain }, None);
+        }
+        for note in &self.notes {
+            drawing.add_prose(note, 0, Ink::Faint, None);
         }
         drawing.add_suite(&self.suite);
         for remark in &self.suite_remarks {

@@ -6,6 +6,7 @@ use super::wording::{held, range};
 use crate::model::{ConstraintId, Model};
 use crate::reader::{Passage, Reading};
 use crate::report::labels::Length;
+use crate::report::reformulations;
 use crate::structure::Vertex;
 use crate::tasks::structure::Structure;
 use crate::tasks::structure::slices::{Axis, Slices};
@@ -46,6 +47,8 @@ impl Structure {
             let sentence = format!("The width comes from {name}: without it, the treewidth is at most {width}");
             all.push((sentence, tie.passage.mark(reading)));
         }
+        let usable = reformulations::sentence("A search can use", reading, &examination.reformulations);
+        all.extend(usable.map(|sentence| (sentence, reading.head())));
         all
     }
 

@@ -9,7 +9,7 @@ use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use super::race::race;
 use super::versions::Version::{self, Ordered, Recognised, Written};
-use super::{parts, totals};
+use super::{advice, parts, totals};
 use crate::budget::Budget;
 use crate::model::{Aggregate, Model, ObjectiveForm};
 use crate::reformulate::is_supported;
@@ -59,7 +59,7 @@ struct Row {
     fading: u64,
 }
 
-const WITHOUT_OBJECTIVE: [Row; 7] = [
+const WITHOUT_OBJECTIVE: [Row; 8] = [
     Row { solver: mac, version: Recognised, delay: 0, share: 4, fading: 1 },
     Row { solver: learn, version: Ordered, delay: 1_500_000, share: 4, fading: 1 },
     Row { solver: btd, version: Recognised, delay: 1_000_000, share: 1, fading: 1 },
@@ -67,6 +67,7 @@ const WITHOUT_OBJECTIVE: [Row; 7] = [
     Row { solver: local, version: Recognised, delay: 10_000_000, share: 1, fading: 3 },
     Row { solver: second_mac, version: Ordered, delay: 0, share: 3, fading: 2 },
     Row { solver: totals, version: Written, delay: 500_000, share: 1, fading: 2 },
+    Row { solver: advice, version: Written, delay: 20_000_000, share: 1, fading: 1 },
 ];
 
 /// Only `lcg` reasons on a wide domain without going through its values, so it then joins at once.
@@ -74,7 +75,7 @@ const DESCENT_ON_WIDE_DOMAIN: Row = Row { solver: descent, version: Ordered, del
 const DESCENT_ROW: usize = 3;
 
 /// They join in three waves. Most instances that end within a second are proved by MAC or the first wave.
-const WITH_OBJECTIVE: [Row; 10] = [
+const WITH_OBJECTIVE: [Row; 11] = [
     Row { solver: mac, version: Ordered, delay: 0, share: 4, fading: 3 },
     Row { solver: descent, version: Ordered, delay: 1_000_000, share: 5, fading: 1 },
     Row { solver: cores, version: Ordered, delay: 1_000_000, share: 4, fading: 3 },
@@ -85,6 +86,7 @@ const WITH_OBJECTIVE: [Row; 10] = [
     Row { solver: btd, version: Recognised, delay: 8_000_000, share: 1, fading: 2 },
     Row { solver: totals, version: Written, delay: 2_000_000, share: 1, fading: 2 },
     Row { solver: parts, version: Written, delay: 1_000_000, share: 12, fading: 2 },
+    Row { solver: advice, version: Written, delay: 20_000_000, share: 1, fading: 1 },
 ];
 
 /// Threads beyond those for the searches take these rows again, in turn, with other seeds: the three that gain most from
@@ -146,6 +148,10 @@ fn totals(_: &Model) -> Entrant {
 
 fn parts(_: &Model) -> Entrant {
     Entrant { start_cost: READING_COST, ..follower(Entrant::new("parts", solve_part as parts::Solve, parts::start)) }
+}
+
+fn advice(_: &Model) -> Entrant {
+    Entrant { start_cost: 4 * READING_COST, ..follower(Entrant::new("advice", (), advice::start)) }
 }
 
 fn solve_part(model: &Model, request: &Request, budget: &Budget) -> Outcome {

@@ -1,5 +1,6 @@
 //! The registry, and the ways to run several solvers together.
 
+mod advice;
 pub(super) mod auto;
 mod counting;
 mod driven;

@@ -3,13 +3,12 @@
 
 use std::collections::VecDeque;
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
 use crate::engine::OutOfBudget;
 use crate::model::{Model, Value};
-use crate::reformulate::{Note, Remedy, Split};
+use crate::reformulate::{Note, Split};
 use crate::solvers::contract::refuted_by_all;
 use crate::solvers::contract::{
     Context, Outcome, Request, Solution, Solver, Started, Statistics, Status, Step, Unable,
@@ -152,11 +151,6 @@ impl Solver for Parts<'_> {
     }
 
     fn note(&self) -> Option<Note> {
-        let remedy = Remedy::Parts(self.split.parts.len() - 1);
-        self.bound().map(|_| Note {
-            remedy,
-            constraints: Vec::new(),
-            variables: self.split.separator.iter().copied().sorted().collect(),
-        })
+        self.bound().map(|_| self.split.note())
     }
 }

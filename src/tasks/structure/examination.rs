@@ -3,11 +3,12 @@
 use itertools::Itertools;
 
 use super::open::Open;
-use super::probes::{Probe, modest};
+use super::probes::{Probe, modest, reformulations};
 use super::slices::Slices;
 use super::ties::{Split, Tie};
 use crate::budget::Budget;
 use crate::reader::Reading;
+use crate::reformulate::Note;
 use crate::solvers::decisions;
 use crate::structure::{PrimalGraph, Vertex};
 use crate::tasks::Settings;
@@ -21,6 +22,7 @@ pub struct Examination {
     pub tie: Option<Tie>,
     pub slices: Option<Slices>,
     pub probe: Option<Probe>,
+    pub reformulations: Vec<Note>,
 }
 
 impl Examination {
@@ -35,6 +37,7 @@ impl Examination {
         if examination.probe.is_some() {
             let vertices = decisions(model, &modest(budget)).into_iter().flatten().map(|variable| variable.0);
             examination.decisions = vertices.filter(|&vertex| graph.degree_bound(vertex) > 0).collect();
+            examination.reformulations = reformulations(model, budget);
         }
         if !budget.is_spent() {
             let parts = PrimalGraph::part_scopes_of(model).collect_vec();

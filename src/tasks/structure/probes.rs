@@ -3,8 +3,10 @@
 
 use std::time::Duration;
 
-use crate::budget::{Budget, resident_bytes};
+use crate::budget::{Budget, interruptible, resident_bytes};
+use crate::model::Model;
 use crate::reader::Reading;
+use crate::reformulate::{Note, is_supported, survey};
 use crate::solvers::{self, Outcome, Profile, Request, Status};
 use crate::tasks::Settings;
 
@@ -42,6 +44,14 @@ const MOST_BYTES: usize = 300 << 20;
 pub fn modest(budget: &Budget) -> Budget {
     let bytes = (resident_bytes() + MOST_BYTES).min(budget.memory_limit().unwrap_or(usize::MAX));
     budget.child().with_time_limit(LONGEST_PROBE).with_memory_limit(Some(bytes))
+}
+
+/// What `auto` would use in a long run.
+pub fn reformulations(model: &Model, budget: &Budget) -> Vec<Note> {
+    if !is_supported(model) {
+        return Vec::new();
+    }
+    interruptible(|| survey(model, &modest(budget))).unwrap_or_default()
 }
 
 /// With its default settings. `None` if it was stopped by anything but the count.

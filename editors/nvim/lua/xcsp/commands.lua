@@ -57,6 +57,7 @@ local SUBCOMMANDS = {
   repair = { command = 'repair' },
   fix = { command = 'fix' },
   ['why-not-better'] = { command = 'whyNotBetter' },
+  ['check-tags'] = { command = 'checkTags' },
   why = { command = 'why', arguments = assignment },
   back = { command = 'back' },
   pin = { command = 'pin', arguments = assignment },

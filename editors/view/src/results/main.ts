@@ -75,7 +75,7 @@ function drawWords(): void {
   add(words, 'p', 'note', data.title);
   add(words, 'h1', '', first);
   others.forEach((sentence) => add(words, 'p', '', sentence));
-  data.leftOut.forEach((sentence) => add(words, 'p', 'note', sentence));
+  [...data.notes, ...data.leftOut].forEach((sentence) => add(words, 'p', 'note', sentence));
 }
 
 function drawActions(): void {
@@ -111,7 +111,7 @@ let drawnWidth = 0;
 
 function draw(): void {
   const width = (drawnWidth = Math.max(280, gallery.clientWidth));
-  redraw(words, [data.title, data.sentences, data.leftOut, data.isRunning], drawWords);
+  redraw(words, [data.title, data.sentences, data.notes, data.leftOut, data.isRunning], drawWords);
   redraw(actions, [data.isRunning, data.hasSolution, data.hasPins, data.hasSideAnswer], drawActions);
   redraw(suite, data.suite, () => drawSuite(suite, data.suite, data.suiteRemarks));
   ((data.curve?.seconds ?? 0) >= LONG_RUN ? legend : report).before(curve);

@@ -1,9 +1,10 @@
-//! The arguments that end a proof: pigeonhole, overload, sums of bounds, and chains.
+//! The arguments that end a proof: pigeonhole, overload, sums of bounds, remainders, and chains.
 
 mod chain;
 mod combination;
 mod overload;
 mod pigeonhole;
+mod remainders;
 mod rows;
 mod sums;
 
@@ -12,11 +13,12 @@ use itertools::Itertools;
 use super::view::{View, variables_of};
 use crate::budget::Budget;
 use crate::model::{Domain, Expression, Part, Value, VariableId};
+use crate::reformulate::counting::Remainder;
 pub use chain::Link;
 use overload::Resource;
 use pigeonhole::Distinct;
 use rows::Row;
-pub use sums::Imbalance;
+pub use sums::{Imbalance, Shortage};
 
 /// Why some parts cannot hold, with the figures that show it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +53,12 @@ pub enum Argument {
         variables: Vec<VariableId>,
     },
     Sum(Imbalance),
+    /// The parts are equations.
+    Remainder {
+        remainder: Remainder,
+        is_weighted: bool,
+        variables: Vec<VariableId>,
+    },
     /// The first variable is at least `start` and the last at most `end`, or they are the same one.
     Chain {
         links: Vec<Link>,
@@ -64,11 +72,13 @@ pub enum Rule {
     Pigeonhole(Distinct),
     Overload(usize, overload::Claim),
     Sum(Vec<(Row, i128)>),
+    Remainder(Vec<(usize, i128)>),
     Chain(Vec<Link>),
 }
 
 /// What the parts offer to each kind of argument.
 pub struct Rules<'a> {
+    parts: &'a [Part],
     budget: &'a Budget,
     distinct: Vec<Distinct>,
     resources: Vec<Resource>,
@@ -86,6 +96,7 @@ impl Argument {
             | Self::Overload { variables, .. }
             | Self::TooTall { variables, .. }
             | Self::Area { variables, .. }
+            | Self::Remainder { variables, .. }
             | Self::Sum(Imbalance { variables, .. }) => variables.clone(),
             Self::Pigeonhole { terms, .. } => terms.iter().flat_map(variables_of).collect(),
             Self::Chain { links, .. } => links.iter().flat_map(|link| [link.from, link.to]).collect(),
@@ -95,13 +106,14 @@ impl Argument {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(parts: &[Part], view: &View, budget: &'a Budget) -> Self {
+    pub fn new(parts: &'a [Part], view: &View, budget: &'a Budget) -> Self {
         let rows = parts
             .iter()
             .enumerate()
             .flat_map(|(position, part)| rows::rows(position, &part.constraint, view))
             .collect_vec();
         Self {
+            parts,
             budget,
             distinct: pigeonhole::distinct_sets(parts),
             resources: parts.iter().enumerate().filter_map(|(position, part)| Resource::of(position, part)).collect(),
@@ -139,10 +151,11 @@ impl<'a> Rules<'a> {
         alone.or_else(|| combination::find(&own, &[], view, self.budget, work).filter(|_| own.len() > 1)).map(Rule::Sum)
     }
 
-    /// Costlier: it solves a linear program.
+    /// Costlier: it solves a linear program, and then the equations.
     pub fn find_combination(&mut self, view: &View) -> Option<Rule> {
-        combination::find(&self.rows.iter().collect_vec(), &self.distinct, view, self.budget, &mut self.work)
-            .map(Rule::Sum)
+        let sum = combination::find(&self.rows.iter().collect_vec(), &self.distinct, view, self.budget, &mut self.work);
+        sum.map(Rule::Sum)
+            .or_else(|| remainders::find(self.parts, view, self.budget, &mut self.work).map(Rule::Remainder))
     }
 
     /// `None` if the rule finds no contradiction in `view`.
@@ -151,6 +164,7 @@ impl<'a> Rules<'a> {
             Rule::Pigeonhole(set) => set.argument(view, &mut self.work),
             Rule::Overload(resource, claim) => self.resources[*resource].argument(*claim, view, &mut self.work),
             Rule::Sum(rows) => sums::added_up(rows, view, &mut self.work),
+            Rule::Remainder(weights) => remainders::argument(weights, self.parts, view, &mut self.work),
             Rule::Chain(links) => chain::argument(links, view),
         }
     }
@@ -161,6 +175,7 @@ impl<'a> Rules<'a> {
             Rule::Pigeonhole(set) => set.parts.clone(),
             Rule::Overload(resource, _) => vec![self.resources[*resource].part],
             Rule::Sum(rows) => rows.iter().map(|(row, _)| row.part).sorted_unstable().dedup().collect(),
+            Rule::Remainder(weights) => weights.iter().map(|weight| weight.0).collect(),
             Rule::Chain(links) => links.iter().map(|link| link.part).unique().collect(),
         }
     }

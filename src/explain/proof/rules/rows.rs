@@ -101,6 +101,13 @@ impl Rows {
             Constraint::Count { list, values, condition } if let [Expression::Constant(value)] = values[..] => {
                 self.count(list, value, condition)?;
             }
+            Constraint::Count { list, values, condition } if list.len() * values.len() <= MOST_TERMS => {
+                let constant =
+                    |value: &Expression| if let Expression::Constant(own) = value { Some(*own) } else { None };
+                let values = Domain::from_values(values.iter().map(constant).collect::<Option<Vec<_>>>()?);
+                let terms = list.iter().flat_map(|item| values.values().map(move |value| (1, equals(item, value))));
+                self.meet(Form { terms: terms.collect(), constant: 0 }, condition)?;
+            }
             Constraint::Cardinality { list, values, occurs, .. } if list.len() * values.len() <= MOST_TERMS => {
                 for (value, condition) in values.iter().zip(occurs) {
                     if let Expression::Constant(value) = value {

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::Argument;
 use super::rows::Row;
 use crate::explain::proof::view::{MOST_ENUMERATED, View, only_variable, value_at, variables_of};
-use crate::model::{Domain, Expression, Operator, Value, VariableId};
+use crate::model::{Domain, Expression, Operator, Relation, Value, VariableId};
 
 /// Comparisons, added up, put something that is at least `least` below something that is at most `most`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,24 +23,36 @@ pub struct Imbalance {
     pub uses_distinctness: bool,
     /// If each comparison is on how often a value occurs, or on the load of a bin: those values.
     pub counted: Option<Vec<Value>>,
+    pub shortage: Option<Shortage>,
     pub variables: Vec<VariableId>,
 }
 
-/// The terms that are bounded together: those of one variable, if its values or their corners are few, or else one term.
-pub struct Factor<'a> {
-    variable: Option<VariableId>,
-    pub entries: Vec<Entry<'a>>,
+/// Some comparisons ask for a total, and the others put a limit on it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shortage {
+    pub needed: i128,
+    pub allowed: i128,
+    /// Of those that ask and of those that limit: positions among the parts of the argument.
+    pub parts: [Vec<usize>; 2],
+    /// If what is asked for is variables with these values.
+    pub values: Option<Domain>,
 }
 
-pub struct Entry<'a> {
-    pub row: usize,
+/// The terms that are bounded together: those of one variable, if its values or their corners are few, or else one term.
+struct Factor<'a> {
+    variable: Option<VariableId>,
+    entries: Vec<Entry<'a>>,
+}
+
+struct Entry<'a> {
+    row: usize,
     /// As it counts in `smaller − larger`.
-    pub coefficient: i128,
-    pub term: &'a Expression,
+    coefficient: i128,
+    term: &'a Expression,
     is_on_larger_side: bool,
 }
 
-pub fn factors<'a>(rows: impl Iterator<Item = &'a Row>, view: &View) -> Vec<Factor<'a>> {
+fn factors<'a>(rows: impl Iterator<Item = &'a Row>, view: &View) -> Vec<Factor<'a>> {
     let (mut factors, mut positions) = (Vec::new(), FxHashMap::default());
     for (row, Row { smaller, larger, .. }) in rows.enumerate() {
         for (form, is_on_larger_side) in [(smaller, false), (larger, true)] {
@@ -61,7 +73,7 @@ pub fn factors<'a>(rows: impl Iterator<Item = &'a Row>, view: &View) -> Vec<Fact
 
 impl Factor<'_> {
     /// Values of its entries' terms. Every weighted sum of them is least at one of these points.
-    pub fn points(&self, view: &View) -> Option<Vec<Vec<Value>>> {
+    fn points(&self, view: &View) -> Option<Vec<Vec<Value>>> {
         let Some(variable) = self.variable else {
             let (low, high) = view.bounds(self.entries[0].term)?;
             return Some(vec![vec![low; self.entries.len()], vec![high; self.entries.len()]]);
@@ -149,7 +161,34 @@ pub fn added_up(rows: &[(Row, i128)], view: &View, work: &mut u64) -> Option<Arg
         keeps_sides,
         uses_distinctness: written.len() < rows.len(),
         counted: written.iter().map(|(row, _)| row.counted).collect(),
+        shortage: if written.len() == rows.len() { shortage(rows) } else { None },
         variables,
     };
     (least > most).then_some(Argument::Sum(imbalance))
+}
+
+fn shortage(rows: &[(Row, i128)]) -> Option<Shortage> {
+    let owners = rows.iter().map(|(row, _)| row.part).sorted_unstable().dedup().collect_vec();
+    let (mut needed, mut allowed, mut parts, mut asked) = (0i128, 0i128, [Vec::new(), Vec::new()], Vec::new());
+    for (Row { part, smaller, larger, .. }, multiplier) in rows {
+        let is_demand = smaller.terms.is_empty();
+        let is_plain = smaller.terms.iter().chain(&larger.terms).all(|term| term.0 > 0);
+        if *multiplier != 1 || !is_plain || is_demand == larger.terms.is_empty() {
+            return None;
+        }
+        if is_demand {
+            needed = needed.checked_add(smaller.constant.checked_sub(larger.constant)?)?;
+            asked.extend(&larger.terms);
+        } else {
+            allowed = allowed.checked_add(larger.constant.checked_sub(smaller.constant)?)?;
+        }
+        parts[usize::from(!is_demand)].extend(owners.binary_search(part));
+    }
+    let value = |(coefficient, term): &(i128, Expression)| match term {
+        Expression::Call(Operator::Compare(Relation::Equal), _) if *coefficient == 1 => threshold(term),
+        _ => None,
+    };
+    let values = asked.into_iter().map(value).collect::<Option<Vec<_>>>().map(Domain::from_values);
+    let parts = parts.map(|own| own.into_iter().sorted_unstable().dedup().collect_vec());
+    (needed > allowed && parts.iter().all(|own| !own.is_empty())).then_some(Shortage { needed, allowed, parts, values })
 }
