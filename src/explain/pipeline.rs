@@ -1,5 +1,6 @@
 //! The order in which an explanation is worked out, and how the time is shared.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -178,6 +179,7 @@ impl Explainer<'_> {
         if let Some(earlier) = self.explanation.proof.take() {
             proof = self.better_of(proof, Arc::unwrap_or_clone(earlier));
         }
+        let proof = self.with_whole_shortage(setting, proof);
         self.explanation.reasons = super::reasons(setting.model, &proof, setting.facts).into();
         self.explanation.proof = Some(Arc::new(proof));
         self.explanation.narrowed = Some(Arc::new(narrowed.clone()));
@@ -186,6 +188,26 @@ impl Explainer<'_> {
         let blame = super::blame_domains(&self.step(setting, BLAMING_SHARE), self.reading, &narrowed.parts);
         self.explanation.blame = Some(Arc::new(blame));
         self.publish();
+    }
+
+    /// A minimal conflict is short by 1 or so, however much is lacking. The rest of its groups tells how much that is.
+    fn with_whole_shortage(&self, setting: &Setting, proof: Proof) -> Proof {
+        if proof.shortfall().is_none() || !self.may_swap {
+            return proof;
+        }
+        let outermost = |id: ConstraintId| path(self.reading, id).first().copied();
+        let groups: BTreeSet<_> = owners(&proof).into_iter().map(outermost).collect();
+        let all = setting.prover(setting.model).constraints();
+        let constraints = all.into_iter().filter(|&id| groups.contains(&outermost(id))).collect_vec();
+        if constraints.len() > MOST_SEARCHED_CONSTRAINTS {
+            return proof;
+        }
+        let whole = self.prove(setting, &super::all_parts(setting.model, &constraints), Effort::NoCases);
+        if whole.shortfall() > proof.shortfall() && self.line_count(&whole) <= self.line_count(&proof) {
+            whole
+        } else {
+            proof
+        }
     }
 
     fn narrowed_and_proved(&self, setting: &Setting, conflict: &Conflict) -> (Narrowed, Proof) {

@@ -9,8 +9,9 @@ use crate::budget::Budget;
 use crate::model::random::{self, seeds, solutions};
 use crate::model::{Constraint, ConstraintId, Domain, Model, Part, Value, VariableId};
 use crate::reader::Reading;
+use crate::reader::tests::read;
 use crate::solvers::Request;
-use crate::text::{Edit, Source};
+use crate::text::Edit;
 use crate::writer::{Remarks, write_instance};
 
 fn models() -> impl Iterator<Item = Model> {
@@ -94,10 +95,6 @@ fn has_solution(model: &Model) -> bool {
 
 fn constraints_of<'a>(parts: impl IntoIterator<Item = &'a Part>) -> Vec<&'a Constraint> {
     parts.into_iter().map(|part| &part.constraint).collect()
-}
-
-fn read(text: &str) -> Reading {
-    Reading::new(Source::new(text), None)
 }
 
 /// Small instances of the kinds that the arguments are for, with numbers that often leave no solution.

@@ -26,7 +26,7 @@ pub(super) fn xcsp2(definitions: &str, constraints: &str) -> Reading {
     ))
 }
 
-pub(super) fn read(text: &str) -> Reading {
+pub fn read(text: &str) -> Reading {
     Reading::new(Source::new(text), None)
 }
 

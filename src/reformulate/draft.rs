@@ -107,6 +107,10 @@ impl Draft {
         self.notes.push(Note { remedy, constraints: support.constraints.clone(), variables });
     }
 
+    pub fn note_on(&mut self, remedy: Remedy, variables: &[VariableId]) {
+        self.note(remedy, &Support { constraints: Vec::new(), variables: variables.to_vec() });
+    }
+
     /// `value` computes it from a solution of the model so far, in which it is within `domain` wherever `support` holds.
     pub fn introduce(
         &mut self,

@@ -27,7 +27,7 @@ pub use parts::Split;
 pub use row::Row;
 
 use crate::budget::Budget;
-use crate::model::{ConstraintId, Model, Value, VariableId};
+use crate::model::{Condition, Constraint, ConstraintId, Model, Value, VariableId, WeightedSum};
 use draft::Draft;
 use lineage::{Lineage, Support};
 use symmetry::Symmetries;
@@ -55,6 +55,19 @@ pub fn expected_work(model: &Model) -> u64 {
     }
     (3 * draft::CONSTRAINT_STEPS * model.constraints.len() + 3 * draft::TERM_STEPS * (terms + model.variables.len()))
         as u64
+}
+
+/// Whether most variables lie in rows that add up to 1. It tells at a glance that reformulating will pay.
+pub fn is_mostly_choices(model: &Model) -> bool {
+    let length = |constraint: &Constraint| match constraint {
+        Constraint::Sum(WeightedSum { list, condition, .. }) | Constraint::Count { list, condition, .. }
+            if list.len() > 2 && *condition == Condition::equal_to(1) =>
+        {
+            list.len()
+        }
+        _ => 0,
+    };
+    2 * model.constraints.iter().map(length).sum::<usize>() > model.variables.len()
 }
 
 /// What the rules find in a model that [`is_supported`], with no search. Under [`crate::budget::interruptible`].

@@ -28,10 +28,12 @@ pub enum Remedy {
     Assignment,
     /// So many values are interchangeable.
     Values(usize),
-    /// So many sets of variables, each of this size, are interchangeable.
+    /// In each of so many groups, the variables are interchangeable.
+    Cells(usize),
+    /// So many sets of variables are interchangeable. They may be the slices of an array along one axis.
     Sets {
         count: usize,
-        size: usize,
+        axis: Option<usize>,
     },
     /// A symmetry of another kind, such as a reflection.
     Mirror,
@@ -52,7 +54,10 @@ impl Note {
     pub fn merged(notes: impl IntoIterator<Item = Self>) -> Vec<Self> {
         let mut merged: Vec<Self> = Vec::new();
         for note in notes {
-            match merged.iter_mut().find(|known| known.remedy == note.remedy) {
+            match merged
+                .iter_mut()
+                .find(|known| known.remedy == note.remedy && !matches!(note.remedy, Remedy::Sets { .. }))
+            {
                 Some(known) => {
                     known.constraints.extend(note.constraints);
                     known.variables.extend(note.variables);

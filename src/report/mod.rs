@@ -12,6 +12,8 @@ mod nogoods;
 mod overview;
 mod page;
 pub mod pictures;
+#[cfg(test)]
+mod reformulation_tests;
 pub mod reformulations;
 pub mod structure;
 mod tags;

@@ -1,5 +1,7 @@
 //! What was recognised in a model or derived from it, in its author's terms.
 
+use std::cmp::Reverse;
+
 use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -14,6 +16,7 @@ use crate::text::{counted, grouped};
 
 /// A line names so many, and counts the others.
 const MOST_NAMED: usize = 4;
+const MOST_NAMED_SYMMETRIES: usize = 2;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Reformulation {
@@ -38,10 +41,18 @@ fn applied(notes: &[Note]) -> impl Iterator<Item = &Note> {
 
 /// All that apply, after `heading`.
 pub fn sentence(heading: &str, reading: &Reading, notes: &[Note]) -> Option<String> {
-    let count = applied(notes).count();
-    let named = applied(notes).take(MOST_NAMED).map(|note| text(reading, note));
-    let others = (count > MOST_NAMED).then(|| format!("and {} more", count - MOST_NAMED));
-    (count > 0).then(|| format!("{heading}: {}", named.chain(others).join("; ")))
+    let is_refutation = |note: &&Note| matches!(note.remedy, Remedy::Shortage | Remedy::Remainder(_));
+    if let Some(refutation) = notes.iter().find(is_refutation) {
+        return Some(format!("{heading}: {}", text(reading, refutation)));
+    }
+    let (symmetries, others): (Vec<_>, Vec<_>) = applied(notes).partition(|note| kind(note.remedy) == "symmetry");
+    let size =
+        |note: &&Note| if let Remedy::Values(count) | Remedy::Sets { count, .. } = note.remedy { count } else { 0 };
+    let largest = symmetries.into_iter().sorted_by_key(|note| Reverse(size(note))).take(MOST_NAMED_SYMMETRIES);
+    let named = others.into_iter().chain(largest).take(MOST_NAMED).map(|note| text(reading, note)).collect_vec();
+    let unnamed = applied(notes).count() - named.len();
+    let rest = if unnamed > 0 { format!("; and {unnamed} more") } else { String::new() };
+    (!named.is_empty()).then(|| format!("{heading}: {}{rest}", named.join("; ")))
 }
 
 impl Outcome {
@@ -70,7 +81,9 @@ fn kind(remedy: Remedy) -> &'static str {
         Remedy::Circuit => "circuit",
         Remedy::Indicators(_) => "indicators",
         Remedy::Assignment => "assignment",
-        Remedy::Values(_) | Remedy::Sets { .. } | Remedy::Mirror | Remedy::NearlyValues(_) => "symmetry",
+        Remedy::Values(_) | Remedy::Cells(_) | Remedy::Sets { .. } | Remedy::Mirror | Remedy::NearlyValues(_) => {
+            "symmetry"
+        }
         Remedy::Shortage => "shortage",
         Remedy::Remainder(_) => "remainder",
         Remedy::Bound(_) => "bound",
@@ -98,9 +111,22 @@ fn text(reading: &Reading, note: &Note) -> String {
         | Remedy::Circuit => format!("`{}` for {lines}", kind(note.remedy)),
         Remedy::Indicators(count) => format!("{} in place of a large factor ({lines})", counted(count, "condition")),
         Remedy::Assignment => format!("the cheapest assignment bounds the costs ({lines})"),
+        // They are those of the integers that rows of 0/1 variables stand for.
+        Remedy::Values(count @ 3..) if reading.model.variable(note.variables[0]).domain.size() <= 2 => {
+            format!("{count} choices in {} are interchangeable", names())
+        }
         Remedy::Values(count) => format!("{count} values of {} are interchangeable", names()),
-        Remedy::Sets { count, size: 1 } => format!("{} variables of {} are interchangeable", grouped(count), names()),
-        Remedy::Sets { count, size } => format!("{count} sets of {size} variables in {} are interchangeable", names()),
+        Remedy::Cells(1) => format!("{} are interchangeable", names()),
+        Remedy::Cells(count) => format!("{} groups of cells are each interchangeable ({})", grouped(count), names()),
+        Remedy::Sets { count, axis } => {
+            let sets = match (axis, reading.declarations.of(note.variables[0]).dimensions.len()) {
+                (Some(0), 2) => "rows",
+                (Some(1), 2) => "columns",
+                (Some(_), _) => "slices",
+                (None, _) => "sets of cells",
+            };
+            format!("{} {sets} of {} are interchangeable", grouped(count), names())
+        }
         Remedy::Mirror => format!("each solution has a mirror image in {}", names()),
         Remedy::Shortage => format!("the totals of {lines} do not fit"),
         Remedy::Remainder(modulus) => format!("the totals of {lines} differ in their remainder by {modulus}"),
@@ -108,7 +134,7 @@ fn text(reading: &Reading, note: &Note) -> String {
         Remedy::Parts(count) if note.variables.is_empty() => format!("{count} parts can be solved apart"),
         Remedy::Parts(count) => format!("{count} parts can be solved apart, once {} is fixed", names()),
         Remedy::NearlyValues(count) => format!(
-            "{count} values of {} would be interchangeable but for {lines}, which the search would gain by",
+            "{count} values of {} would be interchangeable but for {lines}. If that can be said without telling them apart, the search has far less to try",
             names()
         ),
     }

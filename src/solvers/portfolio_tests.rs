@@ -5,14 +5,16 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::contract::{Findings, Problem, Settings, Solver, Step};
+use super::contract::{Context, Findings, Problem, Settings, Solver, Started, Step};
 use super::portfolio::entrant::Entrant;
+use super::portfolio::versions::Version;
 use super::portfolio::{auto, race};
 use super::*;
 use crate::budget::Budget;
 use crate::engine::OutOfBudget;
 use crate::model::random::{self, seeds};
 use crate::model::{Model, Value};
+use crate::reformulate::{Note, tests as reformulations};
 
 /// What each entrant has done, by name, over all races.
 type Ledger = Arc<Mutex<BTreeMap<&'static str, Deeds>>>;
@@ -81,7 +83,8 @@ impl Solver for Hurried<'_> {
 fn race_of_all(model: &Model, threads: usize, seed: u64, ledger: &Ledger) -> (Outcome, usize) {
     let (request, budget) = (Request { threads, seed, ..Request::default() }, Budget::unlimited());
     let problem = Problem::new(model, &request, &budget);
-    let entrants = auto::entrants(&problem, &Settings::default());
+    let mut entrants = auto::entrants(&problem, &Settings::default());
+    entrants.retain(|entrant| !["totals", "parts", "advice"].contains(&entrant.name) && !entrant.needs_version);
     let awaited = Arc::new(AtomicUsize::new(entrants.len()));
     let favourite = seed as usize / 3 % entrants.len();
     let hurry = |(position, entrant): (usize, Entrant)| {
@@ -100,6 +103,7 @@ fn race_of_all(model: &Model, threads: usize, seed: u64, ledger: &Ledger) -> (Ou
             delay: 0,
             start_cost: 0,
             needs_solution: false,
+            version: Version::Written,
             applies: Some(|_, _| true),
             ..entrant
         }
@@ -154,4 +158,67 @@ fn all_the_satisfiers_together_agree_with_brute_force() {
         assert_eq!(ledger.len(), 5, "{ledger:?}");
         assert!(ledger.values().all(|deeds| deeds.solutions + deeds.proofs > 0), "{ledger:?}");
     }
+}
+
+/// A solver that spends its first turn on nothing, which makes it time to reformulate.
+struct Late<'a>(Box<dyn Solver + 'a>, u64);
+
+impl Solver for Late<'_> {
+    fn advance(&mut self, _: u64) -> Result<Step, OutOfBudget> {
+        self.1 += 1;
+        if self.1 == 1 { Ok(Step::Paused) } else { self.0.advance(20_000) }
+    }
+
+    fn require_better_than(&mut self, best: &Solution) {
+        self.0.require_better_than(best);
+    }
+
+    fn bound(&self) -> Option<Value> {
+        self.0.bound()
+    }
+
+    fn work(&self) -> u64 {
+        1_000_000 * self.1
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.0.statistics()
+    }
+
+    fn note(&self) -> Option<Note> {
+        self.0.note()
+    }
+}
+
+#[test]
+fn solvers_on_different_versions_of_a_model_agree_with_brute_force() {
+    let (mut winners, mut reformulated) = (std::collections::BTreeSet::new(), 0);
+    for (model, seed) in reformulations::plain_models(13).zip(0..) {
+        let (request, budget) = (Request { threads: 1 + seed % 2, ..Request::default() }, Budget::unlimited());
+        let problem = Problem::new(&model, &request, &budget);
+        let late = |entrant: Entrant| {
+            let Entrant { start, .. } = entrant;
+            let start: Box<dyn for<'a> Fn(&Context<'a>) -> Started<'a> + Sync> =
+                Box::new(move |context| Ok(Box::new(Late(start(context)?, 0))));
+            Entrant { start, delay: 0, start_cost: 0, share: 1, ..entrant }
+        };
+        let mut entrants: Vec<_> = auto::entrants(&problem, &Settings::default()).into_iter().map(late).collect();
+        let first = seed / 12 % entrants.len();
+        entrants.rotate_left(first);
+        let outcome = race::race(&problem, "auto", &entrants, &budget, &|_| {});
+        let (answer, context) =
+            (reformulations::answer(&model, &reformulations::solutions(&model)), (&outcome, &model));
+        assert_eq!(outcome.solution.as_ref().map(|solution| solution.objective), answer, "{context:?}");
+        assert!(outcome.remarks.iter().all(|remark| !remark.contains("bug")), "{context:?}");
+        match answer {
+            None => assert!(
+                reformulations::solutions(&model.restricted_to(outcome.conflict.clone())).is_empty(),
+                "{context:?}"
+            ),
+            Some(optimum) => assert_eq!(outcome.bound, optimum, "{context:?}"),
+        }
+        reformulated += usize::from(!outcome.reformulations.is_empty());
+        winners.insert(outcome.solver);
+    }
+    assert!(reformulated > 100 && winners.len() >= 6, "{reformulated} and {winners:?}");
 }

@@ -65,6 +65,16 @@ impl Proof {
         self.root.is_complete()
     }
 
+    /// How much is lacking, if a shortage ends it.
+    pub fn shortfall(&self) -> Option<i128> {
+        match &self.root.ending {
+            Ending::Contradiction { argument: Argument::Sum(sum), .. } if sum.shortage.is_some() => {
+                Some(sum.least - sum.most)
+            }
+            _ => None,
+        }
+    }
+
     /// In their order.
     pub fn used_parts(&self) -> Vec<Part> {
         let mut used = BTreeSet::new();

@@ -15,7 +15,7 @@ use crate::reformulate::row::Row;
 
 /// A row may hold so many terms beside its load, such as a variable for the load or for a bin's being used.
 const LONGEST_REST: usize = 2;
-/// A row is tried on so many of the families that have its first variable.
+/// A row is tried on so many of the families that have each of its first two variables.
 const MOST_TRIED_FAMILIES: usize = 32;
 
 type Sizes = Vec<(VariableId, Value)>;
@@ -75,8 +75,9 @@ fn gathered(mut loads: Vec<Load>, draft: &mut Draft) -> Vec<Family> {
     for load in loads {
         draft.meter.spend(100 + 20 * load.sizes.len());
         let alike = by_sizes.entry(load.sizes.clone()).or_default();
-        let near = by_variable.get(&load.sizes[0].0).into_iter().flatten().rev();
-        let mut tried = alike.iter().take(MOST_TRIED_FAMILIES).chain(near.take(MOST_TRIED_FAMILIES)).copied();
+        let near = load.sizes[..2].iter().filter_map(|size| by_variable.get(&size.0));
+        let near = near.flat_map(|numbers| numbers.iter().rev().take(MOST_TRIED_FAMILIES));
+        let mut tried = alike.iter().take(MOST_TRIED_FAMILIES).chain(near).copied();
         let number = tried.find(|&number| families[number].fits(&load, draft)).unwrap_or(families.len());
         if number == families.len() {
             families.push(Family::default());

@@ -13,7 +13,7 @@ use crate::model::{Aggregate, Constraint, Expression, ObjectiveForm, Operator, R
 use crate::reformulate::draft::Draft;
 use crate::reformulate::form::equals;
 use crate::reformulate::lineage::Support;
-use crate::reformulate::note::{Note, Remedy};
+use crate::reformulate::note::Remedy;
 use crate::reformulate::row::variables;
 
 /// The later cells of a comparison seldom decide it.
@@ -32,9 +32,10 @@ pub fn post(draft: &mut Draft, symmetries: &Symmetries, sorts: &Sorts) {
     for (_, alike) in by_sorts.into_iter().sorted_unstable_by_key(|entry| entry.0) {
         constraints.extend(precedences(draft, &alike, sorts));
     }
-    constraints.extend(others.iter().filter_map(|generator| comparison(generator, symmetries)));
-    constraints.extend(least_of_orbits(symmetries));
-    describe(draft, &others);
+    let distinct = DistinctSets::of(draft);
+    constraints.extend(others.iter().filter_map(|generator| comparison(generator, symmetries, &distinct)));
+    constraints.extend(least_of_orbits(draft, symmetries, &distinct));
+    super::description::describe(draft, &others);
     for constraint in constraints {
         draft.add(constraint, Support::default());
     }
@@ -56,8 +57,7 @@ fn precedences(draft: &mut Draft, generators: &[&Generator], sorts: &Sorts) -> V
     let mut constraints = Vec::new();
     for class in classes {
         let values = class.into_iter().collect_vec();
-        let variables = draft.lineage.written_variables(&members);
-        draft.notes.push(Note { remedy: Remedy::Values(values.len()), constraints: Vec::new(), variables });
+        draft.note_on(Remedy::Values(values.len()), &members);
         if matches!(sort.values.intervals(), [_]) && values.len() as u64 == sort.values.size() {
             count_by_maximum(draft, &members, values[0]);
         }
@@ -95,9 +95,34 @@ fn count_by_maximum(draft: &mut Draft, members: &[VariableId], first: Value) {
     }
 }
 
+/// By variable: the positions of the `allDifferent` items that have it.
+struct DistinctSets(FxHashMap<VariableId, Vec<usize>>);
+
+impl DistinctSets {
+    fn of(draft: &Draft) -> Self {
+        let mut sets: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        for (position, item) in draft.items.iter().enumerate() {
+            if let Constraint::AllDifferent { list, except } = &item.constraint
+                && except.is_empty()
+            {
+                for member in variables(list).unwrap_or_default() {
+                    sets.entry(member).or_default().push(position);
+                }
+            }
+        }
+        Self(sets)
+    }
+
+    fn hold(&self, members: &[VariableId]) -> bool {
+        let sets = |member| self.0.get(member).map_or(&[][..], Vec::as_slice);
+        sets(&members[0]).iter().any(|set| members.iter().all(|member| sets(member).binary_search(set).is_ok()))
+    }
+}
+
 /// A solution comes no later than its image.
-fn comparison(generator: &Generator, symmetries: &Symmetries) -> Option<Constraint> {
-    let (mut lists, mut compared, mut renamed_count) = ([Vec::new(), Vec::new()], BTreeSet::new(), 0);
+fn comparison(generator: &Generator, symmetries: &Symmetries, distinct: &DistinctSets) -> Option<Constraint> {
+    let mut relation = Relation::LessOrEqual;
+    let (mut lists, mut met, mut renamed_count) = ([Vec::new(), Vec::new()], BTreeSet::new(), 0);
     for Cell { variable, source, renaming } in &generator.cells {
         renamed_count += usize::from(!renaming.is_empty());
         if lists[0].len() == MOST_COMPARED_CELLS
@@ -107,7 +132,7 @@ fn comparison(generator: &Generator, symmetries: &Symmetries) -> Option<Constrai
             break;
         }
         // Where the comparison gets this far, two that were compared before are equal.
-        if renaming.is_empty() && !compared.insert((*variable.min(source), *variable.max(source))) {
+        if renaming.is_empty() && !met.insert((*variable.min(source), *variable.max(source))) {
             continue;
         }
         let rename = |rest, &(from, to): &(Value, Value)| {
@@ -116,21 +141,26 @@ fn comparison(generator: &Generator, symmetries: &Symmetries) -> Option<Constrai
         let side = usize::from(symmetries.is_descending[variable.index()]);
         lists[side].push((*variable).into());
         lists[1 - side].push(renaming.iter().fold((*source).into(), rename));
+        // Two that differ decide it.
+        if renaming.is_empty() && distinct.hold(&[*variable, *source]) {
+            relation = Relation::Less;
+            break;
+        }
     }
     match &lists.each_ref().map(Vec::as_slice) {
         [[], _] => None,
-        [[first], [second]] => Some(at_most(first.clone(), second.clone())),
-        _ => Some(Constraint::Lex { lists: lists.into(), relation: Relation::LessOrEqual }),
+        [[first], [second]] => Some(compared(first.clone(), relation, second.clone())),
+        _ => Some(Constraint::Lex { lists: lists.into(), relation }),
     }
 }
 
-fn at_most(smaller: Expression, larger: Expression) -> Constraint {
-    Constraint::Intension(Expression::compare(smaller, Relation::LessOrEqual, larger).into())
+fn compared(left: Expression, relation: Relation, right: Expression) -> Constraint {
+    Constraint::Intension(Expression::compare(left, relation, right).into())
 }
 
 /// Generators alone break little of a group such as that of a square. A variable also comes no later than any that the
 /// symmetries which fix those before it can put in its place.
-fn least_of_orbits(symmetries: &Symmetries) -> Vec<Constraint> {
+fn least_of_orbits(draft: &Draft, symmetries: &Symmetries, distinct: &DistinctSets) -> Vec<Constraint> {
     let rank = |variable: VariableId| symmetries.ranks[variable.index()];
     let generators = symmetries.generators.iter().filter(|generator| generator.keeps_values());
     let by_level: BTreeMap<_, _> =
@@ -146,48 +176,23 @@ fn least_of_orbits(symmetries: &Symmetries) -> Vec<Constraint> {
         if symmetries.is_descending[first.index()] || moved.len() * by_level.len() > 1_000_000 {
             continue;
         }
+        let orbit = moved.iter().copied().filter(|other| orbits.equiv(first.0, other.0)).collect_vec();
+        // The least of several that differ leaves room above it for the others. That fixes the start of a round.
+        let values = draft.domain(first);
+        if orbit.len() > 2
+            && distinct.hold(&orbit)
+            && orbit.iter().all(|&other| draft.domain(other) == values)
+            && let Some(highest) = values.size().checked_sub(orbit.len() as u64).and_then(|rank| values.nth(rank))
+        {
+            constraints.push(compared(first.into(), Relation::LessOrEqual, highest.into()));
+        }
         // One that follows a later variable of this orbit follows the first too.
-        for &other in moved.iter().filter(|other| **other != first && orbits.equiv(first.0, other.0)) {
+        for other in orbit.into_iter().filter(|&other| other != first) {
             let is_compared = generators.iter().any(|generator| generator.cells[0].source == other);
             if has_earlier.insert(other) && !is_compared {
-                constraints.push(at_most(first.into(), other.into()));
+                constraints.push(compared(first.into(), Relation::LessOrEqual, other.into()));
             }
         }
     }
     constraints
-}
-
-/// Exchanges of sets that follow each other make one family, as those of the rows of a matrix do.
-fn describe(draft: &mut Draft, generators: &[&Generator]) {
-    let (mut families, mut with_set) = (UnionFind::<usize>::new(generators.len()), FxHashMap::default());
-    let mut sizes = vec![None; generators.len()];
-    for (number, generator) in generators.iter().enumerate() {
-        let sources: FxHashMap<_, _> = generator.cells.iter().map(|cell| (cell.variable, cell.source)).collect();
-        if !generator.keeps_values() || sources.iter().any(|(variable, source)| sources[source] != *variable) {
-            continue;
-        }
-        // The first array that it moves is the one that its author would name.
-        let array = |variable: VariableId| draft.variables[variable.index()].name.split('[').next();
-        let first = sources.keys().min().and_then(|&variable| array(variable));
-        let pairs = sources.iter().filter(|(variable, source)| variable < source && array(**variable) == first);
-        let sets: (Vec<_>, Vec<_>) = pairs.map(|(&variable, &source)| (variable, source)).sorted_unstable().unzip();
-        sizes[number] = Some(sets.0.len());
-        for set in [sets.0, sets.1.into_iter().sorted_unstable().collect()] {
-            families.union(number, *with_set.entry(set).or_insert(number));
-        }
-    }
-    let by_family = with_set.into_iter().into_group_map_by(|&(_, number)| families.find(number));
-    for (number, sets) in by_family.into_iter().sorted_unstable_by_key(|family| family.0).rev() {
-        let variables = draft.lineage.written_variables(&sets.iter().flat_map(|set| &set.0).copied().collect_vec());
-        let remedy = match (sets.len(), sizes[number].unwrap_or(1)) {
-            (2, 2..) => Remedy::Mirror,
-            (count, size) => Remedy::Sets { count, size },
-        };
-        draft.notes.push(Note { remedy, constraints: Vec::new(), variables });
-    }
-    for (generator, _) in generators.iter().zip(sizes).filter(|(_, size)| size.is_none()) {
-        let variables =
-            draft.lineage.written_variables(&generator.cells.iter().map(|cell| cell.variable).collect_vec());
-        draft.notes.push(Note { remedy: Remedy::Mirror, constraints: Vec::new(), variables });
-    }
 }

@@ -307,12 +307,17 @@ impl Encoder<'_> {
             Element { list, index: Some(Expression::Variable(index)), rank: Rank::Any, condition }
                 if variables(&list.items).is_some() =>
             {
-                let mut cells = Vec::new();
-                for (value, item) in list.indexes().zip(list.items.iter()) {
-                    let edges = vec![(0, self.test(*index, value)), (1, self.term(item))];
-                    cells.push((0, self.graph.vertex(Colour::Form("cell", Vec::new()), edges)));
+                let (mut items, condition) = match condition {
+                    Condition::Compare(Relation::Equal, result @ Expression::Variable(_)) => {
+                        (self.compared(&[&list.items[..], std::slice::from_ref(result)].concat(), &[]), None)
+                    }
+                    _ => (self.unordered(&list.items), Some(condition)),
+                };
+                for (value, item) in list.indexes().zip(&mut items) {
+                    let edges = vec![(0, self.test(*index, value)), (1, item.1)];
+                    *item = (2, self.graph.vertex(Colour::Form("cell", Vec::new()), edges));
                 }
-                (Vec::new(), cells, Some(condition))
+                (Vec::new(), items, condition)
             }
             Extension { list, table, polarity } => {
                 return self.listed((Arc::as_ptr(table) as usize, Some(*polarity)), constraint, list);

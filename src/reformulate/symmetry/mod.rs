@@ -6,6 +6,7 @@
 //! with those too.
 
 mod breaking;
+mod description;
 mod encoding;
 mod generator;
 mod graph;
@@ -88,9 +89,9 @@ pub fn near_symmetry(draft: &mut Draft) -> Option<Note> {
     draft.remove(obstacles);
     draft.notes.clear();
     break_symmetries(draft)?;
-    let variables = draft.lineage.written_variables(&members);
+    let (variables, value_count) = (draft.lineage.written_variables(&members), draft.values_of(members).size());
     draft.notes.iter().find_map(|note| match note.remedy {
-        Remedy::Values(count @ 3..) if note.variables == variables => Some(Note {
+        Remedy::Values(count @ 3..) if note.variables == variables && 2 * count as u64 > value_count => Some(Note {
             remedy: Remedy::NearlyValues(count),
             constraints: constraints.clone(),
             variables: variables.clone(),

@@ -119,7 +119,7 @@ fn breaking_symmetries_keeps_the_verdict_and_the_optimum() {
         smaller += usize::from(left.len() < written.len());
         met.extend(reformulation.notes.iter().map(|note| note.remedy));
     }
-    assert_all_met(&met, &[Remedy::Values(0), Remedy::Sets { count: 0, size: 0 }, Remedy::Mirror]);
+    assert_all_met(&met, &[Remedy::Values(0), Remedy::Sets { count: 0, axis: None }, Remedy::Cells(0), Remedy::Mirror]);
     assert!(smaller > 50, "{smaller}");
 }
 

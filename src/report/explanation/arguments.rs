@@ -95,16 +95,18 @@ impl Wording<'_> {
         let [demands, limits] = shortage.parts.each_ref().map(|own| own.iter().map(|&at| parts[at]).collect_vec());
         let values = values.as_ref().zip(imbalance.variables.first());
         let unit = values.and_then(|(values, &like)| Some((values.size(), self.values(like, values)?)));
-        let amount = match unit {
-            Some((1, value)) => format!("{} with the value {value}", counted(needed, "cell")),
-            Some((_, values)) => format!("{} with a value in {values}", counted(needed, "cell")),
-            None => needed.to_string(),
+        let amount = |count: i128| match &unit {
+            Some((1, value)) => format!("{} with the value {value}", counted(count, "cell")),
+            Some((_, values)) => format!("{} with a value in {values}", counted(count, "cell")),
+            None => count.to_string(),
         };
-        let (demand, limit) =
-            (self.claim(&demands, "need", &amount), self.claim(&limits, "allow", &allowed.to_string()));
-        // What the domains give beside the limits, or take of them.
-        match (needed - allowed) - (imbalance.least - imbalance.most) {
-            rest @ 1.. => format!("{demand}, {limit}, and the other cells give at most {rest}"),
+        let gap = imbalance.least - imbalance.most;
+        let demand = self.claim(&demands, "need", &amount(*needed));
+        let limit = self.claim(&limits, "allow", &allowed.to_string());
+        match (&demands[..], &limits[..], needed - allowed - gap) {
+            ([], ..) => format!("there must be {}, and {limit}", amount(allowed + gap)),
+            (_, [], _) => format!("{demand}, and there can be only {}", needed - gap),
+            (.., rest @ 1..) => format!("{demand}, {limit}, and the other cells give at most {rest}"),
             _ => format!("{demand}, and {limit}"),
         }
     }
@@ -269,8 +271,8 @@ impl Wording<'_> {
     pub fn sentence(self, text: String) -> String {
         let first_word = text.split([' ', '[', '(', ',']).next().unwrap_or("");
         let is_prose = [
-            "given", "from", "the", "these", "a", "at", "between", "with", "adding", "bin", "row", "column", "table",
-            "count", "counts",
+            "given", "from", "there", "the", "these", "a", "at", "between", "with", "adding", "bin", "row", "column",
+            "table", "count", "counts",
         ]
         .contains(&first_word);
         let is_name = self.reading.declarations.get(first_word).is_some() && !text.starts_with("a chain");

@@ -1,5 +1,7 @@
 //! An explanation as a sentence and as a page.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::members::Member;
@@ -71,8 +73,10 @@ impl Explanation {
     pub(super) fn helping_lines(&self, reading: &Reading) -> Option<String> {
         let wording = self.wording(reading, Room::BRIEF);
         let used = self.proof.as_ref()?.used_parts();
-        let helpers = used.iter().filter(|part| self.conflict.constraints.binary_search(&part.owner).is_err());
-        let lines = helpers.filter_map(|part| wording.line(part)).sorted_unstable().dedup().collect_vec();
+        let (needed, helpers): (Vec<_>, Vec<_>) =
+            used.iter().partition(|part| self.conflict.constraints.binary_search(&part.owner).is_ok());
+        let lines = |parts: Vec<_>| parts.into_iter().filter_map(|part| wording.line(part)).collect::<BTreeSet<_>>();
+        let lines = &lines(helpers) - &lines(needed);
         let noun = if lines.len() == 1 { "line" } else { "lines" };
         (!lines.is_empty()).then(|| format!("{noun} {}", listed(lines, 4)))
     }

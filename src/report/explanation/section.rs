@@ -1,5 +1,6 @@
 //! The paragraphs of a report, with where each line leads.
 
+use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -52,6 +53,23 @@ impl Entry {
     }
 }
 
+/// In a longer list, the turns of each loop of a pycsp3 model are counted.
+const MOST_UNFOLDED_MEMBERS: usize = 20;
+const SHOWN_TURNS: usize = 3;
+
+fn folded(entries: Vec<Entry>) -> Vec<Entry> {
+    let mut shown = Vec::new();
+    for (line, turns) in &entries.into_iter().chunk_by(|entry| entry.line) {
+        let mut turns = turns.collect_vec();
+        if let (Some(line), true) = (line, turns.len() > SHOWN_TURNS + 1) {
+            let text = format!("and {} more of line {line}", turns.len() - SHOWN_TURNS);
+            turns.splice(SHOWN_TURNS.., [Entry { line: Some(line), ..Entry::new(text) }]);
+        }
+        shown.extend(turns);
+    }
+    shown
+}
+
 impl Section {
     /// A note that the member before has too is not repeated.
     pub(super) fn of_members(reading: &Reading, title: &str, members: &[Member], unlisted: usize) -> Option<Self> {
@@ -60,6 +78,9 @@ impl Section {
             let note =
                 if position == 0 || members[position - 1].note != member.note { member.note.clone() } else { None };
             entries.push(Entry { note, ..Entry::at(member.label.clone(), &member.whereabouts(reading)) });
+        }
+        if entries.len() > MOST_UNFOLDED_MEMBERS && reading.origins.is_some() {
+            entries = folded(entries);
         }
         if unlisted > 0 {
             entries.push(Entry::new(format!("and {unlisted} more")));

@@ -69,6 +69,7 @@ fn a_matrix_is_its_lines_and_clues_tie_nothing() {
             Treewidth 9 over 16 variables: too tightly knit for decomposition
             Hypertree width 3–4: no bag needs more than 4 constraints to cover it
             Propagation leaves 9 variables open, of treewidth 5
+            A search can use: each solution has a mirror image in x[1][2], x[1][3], …
         "#]],
     );
 }
@@ -88,6 +89,7 @@ fn a_plan_has_one_bag_for_each_day() {
             Hypertree width 2: no bag needs more than 2 constraints to cover it
             One bag for each day d in 0..11 holds make[][d] and stock[d], linked to the next by stock[d]; they share cap
             The width comes from the group “balance” on line 3: without it, the treewidth is at most 3
+            A search can use: 12 groups of cells are each interchangeable (make[][])
         "#]],
     );
     let total = "<sum note='budget'><list> make[][] </list><condition> (le,40) </condition></sum>";
@@ -98,6 +100,7 @@ fn a_plan_has_one_bag_for_each_day() {
             Hypertree width 2: no bag needs more than 2 constraints to cover it
             But for the sum “budget” on line 5, one bag for each day d in 0..11 would hold make[][d] and stock[d], linked to the next by stock[d]; they share cap
             The width comes from the sum “budget” on line 5: without it, the treewidth is at most 5
+            A search can use: 12 groups of cells are each interchangeable (make[][])
         "#]],
     );
 }
@@ -110,26 +113,29 @@ fn independent_pieces_are_named_with_what_joins_them() {
     check(
         &instance(variables, pieces, ""),
         expect![[r#"
-        Treewidth 6 over 11 variables: too tightly knit for decomposition
-        Hypertree width 1: the constraints are acyclic
-        It falls into 2 independent pieces: {b[]}, {a[]}
-    "#]],
+            Treewidth 6 over 11 variables: too tightly knit for decomposition
+            Hypertree width 1: the constraints are acyclic
+            It falls into 2 independent pieces: {b[]}, {a[]}
+            A search can use: 10 values of b[] are interchangeable; 6 values of a[] are interchangeable; and 1 more
+        "#]],
     );
     check(
         &instance(variables, pieces, "<minimize type='sum'> a[] b[] </minimize>"),
         expect![[r#"
-        Treewidth 6 over 11 variables: too tightly knit for decomposition
-        Hypertree width 1: the constraints are acyclic
-        But for the objective, it would fall into 2 independent pieces: {b[]}, {a[]}
-    "#]],
+            Treewidth 6 over 11 variables: too tightly knit for decomposition
+            Hypertree width 1: the constraints are acyclic
+            But for the objective, it would fall into 2 independent pieces: {b[]}, {a[]}
+            A search can use: the cheapest assignment bounds the costs (line 2); the totals of line 2 bound the objective at 27; 2 parts can be solved apart; 2 groups of cells are each interchangeable (a[], b[])
+        "#]],
     );
     check(
         &instance(variables, &joint, "<minimize> a[0] </minimize>"),
         expect![[r#"
-        Treewidth 6 over 11 variables: too tightly knit for decomposition
-        Hypertree width 1: the constraints are acyclic
-        But for the intension “link” on line 3, it would fall into 2 independent pieces: {b[]}, {a[]}
-    "#]],
+            Treewidth 6 over 11 variables: too tightly knit for decomposition
+            Hypertree width 1: the constraints are acyclic
+            But for the intension “link” on line 3, it would fall into 2 independent pieces: {b[]}, {a[]}
+            A search can use: 2 parts can be solved apart, once b[0] is fixed; 2 groups of cells are each interchangeable (a[1..3], b[1..6])
+        "#]],
     );
 }
 

@@ -9,13 +9,13 @@ mod external;
 mod history;
 pub(super) mod listing;
 pub(super) mod members;
-pub(super) mod parts;
-mod race;
+mod parts;
+pub(super) mod race;
 pub(super) mod registry;
 mod shares;
 mod suite;
 mod totals;
-mod versions;
+pub(super) mod versions;
 
 pub use counting::count;
 pub use external::run_program;

@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 
 use crate::budget::{Budget, interruptible};
 use crate::model::{ConstraintId, Value};
-use crate::reformulate::{Note, Reformulation, expected_work};
+use crate::reformulate::{Note, Reformulation, expected_work, is_mostly_choices};
 use crate::solvers::contract::{Problem, Profile, Solution};
 
 /// Reformulating waits for this much of the race's work, a few milliseconds, so that an easy instance pays nothing.
 const FIRST_WAIT: u64 = 900_000;
-/// If it would take longer than that, it waits for so many times its own work.
+/// If it would take longer than that, it waits for so many times its own work, unless it is sure to find something.
 const WAIT_PER_WORK: u64 = 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,7 @@ impl<'a> Versions<'a> {
     pub fn is_due(&self, work: u64) -> bool {
         let wait = || match expected_work(self.written.model) {
             ..=FIRST_WAIT => FIRST_WAIT,
+            longer if is_mostly_choices(self.written.model) => longer,
             longer => WAIT_PER_WORK * longer,
         };
         self.room.is_some() && work >= FIRST_WAIT && work >= *self.due_at.get_or_init(wait)

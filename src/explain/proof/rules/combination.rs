@@ -2,10 +2,12 @@
 //! once the sum is confirmed on the comparisons as they are written.
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
+use super::Argument;
 use super::pigeonhole::Distinct;
 use super::rows::{Form, Row, equals};
-use super::sums::added_up;
+use super::sums::{Imbalance, added_up};
 use crate::budget::{Budget, Meter, interruptible};
 use crate::explain::proof::view::{View, only_variable};
 use crate::model::{Condition, Domain, Relation};
@@ -78,8 +80,43 @@ fn find_among(rows: &[&Row], view: &View, budget: &Budget, work: &mut u64) -> Op
     let added = interruptible(|| counting::added_up(&normal, None, domains, &mut meter, MOST_WORK));
     *work += meter.spent() + 30 * term_count as u64;
     let Ok(Added::Contradiction(weights)) = added else { return None };
+    let used: FxHashSet<_> = weights.iter().map(|weight| weight.0).collect();
     let sum = weights.into_iter().map(|(position, weight)| (written[position].clone(), weight)).collect_vec();
-    added_up(&sum, view, work).map(|_| sum)
+    match added_up(&sum, view, work)? {
+        Argument::Sum(Imbalance { shortage: Some(_), least, most, .. }) => {
+            let is_unused = |position: &usize| !used.contains(position) && !written[*position].is_distinctness;
+            let unused = (0..written.len()).filter(is_unused).map(|position| written[position]).collect_vec();
+            Some(widened(sum, least - most, unused, view, work))
+        }
+        _ => Some(sum),
+    }
+}
+
+/// With the other rows that make the shortage larger, so that its figures are the whole demand and the whole supply.
+fn widened(
+    mut sum: Vec<(Row, i128)>,
+    mut gap: i128,
+    mut unused: Vec<&Row>,
+    view: &View,
+    work: &mut u64,
+) -> Vec<(Row, i128)> {
+    let until = *work + MOST_WORK;
+    for _ in 0..2 {
+        unused.retain(|&row| {
+            if *work > until {
+                return false;
+            }
+            sum.push((row.clone(), 1));
+            match added_up(&sum, view, work) {
+                Some(Argument::Sum(Imbalance { shortage: Some(_), least, most, .. })) if least - most > gap => {
+                    gap = least - most;
+                    false
+                }
+                _ => sum.pop().is_some(),
+            }
+        });
+    }
+    sum
 }
 
 /// It has only an upper limit, so its weight in a sum is positive.

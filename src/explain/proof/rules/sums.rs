@@ -27,7 +27,7 @@ pub struct Imbalance {
     pub variables: Vec<VariableId>,
 }
 
-/// Some comparisons ask for a total, and the others put a limit on it.
+/// Some comparisons ask for a total, and the others put a limit on it. Where one side has none, the domains do that.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Shortage {
     pub needed: i128,
@@ -170,6 +170,7 @@ pub fn added_up(rows: &[(Row, i128)], view: &View, work: &mut u64) -> Option<Arg
 fn shortage(rows: &[(Row, i128)]) -> Option<Shortage> {
     let owners = rows.iter().map(|(row, _)| row.part).sorted_unstable().dedup().collect_vec();
     let (mut needed, mut allowed, mut parts, mut asked) = (0i128, 0i128, [Vec::new(), Vec::new()], Vec::new());
+    let mut limited = Vec::new();
     for (Row { part, smaller, larger, .. }, multiplier) in rows {
         let is_demand = smaller.terms.is_empty();
         let is_plain = smaller.terms.iter().chain(&larger.terms).all(|term| term.0 > 0);
@@ -180,6 +181,7 @@ fn shortage(rows: &[(Row, i128)]) -> Option<Shortage> {
             needed = needed.checked_add(smaller.constant.checked_sub(larger.constant)?)?;
             asked.extend(&larger.terms);
         } else {
+            limited.extend(&smaller.terms);
             allowed = allowed.checked_add(larger.constant.checked_sub(smaller.constant)?)?;
         }
         parts[usize::from(!is_demand)].extend(owners.binary_search(part));
@@ -188,7 +190,12 @@ fn shortage(rows: &[(Row, i128)]) -> Option<Shortage> {
         Expression::Call(Operator::Compare(Relation::Equal), _) if *coefficient == 1 => threshold(term),
         _ => None,
     };
-    let values = asked.into_iter().map(value).collect::<Option<Vec<_>>>().map(Domain::from_values);
+    let values = if asked.is_empty() { limited } else { asked }
+        .into_iter()
+        .map(value)
+        .collect::<Option<Vec<_>>>()
+        .map(Domain::from_values);
     let parts = parts.map(|own| own.into_iter().sorted_unstable().dedup().collect_vec());
-    (needed > allowed && parts.iter().all(|own| !own.is_empty())).then_some(Shortage { needed, allowed, parts, values })
+    (if parts.iter().any(Vec::is_empty) { values.is_some() && owners.len() > 1 } else { needed > allowed })
+        .then_some(Shortage { needed, allowed, parts, values })
 }

@@ -16,7 +16,7 @@ use super::entrant::{Entrant, FOLLOWERS_MEMORY, Runner, next_to_run};
 use super::versions::{Version, Versions};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
-use crate::reformulate::Note;
+use crate::reformulate::{Note, Remedy};
 use crate::solvers::contract::{Context, Findings, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
 
 /// Flattening and dropping an expression recurse as deep as it nests.
@@ -254,6 +254,8 @@ impl<'a> Race<'a> {
             self.standing.into_inner().unwrap_or_else(PoisonError::into_inner);
         outcome.statistics = statistics.into_iter().sum();
         outcome.work = work;
+        let is_overtaken = |note: &Note| matches!(note.remedy, Remedy::Bound(own) if Some(own) != outcome.bound);
+        outcome.reformulations.retain(|note| !is_overtaken(note));
         outcome.reformulations = Note::merged(self.versions.notes().into_iter().chain(outcome.reformulations));
         if outcome.status == Status::Unknown && !self.problem.model.is_fully_read() {
             outcome.status = Status::Unsupported;
