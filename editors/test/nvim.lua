@@ -134,6 +134,26 @@ step('what holds the optimum back', function()
   return diagnostic('fix') ~= nil and diagnostic('bound').message:find('Nothing beats 21') ~= nil
 end)
 
+vim.cmd.edit('tagged.xml')
+step('a model with a tagged block', function()
+  return diagnostic('treewidth') ~= nil
+end)
+vim.cmd('Xcsp check-tags')
+step('the block that changes the optimum', function()
+  local found = diagnostic('conflict')
+  return found ~= nil and found.lnum == 7 and found.message:find('without it the optimum is 12') ~= nil
+end)
+
+vim.cmd.edit('shifts.xml')
+step('a plain roster', function()
+  return diagnostic('treewidth') ~= nil
+end)
+vim.cmd('Xcsp solve')
+step('its shortage', function()
+  local found = diagnostic('unsatisfiable')
+  return found ~= nil and found.message:find('“cover” needs 35') ~= nil
+end)
+
 vim.cmd.edit('endless.xml')
 step('a hard file', function()
   return diagnostic('treewidth') ~= nil

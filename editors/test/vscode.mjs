@@ -71,6 +71,15 @@ step('a conflict is marked, and the quick fix repairs it', async () => {
   await command('View: Close Editors in Other Groups');
 });
 
+step('a tagged block that changes the optimum is marked', async () => {
+  await open('tagged.xml');
+  await status(/XCSP.*treewidth 2/);
+  await command('XCSP: Check Whether the Tagged');
+  await command('Focus on Problems View');
+  await problem('without it the optimum is 12');
+  await page.keyboard.press('Control+j');
+});
+
 step('a wrong clue is named, and its quick fix changes that number', async () => {
   await open('sudoku.xml');
   await status(/XCSP.*treewidth \d/);

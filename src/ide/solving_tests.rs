@@ -188,7 +188,7 @@ fn json_is_never_abridged() {
     assert_eq!(dead, [("x".to_owned(), format!("{{{}}}", (1..30).step_by(2).join(", ")))]);
 
     let long_name = "a".repeat(100);
-    let links = (0..1100).map(|cell| format!("<intension> eq(x[{cell}],x[{}]) </intension>", cell + 1)).join("");
+    let links = (0..1100).map(|cell| format!("<allEqual> x[{cell}] x[{}] </allEqual>", cell + 1)).join("");
     let chain = instance(
         "<array id='x' size='[1101]'> 0..39 </array>",
         &format!(

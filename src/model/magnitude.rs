@@ -125,7 +125,7 @@ impl<'a> Magnitudes<'a> {
     }
 
     pub fn overflow(&self, constraint: &Constraint) -> Overflow {
-        let parts = constraint.parts();
+        let parts = constraint.operands();
         if let Some(worst) = parts.into_iter().map(|part| self.overflow(part)).max() {
             return worst;
         }

@@ -17,7 +17,7 @@ impl Constraint {
     /// `None` when it has no value, because it needs a division by zero. A global constraint needs all its terms.
     pub fn truth(&self, values: &[Value]) -> Option<bool> {
         let holds = self.holds(values);
-        if holds == Some(true) || matches!(self, Self::Intension(_) | Self::Sum(_)) || !self.parts().is_empty() {
+        if holds == Some(true) || matches!(self, Self::Intension(_) | Self::Sum(_)) || !self.operands().is_empty() {
             return holds;
         }
         let mut is_defined = true;

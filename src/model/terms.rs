@@ -91,7 +91,7 @@ impl Constraint {
     }
 
     /// The constraints that a logical combination combines.
-    pub fn parts(&self) -> Vec<&Constraint> {
+    pub fn operands(&self) -> Vec<&Constraint> {
         let mut operands = Vec::new();
         self.visit_contents(&mut |content| {
             if let Content::Operand(operand) = content {

@@ -22,12 +22,13 @@ pub mod tests;
 
 pub use draft::is_supported;
 pub use form::{Domains, Form};
-pub use note::{Note, Remedy};
+pub use note::{Note, Remedy, Rule};
 pub use parts::Split;
 pub use row::Row;
 
 use crate::budget::Budget;
-use crate::model::{Condition, Constraint, ConstraintId, Model, Value, VariableId, WeightedSum};
+use crate::model::Relation::{Equal, GreaterOrEqual};
+use crate::model::{Condition, Constraint, ConstraintId, Expression, Model, Value, VariableId, WeightedSum};
 use draft::Draft;
 use lineage::{Lineage, Support};
 use symmetry::Symmetries;
@@ -57,11 +58,12 @@ pub fn expected_work(model: &Model) -> u64 {
         as u64
 }
 
-/// Whether most variables lie in rows that add up to 1. It tells at a glance that reformulating will pay.
+/// Whether most variables lie in rows that add up to 1, or to at least 1. It tells at a glance that reformulating will pay.
 pub fn is_mostly_choices(model: &Model) -> bool {
     let length = |constraint: &Constraint| match constraint {
         Constraint::Sum(WeightedSum { list, condition, .. }) | Constraint::Count { list, condition, .. }
-            if list.len() > 2 && *condition == Condition::equal_to(1) =>
+            if list.len() > 2
+                && matches!(condition, Condition::Compare(Equal | GreaterOrEqual, Expression::Constant(1))) =>
         {
             list.len()
         }
@@ -73,7 +75,7 @@ pub fn is_mostly_choices(model: &Model) -> bool {
 /// What the rules find in a model that [`is_supported`], with no search. Under [`crate::budget::interruptible`].
 pub fn survey(model: &Model, budget: &Budget) -> Vec<Note> {
     const COUNTING_WORK: u64 = 20_000_000;
-    let mut notes = Reformulation::new(model, budget).notes;
+    let mut notes = Reformulation::new(model, None, budget).notes;
     match counting::Counting::new(model, budget).attempt(COUNTING_WORK) {
         counting::Count::Refuted(_, note) | counting::Count::Bound(_, note) => notes.push(note),
         counting::Count::Nothing | counting::Count::Unfinished => {}
@@ -84,23 +86,28 @@ pub fn survey(model: &Model, budget: &Budget) -> Vec<Note> {
 
 /// Values that would be interchangeable but for a few constraints. Under [`crate::budget::interruptible`].
 pub fn near_symmetry(model: &Model, budget: &Budget) -> Option<Note> {
-    symmetry::near_symmetry(&mut recognised(model, budget))
+    symmetry::near_symmetry(&mut recognised(model, None, budget))
 }
 
-fn recognised(model: &Model, budget: &Budget) -> Draft {
+fn recognised(model: &Model, omitted: Option<Rule>, budget: &Budget) -> Draft {
     let mut draft = Draft::new(model, budget);
     presolve::presolve(&mut draft);
-    recognition::recognise(&mut draft);
+    recognition::recognise(&mut draft, omitted);
     draft
 }
 
 impl Reformulation {
     /// Of a model that [`is_supported`]. Under [`crate::budget::interruptible`].
-    pub fn new(model: &Model, budget: &Budget) -> Self {
-        let mut draft = recognised(model, budget);
-        let recognised = (!draft.notes.is_empty()).then(|| draft.model(model));
+    pub fn new(model: &Model, omitted: Option<Rule>, budget: &Budget) -> Self {
+        let mut draft = recognised(model, omitted, budget);
+        // Integers only lead to the other rules. Alone they cost the searches for solutions more than they give.
+        let is_changed = draft.notes.iter().any(|note| !matches!(note.remedy, Remedy::Integers(_)));
+        let recognised = is_changed.then(|| draft.model(model));
         let count = draft.items.len();
-        let symmetries = symmetry::break_symmetries(&mut draft);
+        let symmetries = if omitted == Some(Rule::Symmetry) { None } else { symmetry::break_symmetries(&mut draft) };
+        if !is_changed && symmetries.is_none() {
+            draft.notes.clear();
+        }
         let ordered = symmetries.is_some().then(|| draft.model(model));
         let Draft { items, lineage, notes, meter, .. } = draft;
         let supports = items.into_iter().take(count).map(|item| item.support).collect();

@@ -49,6 +49,19 @@ pub enum Remedy {
     NearlyValues(usize),
 }
 
+/// One that can be left out, to show what it adds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    Integers,
+    Loads,
+    Instants,
+    Disjunctions,
+    Indicators,
+    Circuit,
+    Assignment,
+    Symmetry,
+}
+
 impl Note {
     /// Joins those that would read alike.
     pub fn merged(notes: impl IntoIterator<Item = Self>) -> Vec<Self> {

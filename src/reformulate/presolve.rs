@@ -4,6 +4,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::cost::solved;
 use super::draft::{Draft, Item, Replacements};
 use super::form::{Form, Term, is_boolean};
 use super::row::{Row, Test, constants};
@@ -13,6 +14,9 @@ use crate::model::{Constraint, Domain, Expression, Operator, Relation, Value, Va
 const MOST_ROUNDS: usize = 16;
 /// For trying each value of a variable on a constraint.
 const MOST_TRIAL_WORK: u64 = 200_000;
+
+/// A test of several values is spelt out wherever it was named, so one that is named more often keeps its variable.
+const MOST_MEMBERSHIP_USES: u32 = 6;
 
 /// What one pass over the items has found.
 #[derive(Default)]
@@ -120,6 +124,11 @@ impl Round {
         if let Some((variable, copy)) = item.row.as_ref().and_then(|row| test_in(row, draft)) {
             return self.merge(draft, position, variable, copy);
         }
+        if let Some((variable, copy)) = item.row.as_ref().and_then(|row| membership_in(row, draft))
+            && self.uses[variable.index()] <= MOST_MEMBERSHIP_USES
+        {
+            return self.merge(draft, position, variable, copy);
+        }
         self.exclude_constants(draft, position);
         false
     }
@@ -225,4 +234,14 @@ fn test_in(row: &Row, draft: &Draft) -> Option<(VariableId, Expression)> {
     let is_balanced = target == copy.weight.max(0) + original.weight.min(0);
     let test = if copy.weight > 0 { test.negated() } else { test };
     (is_plain(copy) && is_balanced).then(|| (copy.variable, test.expression()))
+}
+
+/// A 0/1 variable that the row makes 1 exactly when another variable has one of several values.
+fn membership_in(row: &Row, draft: &Draft) -> Option<(VariableId, Expression)> {
+    let copy = row.form.terms.iter().filter(|term| term.value.is_none()).exactly_one().ok()?.variable;
+    if !row.form.others.is_empty() || !is_boolean(draft.domain(copy)) || row.form.shares().count() != 2 {
+        return None;
+    }
+    let test = solved(row, copy)?;
+    (test.range(&|variable| draft.domain(variable)) == (0, 1)).then(|| (copy, test.expression()))
 }

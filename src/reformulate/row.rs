@@ -182,6 +182,10 @@ impl Row {
         matches!(self.allowed.intervals(), &[(low, high)] if low == self.range.0 && high < self.range.1)
     }
 
+    pub fn is_floor(&self) -> bool {
+        matches!(self.allowed.intervals(), &[(low, high)] if low > self.range.0 && high == self.range.1)
+    }
+
     pub fn negated(&self) -> Self {
         let allowed = Domain::from_intervals(self.allowed.intervals().iter().map(|&(low, high)| (-high, -low)));
         Self { form: self.form.clone().signed(-1), allowed, range: (-self.range.1, -self.range.0) }

@@ -193,7 +193,7 @@ impl Solver for Late<'_> {
 #[test]
 fn solvers_on_different_versions_of_a_model_agree_with_brute_force() {
     let (mut winners, mut reformulated) = (std::collections::BTreeSet::new(), 0);
-    for (model, seed) in reformulations::plain_models(13).zip(0..) {
+    for (model, seed) in reformulations::plain_models(12).zip(0..) {
         let (request, budget) = (Request { threads: 1 + seed % 2, ..Request::default() }, Budget::unlimited());
         let problem = Problem::new(&model, &request, &budget);
         let late = |entrant: Entrant| {
@@ -203,7 +203,7 @@ fn solvers_on_different_versions_of_a_model_agree_with_brute_force() {
             Entrant { start, delay: 0, start_cost: 0, share: 1, ..entrant }
         };
         let mut entrants: Vec<_> = auto::entrants(&problem, &Settings::default()).into_iter().map(late).collect();
-        let first = seed / 12 % entrants.len();
+        let first = seed / 13 % entrants.len();
         entrants.rotate_left(first);
         let outcome = race::race(&problem, "auto", &entrants, &budget, &|_| {});
         let (answer, context) =

@@ -292,7 +292,7 @@ pub fn node(terms: Terms, constraint: &Constraint) -> Node {
         }
         And(parts) if parts.is_empty() => leaf("intension", "eq(0,0)"),
         And(_) | Or(_) | Xor(_) | Iff(_) | Not(_) | IfThenElse { .. } => {
-            branch(name, constraint.parts().into_iter().map(|part| node(terms, part)))
+            branch(name, constraint.operands().into_iter().map(|part| node(terms, part)))
         }
         Soft(_) | Unread { .. } => leaf("intension", "eq(0,0)"),
     }

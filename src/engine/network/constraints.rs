@@ -234,7 +234,7 @@ impl Builder {
 
     /// An expression with the truth of `constraint`, and with no value where that has none.
     fn statement(&mut self, constraint: &Constraint) -> Expression {
-        let mut parts = constraint.parts().into_iter().map(|part| self.statement(part)).collect_vec();
+        let mut parts = constraint.operands().into_iter().map(|part| self.statement(part)).collect_vec();
         match constraint {
             Constraint::And(_) => all_of(parts),
             Constraint::Or(_) => any_of(parts),
@@ -242,7 +242,7 @@ impl Builder {
             Constraint::Iff(_) => Expression::call(Operator::Iff, parts),
             Constraint::Not(_) => Expression::call(Operator::Not, parts),
             Constraint::IfThenElse { otherwise: None, .. } => Expression::call(Operator::Imp, parts),
-            Constraint::IfThenElse { test, .. } if parts[0].may_be_undefined() || !test.parts().is_empty() => {
+            Constraint::IfThenElse { test, .. } if parts[0].may_be_undefined() || !test.operands().is_empty() => {
                 Expression::call(Operator::If, parts)
             }
             // Two clauses filter better, but they repeat the test.

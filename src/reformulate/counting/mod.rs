@@ -2,6 +2,7 @@
 //! and totals that do not divide. It changes no model. Each result is confirmed in integers.
 
 mod folding;
+mod packing;
 mod program;
 mod remainders;
 mod system;
@@ -63,8 +64,9 @@ impl Counting {
                 meter.spend(100 + 20 * row.form.terms.len());
                 rows.extend(extremum_rows(&row.form, domains));
                 owners.resize(rows.len(), None);
+                rows.extend(packing::item_limits(&row, domains));
                 rows.push(rounded(row));
-                owners.push(Some(position));
+                owners.resize(rows.len(), Some(position));
             }
             if term_count > MOST_TERMS {
                 break;

@@ -13,24 +13,32 @@ mod prices;
 mod time_rows;
 
 use super::draft::Draft;
+use super::note::Rule;
 use super::presolve::presolve;
 
-pub fn recognise(draft: &mut Draft) {
-    if one_hot::integers(draft) {
+pub fn recognise(draft: &mut Draft, omitted: Option<Rule>) {
+    let applies = |rule| omitted != Some(rule);
+    if applies(Rule::Integers) && one_hot::integers(draft) {
         presolve(draft);
     }
-    time_rows::cumulatives(draft);
-    loads::families(draft);
-    disjunctions::no_overlaps(draft);
-    let permutations = permutation::find(draft);
+    if applies(Rule::Instants) {
+        time_rows::cumulatives(draft);
+    }
+    if applies(Rule::Loads) {
+        loads::families(draft);
+    }
+    if applies(Rule::Disjunctions) {
+        disjunctions::no_overlaps(draft);
+    }
     // Each of these moves the items, so only one applies.
-    for permutation in &permutations {
-        if orderings::circuit(draft, permutation)
-            || positions::successors(draft, permutation)
-            || assignment::reduce_costs(draft, permutation)
-        {
+    for permutation in &permutation::find(draft) {
+        let is_tour = applies(Rule::Circuit)
+            && (orderings::circuit(draft, permutation) || positions::successors(draft, permutation));
+        if is_tour || (applies(Rule::Assignment) && assignment::reduce_costs(draft, permutation)) {
             break;
         }
     }
-    disjunctions::indicators(draft);
+    if applies(Rule::Indicators) {
+        disjunctions::indicators(draft);
+    }
 }

@@ -1,4 +1,5 @@
-//! 0/1 variables of which exactly one is 1 become one integer, which says which. It keeps every solution.
+//! 0/1 variables of which exactly one is 1 become one integer, which says which. It keeps every solution. So do those
+//! of which at least one is 1, if a second 1 is of no use; that keeps the verdict and the optimum.
 
 use itertools::Itertools;
 
@@ -18,8 +19,9 @@ pub fn integers(draft: &mut Draft) -> bool {
         let scope = draft.objective.as_ref().map(|objective| objective.scope()).unwrap_or_default();
         scope.iter().any(|variable| replacements.contains_key(variable))
     };
+    let demands = demands(draft);
     for position in 0..draft.items.len() {
-        let Some(members) = choice(draft, position) else { continue };
+        let Some(members) = choice(draft, position, &demands) else { continue };
         if members.iter().any(|member| replacements.contains_key(member)) {
             continue;
         }
@@ -55,10 +57,24 @@ pub fn integers(draft: &mut Draft) -> bool {
     true
 }
 
-/// The variables, if the item says that exactly one of them is 1.
-fn choice(draft: &Draft, position: usize) -> Option<Vec<VariableId>> {
+/// By variable: how many items a lower value of it may break, and one more if it is in the objective.
+fn demands(draft: &Draft) -> Vec<u32> {
+    let mut demands = draft.uses();
+    for (_, row) in draft.rows().filter(|(_, row)| row.form.others.is_empty()) {
+        for share in row.form.shares().filter(|share| share.indicators().is_empty()) {
+            let is_eased = if share.slope() > 0 { row.is_ceiling() } else { row.is_floor() };
+            demands[share.variable().index()] -= u32::from(is_eased);
+        }
+    }
+    demands
+}
+
+/// The variables, if the item says that one of them is 1, and no more need be.
+fn choice(draft: &Draft, position: usize, demands: &[u32]) -> Option<Vec<VariableId>> {
     let row = draft.items[position].row.as_ref()?;
-    let (terms, target) = (&row.form.terms, row.target()?);
+    let terms = &row.form.terms;
+    let is_cover = row.is_floor() && terms.iter().all(|term| demands[term.variable.index()] == 1);
+    let target = if is_cover { row.low().filter(|&low| low > 0) } else { row.target() }?;
     let is_member =
         |term: &Term| term.weight == target && term.value.is_none() && is_boolean(draft.domain(term.variable));
     let is_choice = terms.len() >= SHORTEST_ROW && row.form.others.is_empty() && terms.iter().all(is_member);

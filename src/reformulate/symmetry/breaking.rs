@@ -30,6 +30,7 @@ pub fn post(draft: &mut Draft, symmetries: &Symmetries, sorts: &Sorts) {
         .partition(|generator| generator.exchange.is_some() && !generator.cells[0].renaming.is_empty());
     let by_sorts = exchanges.into_iter().into_group_map_by(|generator| generator.exchange.as_ref().map(|own| &own.1));
     for (_, alike) in by_sorts.into_iter().sorted_unstable_by_key(|entry| entry.0) {
+        constraints.extend(super::flags::falling_flags(draft, &alike, symmetries));
         constraints.extend(precedences(draft, &alike, sorts));
     }
     let distinct = DistinctSets::of(draft);

@@ -12,7 +12,7 @@ use crate::model::{Rank, Relation, Value, VariableId, transposed};
 use crate::reformulate::cost::sign_of;
 use crate::reformulate::distinct::disequality;
 use crate::reformulate::draft::{Draft, Item};
-use crate::reformulate::form::{Form, Term, scope_of};
+use crate::reformulate::form::{Form, Term, is_boolean, scope_of};
 use crate::reformulate::implied_rows::equivalent_rows;
 use crate::reformulate::row::{Row, variables};
 
@@ -25,6 +25,8 @@ struct Encoder<'a> {
     graph: Builder,
     /// Of the item at hand; `None` for the objective.
     position: Option<usize>,
+    /// For each value, the first variable that the formula at hand tests for it.
+    tested: FxHashMap<Value, VariableId>,
     /// The objective, as something to minimise.
     cost: Option<Form>,
     uses: Vec<u32>,
@@ -39,11 +41,13 @@ pub fn graph_of(draft: &mut Draft) -> Option<Graph> {
     let (graph, uses) = (Builder::new(draft.variables.len()), draft.uses());
     let mut meter = draft.meter.clone();
     let (ceilings, shared) = (FxHashMap::default(), FxHashMap::default());
-    let mut encoder = Encoder { draft, graph, position: None, cost, uses, ceilings, shared };
+    let mut encoder =
+        Encoder { draft, graph, position: None, tested: FxHashMap::default(), cost, uses, ceilings, shared };
     encoder.objective();
     for (position, item) in draft.items.iter().enumerate() {
         let before = encoder.graph.edge_count;
         encoder.position = Some(position);
+        encoder.tested.clear();
         encoder.item(item);
         meter.spend(EDGE_STEPS * (encoder.graph.edge_count - before));
         if encoder.graph.edge_count > MOST_EDGES {
@@ -181,6 +185,9 @@ impl Encoder<'_> {
                 Operator::Compare(relation @ (Relation::Equal | Relation::NotEqual)),
                 [Variable(variable), Constant(value)] | [Constant(value), Variable(variable)],
             ) => {
+                if !is_boolean(self.draft.domain(*variable)) {
+                    self.graph.usage.join(*variable, *self.tested.entry(*value).or_insert(*variable));
+                }
                 let operator = if relation == Relation::Equal { Operator::Or } else { Operator::Not };
                 (operator, vec![(0, self.test(*variable, *value))])
             }

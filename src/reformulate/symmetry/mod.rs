@@ -8,6 +8,7 @@
 mod breaking;
 mod description;
 mod encoding;
+mod flags;
 mod generator;
 mod graph;
 mod partition;

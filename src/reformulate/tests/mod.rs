@@ -72,7 +72,7 @@ fn assert_all_met(met: &[Remedy], wanted: &[Remedy]) {
 fn recognition_carries_every_solution_over_and_back() {
     let mut met = Vec::new();
     for model in models() {
-        let reformulation = Reformulation::new(&model, &Budget::unlimited());
+        let reformulation = Reformulation::new(&model, None, &Budget::unlimited());
         let Some(version) = &reformulation.recognised else { continue };
         assert_restores(&model, version, &reformulation, &solutions(version));
         for values in solutions(&model) {
@@ -91,7 +91,7 @@ fn recognition_carries_every_solution_over_and_back() {
 fn a_conflict_of_the_recognised_model_leads_to_one_of_the_written() {
     let mut checked = 0;
     for model in models() {
-        let reformulation = Reformulation::new(&model, &Budget::unlimited());
+        let reformulation = Reformulation::new(&model, None, &Budget::unlimited());
         let Some(version) = reformulation.recognised.as_ref().filter(|own| solutions(own).is_empty()) else { continue };
         let mut conflict = version.constraint_ids().collect_vec();
         for position in (0..conflict.len()).rev().take(4) {
@@ -111,7 +111,7 @@ fn a_conflict_of_the_recognised_model_leads_to_one_of_the_written() {
 fn breaking_symmetries_keeps_the_verdict_and_the_optimum() {
     let (mut met, mut smaller) = (Vec::new(), 0);
     for model in models() {
-        let reformulation = Reformulation::new(&model, &Budget::unlimited());
+        let reformulation = Reformulation::new(&model, None, &Budget::unlimited());
         let Some(version) = &reformulation.ordered else { continue };
         let (written, left) = (solutions(&model), solutions(version));
         assert_restores(&model, version, &reformulation, &left);

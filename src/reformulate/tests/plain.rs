@@ -9,7 +9,7 @@ use rand::{Rng, SeedableRng};
 use crate::model::{Model, Value};
 use crate::reader::tests::read;
 
-pub const KINDS: [fn(&mut Writer); 12] = [
+pub const KINDS: [fn(&mut Writer); 13] = [
     colours,
     packing,
     roster,
@@ -17,6 +17,7 @@ pub const KINDS: [fn(&mut Writer); 12] = [
     handshakes,
     big_m,
     time_indexed,
+    running,
     positions,
     orderings,
     assignment,
@@ -128,8 +129,9 @@ impl Writer {
             self.array("x", &[items], values - 1);
         } else {
             self.array("x", &[items, values], 1);
+            let relation = if items * values <= 15 && self.number(0, 3) == 0 { "ge" } else { "eq" };
             for row in self.choices.clone() {
-                self.post(format!("eq({},1)", call("add", row)));
+                self.post(format!("{relation}({},1)", call("add", row)));
             }
         }
         is_integer
@@ -254,6 +256,19 @@ fn time_indexed(w: &mut Writer) {
     let terms =
         iproduct!(0..3, 0..5).map(|(task, start)| format!("mul({},{})", start * (task + 1), w.choices[task][start]));
     w.optimise_sum(terms.collect(), 24);
+}
+
+fn running(w: &mut Writer) {
+    w.array("s", &[3], 3);
+    w.array("r", &[3, 4], 1);
+    let (lengths, capacity) = (w.numbers(3, 1, 3), w.number(1, 2));
+    for (task, time) in iproduct!(0..3, 0..4) {
+        w.post(format!("eq(r[{task}][{time}],and(le(s[{task}],{time}),lt({time},add(s[{task}],{}))))", lengths[task]));
+    }
+    for time in 0..4 {
+        w.post(format!("le(add(r[0][{time}],r[1][{time}],r[2][{time}]),{capacity})"));
+    }
+    w.optimise("add(s[0],s[1],s[2])".to_owned());
 }
 
 fn positions(w: &mut Writer) {

@@ -12,7 +12,7 @@ use super::versions::Version::{self, Ordered, Recognised, Written};
 use super::{advice, parts, totals};
 use crate::budget::Budget;
 use crate::model::{Aggregate, Model, ObjectiveForm};
-use crate::reformulate::is_supported;
+use crate::reformulate::{Rule, is_supported};
 use crate::solvers::contract::{Description, OptionValue, Outcome, Problem, Request, Settings, choices, options};
 use crate::solvers::improve::local;
 use crate::solvers::methods::lcg::Approach;
@@ -29,7 +29,7 @@ pub const DESCRIPTION: Description = Description {
 
 options! {
     Options {
-        "without" => without: Omission = "none", "A solver to leave out, which shows what it adds";
+        "without" => without: Omission = "none", "A solver or a rule to leave out, which shows what it adds";
         "reformulate" => reformulates: bool = "on",
             "Recognise global constraints, break symmetries, add up sums and solve parts apart";
     }
@@ -47,6 +47,30 @@ choices! {
         Btd = "btd",
         Totals = "totals",
         Parts = "parts",
+        Integers = "integers",
+        Loads = "loads",
+        Instants = "instants",
+        Disjunctions = "disjunctions",
+        Indicators = "indicators",
+        Circuit = "circuit",
+        Assignment = "assignment",
+        Symmetry = "symmetry",
+    }
+}
+
+impl Omission {
+    fn rule(self) -> Option<Rule> {
+        Some(match self {
+            Self::Integers => Rule::Integers,
+            Self::Loads => Rule::Loads,
+            Self::Instants => Rule::Instants,
+            Self::Disjunctions => Rule::Disjunctions,
+            Self::Indicators => Rule::Indicators,
+            Self::Circuit => Rule::Circuit,
+            Self::Assignment => Rule::Assignment,
+            Self::Symmetry => Rule::Symmetry,
+            _ => return None,
+        })
     }
 }
 
@@ -126,7 +150,7 @@ pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
             Entrant { version: if reformulates { version } else { Written }, delay, share, fading, ..solver(model) };
         let is_reformulation = version == Written || entrant.needs_version;
         if Omission::parse(entrant.name) != Some(without) && (reformulates || !is_reformulation) {
-            entrants.push(entrant);
+            entrants.push(Entrant { omitted: without.rule(), ..entrant });
         }
     }
     entrants

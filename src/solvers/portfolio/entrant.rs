@@ -8,6 +8,7 @@ use super::shares::{Record, Turn};
 use super::versions::Version;
 use crate::budget::Budget;
 use crate::model::Value;
+use crate::reformulate::Rule;
 use crate::solvers::contract::{Context, Problem, Solver, Started};
 
 /// The percentage of the memory limit at which all entrants but the first leave, so that it can go on.
@@ -32,6 +33,8 @@ pub struct Entrant {
     pub is_profiled: bool,
     /// It moves to this version of the model, or the nearest to it, once there is one.
     pub version: Version,
+    /// No version of the race is made with this rule.
+    pub omitted: Option<Rule>,
     /// It waits for its very version, since another entrant does the same on the others.
     pub needs_version: bool,
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
@@ -73,6 +76,7 @@ impl Entrant {
             fading: 1,
             is_profiled: true,
             version: Version::Written,
+            omitted: None,
             needs_version: false,
             applies: None,
         }

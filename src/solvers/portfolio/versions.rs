@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use crate::budget::{Budget, interruptible};
 use crate::model::{ConstraintId, Value};
-use crate::reformulate::{Note, Reformulation, expected_work, is_mostly_choices};
+use crate::reformulate::{Note, Reformulation, Rule, expected_work, is_mostly_choices};
 use crate::solvers::contract::{Problem, Profile, Solution};
 
 /// Reformulating waits for this much of the race's work, a few milliseconds, so that an easy instance pays nothing.
@@ -25,14 +25,15 @@ pub struct Versions<'a> {
     written: &'a Problem<'a>,
     /// `None` in a race that keeps to the model as written.
     room: Option<&'a OnceLock<Reformulation>>,
+    omitted: Option<Rule>,
     recognised: OnceLock<Problem<'a>>,
     ordered: OnceLock<Problem<'a>>,
     due_at: OnceLock<u64>,
 }
 
 impl<'a> Versions<'a> {
-    pub fn new(written: &'a Problem<'a>, room: Option<&'a OnceLock<Reformulation>>) -> Self {
-        Self { written, room, recognised: OnceLock::new(), ordered: OnceLock::new(), due_at: OnceLock::new() }
+    pub fn new(written: &'a Problem<'a>, room: Option<&'a OnceLock<Reformulation>>, omitted: Option<Rule>) -> Self {
+        Self { written, room, omitted, recognised: OnceLock::new(), ordered: OnceLock::new(), due_at: OnceLock::new() }
     }
 
     fn reformulation(&self) -> Option<&'a Reformulation> {
@@ -52,7 +53,8 @@ impl<'a> Versions<'a> {
     /// Gives its work.
     pub fn reformulate(&self, budget: &Budget) -> u64 {
         let Some(room) = self.room else { return 0 };
-        interruptible(|| room.get_or_init(|| Reformulation::new(self.written.model, budget)).work).unwrap_or(0)
+        interruptible(|| room.get_or_init(|| Reformulation::new(self.written.model, self.omitted, budget)).work)
+            .unwrap_or(0)
     }
 
     /// The nearest to `wanted` that there is by now.

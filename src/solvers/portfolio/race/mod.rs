@@ -52,7 +52,7 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
     let standing = Standing { outcome, is_over: false, is_reformulated: false, statistics, work: 0, reported_at: None };
     let reformulation = OnceLock::new();
     let is_wanted = entrants.iter().any(|entrant| entrant.version != Version::Written);
-    let versions = &Versions::new(problem, is_wanted.then_some(&reformulation));
+    let versions = &Versions::new(problem, is_wanted.then_some(&reformulation), entrants[0].omitted);
     let race = Race { problem, versions, budget: budget.child(), observer, standing: Mutex::new(standing) };
     let lanes = lanes(entrants, problem.request.threads);
     std::thread::scope(|scope| {
