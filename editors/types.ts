@@ -210,6 +210,10 @@ export interface ResultsPage {
    * The answer to the last request comes first.
    */
   sentences: string[];
+  /**
+   * What the search used, or could have.
+   */
+  notes: string[];
   isRunning: boolean;
   hasSolution: boolean;
   hasPins: boolean;

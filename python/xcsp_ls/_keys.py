@@ -162,6 +162,21 @@ class Place(Record):
     generated_line: int | None = None
 
 
+class TagCheck(Record):
+    changes_answer: bool | None
+    """Null if that was not decided."""
+    text: str
+    places: list[Place]
+    """What is tagged, with its tag as the label. If the answer changes, only what rules out the better one."""
+    objective_without: int | None
+    """The best that was found without it."""
+
+
+class Hotspot(Record):
+    place: Place
+    failures: int
+
+
 class Step(Record):
     depth: int
     text: str
@@ -214,35 +229,12 @@ class Solver(Record):
     settings: list[Setting]
 
 
-class AnalyzeKeys(Record):
-    file: str
-    variables: int
-    constraints: int
-    components: int
-    treewidth: Bounds
-    hypertree_width: Bounds | None
-    hypertree_decomposition: HypertreeDecomposition | None
-    decomposition: Decomposition
-    clusters: list[Cluster]
-    cluster_graph: ClusterGraph
-    independent_set: list[str]
-    dangling: list[str] | None
-    cutset: list[str] | None
-    declared_clusters: list[Cluster]
-    recommended_solver: str | None
-    lead_over_auto: int | None
-    """How many times less work that solver needed in a short search."""
-    open: Open | None
-    pieces: Pieces | None
-    tie: Tie | None
-    slices: str | None
-    """A sentence."""
-    remarks: list[str] | None = None
-
-
-class Hotspot(Record):
-    place: Place
-    failures: int
+class Reformulation(Record):
+    kind: str
+    """Such as "symmetry", "binPacking" or "shortage". The manual lists them."""
+    text: str
+    places: list[Place]
+    """The constraints that it was made from, or else the declarations of the variables that it is about."""
 
 
 class FailureProfile(Record):
@@ -276,6 +268,10 @@ class SolveKeys(Record):
     """From `sls`: any choice among these values is a solution too."""
     runs: list[Run] | None = None
     """Of each member of the suite."""
+    reformulations: list[Reformulation]
+    """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    tag_check: TagCheck | None = None
+    """With `--check-tags`."""
     profile: FailureProfile | None = None
     """With `--profile`."""
     derived: list[Nogood] | None = None
@@ -302,6 +298,10 @@ class ExplainKeys(Record):
     """From `sls`: any choice among these values is a solution too."""
     runs: list[Run] | None = None
     """Of each member of the suite."""
+    reformulations: list[Reformulation]
+    """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    tag_check: TagCheck | None = None
+    """With `--check-tags`."""
     profile: FailureProfile | None = None
     """With `--profile`."""
     derived: list[Nogood] | None = None
@@ -335,6 +335,34 @@ class ExplainKeys(Record):
     """With `--dead-values`: for each variable that has any, its values that are in no solution."""
 
 
+class AnalyzeKeys(Record):
+    file: str
+    variables: int
+    constraints: int
+    components: int
+    treewidth: Bounds
+    hypertree_width: Bounds | None
+    hypertree_decomposition: HypertreeDecomposition | None
+    decomposition: Decomposition
+    clusters: list[Cluster]
+    cluster_graph: ClusterGraph
+    independent_set: list[str]
+    dangling: list[str] | None
+    cutset: list[str] | None
+    declared_clusters: list[Cluster]
+    recommended_solver: str | None
+    lead_over_auto: int | None
+    """How many times less work that solver needed in a short search."""
+    open: Open | None
+    pieces: Pieces | None
+    tie: Tie | None
+    slices: str | None
+    """A sentence."""
+    reformulations: list[Reformulation]
+    """What `auto` can recognise in the model or derive from it."""
+    remarks: list[str] | None = None
+
+
 class CheckKeys(Record):
     file: str
     status: Literal["sat", "unsat", "optimal", "unknown", "unsupported"] | None = None
@@ -351,6 +379,10 @@ class CheckKeys(Record):
     """From `sls`: any choice among these values is a solution too."""
     runs: list[Run] | None = None
     """Of each member of the suite."""
+    reformulations: list[Reformulation] | None = None
+    """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    tag_check: TagCheck | None = None
+    """With `--check-tags`."""
     profile: FailureProfile | None = None
     """With `--profile`."""
     derived: list[Nogood] | None = None
