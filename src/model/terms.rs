@@ -153,7 +153,7 @@ mod tests {
     /// The property tests of every solver, of the writer and of the explanations know only the forms that are generated.
     #[test]
     fn the_random_models_have_every_form() {
-        let declaration = include_str!("constraint.rs").split("pub enum Constraint {").nth(1).unwrap();
+        let declaration = include_str!("../../src/model/constraint.rs").split("pub enum Constraint {").nth(1).unwrap();
         let lines = declaration.lines().take_while(|line| *line != "}").map(str::trim);
         let name = |text: &str| text.split([' ', '(']).next().unwrap().to_owned();
         let declared: BTreeSet<_> = lines.filter(|line| line.starts_with(char::is_uppercase)).map(name).collect();

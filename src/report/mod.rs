@@ -12,8 +12,6 @@ mod nogoods;
 mod overview;
 mod page;
 pub mod pictures;
-#[cfg(test)]
-mod reformulation_tests;
 pub mod reformulations;
 pub mod structure;
 mod tags;

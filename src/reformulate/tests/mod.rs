@@ -23,8 +23,8 @@ fn models() -> impl Iterator<Item = Model> {
 pub fn solutions(model: &Model) -> Vec<Vec<Value>> {
     let mut due = vec![Vec::new(); model.variables.len() + 1];
     for constraint in &model.constraints {
-        let open = constraint.scope().into_iter().filter(|&own| model.variable(own).domain.size() > 1);
-        due[open.last().map_or(0, |last| last.index() + 1)].push(constraint);
+        let last_open = constraint.scope().into_iter().rfind(|&own| model.variable(own).domain.size() > 1);
+        due[last_open.map_or(0, |last| last.index() + 1)].push(constraint);
     }
     let mut partial = vec![model.variables.iter().map(|own| own.domain.nth(0).unwrap()).collect_vec()];
     partial.retain(|values| due[0].iter().all(|constraint| constraint.is_satisfied(values)));

@@ -23,7 +23,7 @@ pub struct Imbalance {
     pub uses_distinctness: bool,
     /// If each comparison is on how often a value occurs, or on the load of a bin: those values.
     pub counted: Option<Vec<Value>>,
-    pub shortage: Option<Shortage>,
+    pub shortage: Option<Box<Shortage>>,
     pub variables: Vec<VariableId>,
 }
 
@@ -161,7 +161,7 @@ pub fn added_up(rows: &[(Row, i128)], view: &View, work: &mut u64) -> Option<Arg
         keeps_sides,
         uses_distinctness: written.len() < rows.len(),
         counted: written.iter().map(|(row, _)| row.counted).collect(),
-        shortage: if written.len() == rows.len() { shortage(rows) } else { None },
+        shortage: if written.len() == rows.len() { shortage(rows).map(Box::new) } else { None },
         variables,
     };
     (least > most).then_some(Argument::Sum(imbalance))

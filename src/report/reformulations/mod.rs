@@ -153,3 +153,6 @@ fn places(reading: &Reading, note: &Note) -> Vec<Place> {
     };
     note.variables.chunk_by(|&a, &b| reading.variable_span(a) == reading.variable_span(b)).map(place).collect()
 }
+
+#[cfg(test)]
+mod tests;
