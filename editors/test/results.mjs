@@ -55,9 +55,15 @@ step('a click goes to the source, and the page keeps the status item and the com
   await command('XCSP: Count the Solutions');
   await view.getByText(/Exactly \d+ solution/).waitFor();
   await status(/XCSP.*sat/);
-  await cell('x[2][1]').click();
-  await page.keyboard.press('Enter');
-  await status(/Ln 37, Col 11/);
+  // VS Code learns late that a page has the focus, and may then hand it back to the page after the Enter.
+  const cursor = page.locator('.statusbar-item', { hasText: /Ln 37, Col 11/ });
+  for (let tries = 0; tries < 5 && !(await cursor.isVisible()); tries++) {
+    await cell('x[2][1]').click();
+    await page.waitForTimeout(500);
+    await page.keyboard.press('Enter');
+    await page.waitForTimeout(500);
+  }
+  await cursor.waitFor();
 });
 
 step('a cell is asked about', async () => {
