@@ -11,7 +11,7 @@ from typing import Any
 
 PROJECT = Path(__file__).resolve().parent.parent
 NOTICE = "Generated from the Rust types by .ci/generate_types.py. Do not edit."
-PYTHON_RESULTS = ("solve", "count", "explain", "analyze", "check")
+PYTHON_RESULTS = ("solve", "count", "explain", "analyze", "check", "verify")
 
 
 def output_of(*command: str | Path, given: object = None) -> str:

@@ -3,9 +3,11 @@
 use crate::budget::Budget;
 use crate::ide::exercise::{ask_everything, follow, open};
 use crate::report::instances::convert;
+use crate::report::pictures::ResultsPage;
 use crate::structure::{Treewidth, pace};
 use crate::syntax::Tree;
-use crate::tasks::Verification;
+use crate::tasks::store::Store;
+use crate::tasks::{Results, Verification};
 use crate::text::{Source, decode};
 
 const VARIABLES: &str = r#"<variables> <array id="x" size="[3][4]"> -2..5 </array> <var id="y"> 0 1 9 </var>
@@ -55,6 +57,20 @@ pub fn solution(text: &str) {
         verification.diagnostics(&reading, reading.head());
     }
     document(&instance(&format!("<!-- xcsp-ls: solution {text} -->")));
+}
+
+/// As a file of the store.
+pub fn kept_results(bytes: &[u8]) {
+    let reading = open(&instance("<intension> eq(div(x[0][0],y),1) </intension>")).reading;
+    let root = tempfile::tempdir().expect("there is a temporary folder");
+    let mut store = Store::new(root.path(), "a.xml");
+    store.save(&reading, &Results::default()).expect("there is room");
+    let only_entry = |folder: &std::path::Path| folder.read_dir().ok()?.next()?.ok().map(|entry| entry.path());
+    let path = only_entry(&root.path().join("results")).and_then(|folder| only_entry(&folder)).expect("it was saved");
+    std::fs::write(path, bytes).expect("there is room");
+    for results in [store.recall_latest(&reading), store.recall(&reading)].into_iter().flatten() {
+        ResultsPage::new(&reading, &results, "").drawing(80);
+    }
 }
 
 pub fn cluster_comment(text: &str) {

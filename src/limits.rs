@@ -16,3 +16,5 @@ pub const TABLE_CELLS: usize = 100_000_000;
 pub const FINDINGS: usize = 20_000;
 /// In all the solutions of one list together.
 pub const LISTED_VALUES: usize = 10_000_000;
+/// Of a solution in JSON or CSV.
+pub const SOLUTION_BYTES: usize = 64 << 20;

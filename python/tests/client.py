@@ -1,6 +1,7 @@
 """As much of an editor as the tests need."""
 
 import json
+import os
 import subprocess
 
 
@@ -9,8 +10,9 @@ class Refusal(Exception):
 
 
 class Server:
-    def __init__(self, program, options):
-        self.process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    def __init__(self, program, options, state):
+        environment = {**os.environ, "XDG_STATE_HOME": str(state)}
+        self.process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
         self.last_id = 0
         self.diagnostics = {}
         capabilities = {

@@ -50,7 +50,7 @@ def folder(tmp_path):
 
 
 @pytest.fixture
-def server():
-    started = Server(PROGRAM, {"python": sys.executable, "solver": {"threads": 1}})
+def server(tmp_path_factory):
+    started = Server(PROGRAM, {"python": sys.executable, "solver": {"threads": 1}}, tmp_path_factory.mktemp("state"))
     yield started
     started.close()

@@ -19,7 +19,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from . import _current
 from ._program import Request, XcspError
@@ -36,6 +36,7 @@ from ._results import (
     Result,
     Solution,
     Step,
+    Verification,
 )
 
 __all__ = [
@@ -51,17 +52,21 @@ __all__ = [
     "Result",
     "Solution",
     "Step",
+    "Verification",
     "XcspError",
     "analyze",
     "check",
     "count",
     "explain",
     "solve",
+    "verify",
 ]
 
 _Path = str | os.PathLike[str] | None
 #: A variable of pycsp3's, or its name.
 _Variable = Any
+#: A solution.
+_Given = _Path | Solution | Mapping[Any, Any]
 _Kind = TypeVar("_Kind", bound=Result)
 
 _ALL_SOLUTIONS = 2**31
@@ -82,6 +87,13 @@ def solve(
     seed: int | None = None,
     verbose: int = -1,
     check_tags: bool = False,
+    start: _Given = None,
+    near: _Given = None,
+    save: _Path = None,
+    diverse: bool = False,
+    soft: str | int | Sequence[str | int] | Mapping[Any, int] = (),
+    objectives: Sequence[Any] | None = None,
+    combination: Literal["lexico", "pareto"] = "lexico",
     run: bool | Sequence[str] = False,
 ) -> Solution:
     """Solves. For the current model, `values(x)`, `status()`, `bound()` and `solution()` then work as after ACE.
@@ -90,6 +102,12 @@ def solve(
     solver's `--set` keys. `time_limit` is in seconds, and `memory_limit` in MiB. With `verbose` at 1 or more the result
     is printed. `run=True`, or a list of its arguments, runs `path` as a pycsp3 model. `check_tags` solves again
     without what is tagged symmetry-breaking or redundant, and `tag_check` says whether the answer changes.
+
+    `start` is a solution to go on from, and `near` one to change as little as can be: a file, an earlier result, or a
+    dict such as `{"x": [[0, 1], [1, 0]]}`. `save` is a .csv, .json or .xml file for the best solution. With `diverse`
+    the `sols` solutions are far apart. `soft` makes wishes of the constraints of a tag or a line, or of several; a dict
+    gives each its weight. `objectives=[minimize(a), maximize(b)]` optimises these in turn, or with
+    `combination="pareto"` finds their `front`.
     """
     request = Request("solve", path, run, time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed)
     if isinstance(options, str):
@@ -99,7 +117,18 @@ def solve(
     request.add(solver=solver, solutions=_solution_count(sols, path), skip_unused=path is None, check_tags=check_tags)
     request.add_pairs("pin", pins)
     request.add_pairs("set", options)
-    result = _answer(Solution, request)
+    if combination not in {"lexico", "pareto"}:
+        raise ValueError(f'`combination` is "lexico" or "pareto", not {combination!r}')
+    if objectives is not None and path is not None:
+        raise TypeError("`objectives` is for the current model: an instance has its own")
+    if diverse and not (isinstance(sols, int) and sols > 1):
+        raise TypeError("`diverse` needs a number of solutions, such as sols=5")
+    request.add(save=None if save is None else os.fspath(save), diverse=diverse)
+    request.add_solution("start", start)
+    request.add_solution("near", near)
+    wishes = [soft] if isinstance(soft, (str, int)) else soft
+    request.add_pairs("soft", wishes if isinstance(wishes, Mapping) else dict.fromkeys(wishes, 1))
+    result = _answer(Solution, request, objectives, combination)
     if path is None:
         _current.set_values(result)
     if sols != 1 and result.get("solutions_complete") is False and len(result["solutions"]) != sols:
@@ -172,6 +201,13 @@ def check(
     return _answer(Check, Request("check", path, run, time_limit=time_limit, no_structure=not structure))
 
 
+def verify(solution: _Given, path: _Path = None, *, run: bool | Sequence[str] = False) -> Verification:
+    """Checks a solution, which is given as for `solve`'s `start`. The result is true if it is valid."""
+    request = Request("verify", path, run)
+    request.add_solution("", solution)
+    return _answer(Verification, request)
+
+
 def _solution_count(sols: object, path: _Path) -> int | None:
     if sols is None or isinstance(sols, int):
         return None if sols == 1 else sols
@@ -181,10 +217,12 @@ def _solution_count(sols: object, path: _Path) -> int | None:
     return None if path is None and _current.has_objective() else _ALL_SOLUTIONS
 
 
-def _answer(kind: type[_Kind], request: Request) -> _Kind:
+def _answer(
+    kind: type[_Kind], request: Request, objectives: Sequence[Any] | None = None, combination: str = "lexico"
+) -> _Kind:
     if request.path is not None:
         return kind(*request.send(None))
-    model = _current.Model()
+    model = _current.Model(objectives, combination)
     if kind is not Check and kind is not Analysis:
         _current.stand_in_for_solving()
     result = kind(*request.send(model.trace))

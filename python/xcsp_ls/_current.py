@@ -6,6 +6,7 @@ import importlib
 import sys
 import tempfile
 import warnings
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -44,19 +45,29 @@ def has_objective() -> bool:
 class Model:
     """As it stands now."""
 
-    def __init__(self) -> None:
+    def __init__(self, objectives: Sequence[Any] | None = None, combination: str = "lexico") -> None:
         if "pycsp3" not in sys.modules:
             raise XcspError("There is no current model, since pycsp3 is not imported. Give the path of an instance")
         if hasattr(compilation(), "stop_for_xcsp_ls"):
             compilation().stop_for_xcsp_ls()
+        entities = importlib.import_module("pycsp3.classes.entities")
+        posted = entities.ObjEntities.items
+        if objectives is not None:
+            if not all(isinstance(objective, entities.EObjective) for objective in objectives):
+                raise TypeError("`objectives` is a list such as [minimize(cost), maximize(fairness)]")
+            entities.ObjEntities.items = list(objectives)
         HOOKS.written = []
         with tempfile.TemporaryDirectory(prefix="xcsp-ls-") as folder:
             try:
                 self.instance = compile_model(compilation().compile, folder)
             except RuntimeError as error:
                 raise XcspError(str(error)) from error
+            finally:
+                entities.ObjEntities.items = posted
         if self.instance is None:
             raise XcspError("The current model declares no variable")
+        if objectives is not None and len(objectives) > 1:
+            self.instance = self.instance.replace("<objectives>", f'<objectives combination="{combination}">', 1)
         trace = Trace(HOOKS, HOOKS.stack.files.get(HOOKS.stack.main_path or "") or SourceFile("model", ""))
         trace.map_elements()
         for remark in trace.remarks:

@@ -55,6 +55,9 @@ class Request:
         self.path = None if path is None else os.fspath(path)
         self.model_arguments = None if run is False else [] if run is True else [run] if isinstance(run, str) else run
         self.flags = ["--json", "--for-module"]
+        #: What to write to a file, by the flag that names it.
+        self.files: dict[str, str] = {}
+        self.solution_words: list[str] = []
         self.add(**flags)
 
     def add(self, **flags: object) -> None:
@@ -67,6 +70,18 @@ class Request:
             raise TypeError(f"Give a dict of names and values, not {pairs!r}")
         self.flags += [f"--{flag}={key}={value}" for key, value in (pairs or {}).items()]
 
+    def add_solution(self, flag: str, solution: object) -> None:
+        """A path, a result, or a dict of variables or names and their values. `flag` may be empty."""
+        if isinstance(solution, (str, os.PathLike)):
+            path = os.path.abspath(solution)
+            self.solution_words.append(f"--{flag}={path}" if flag else path)
+        elif isinstance(solution, Mapping | Record):
+            named = solution["values"] if isinstance(solution, Record) else solution
+            values = {str(getattr(name, "name", None) or name): value for name, value in named.items()}
+            self.files[flag] = json.dumps(values, default=plain)
+        elif solution is not None:
+            raise TypeError(f"A solution is a path, a result or a dict of names and values, not {solution!r}")
+
     def send(self, trace: dict[str, Any] | None) -> tuple[dict[str, Any], str | None]:
         """Gives the JSON, and in a notebook the page."""
         with tempfile.TemporaryDirectory(prefix="xcsp-ls-") as scratch:
@@ -75,7 +90,12 @@ class Request:
             words = [find_program(), self.command, *self.flags]
             if self.command in PAGE_COMMANDS and "IPython" in sys.modules:
                 words.append(f"--html={page}")
-            status, output, errors = wait_for(words + self.input_words(trace, folder), folder)
+            later = list(self.solution_words)
+            for flag, content in self.files.items():
+                (file := folder / f"{flag or 'solution'}.json").write_text(content, encoding="ascii")
+                later.append(f"--{flag}={file}" if flag else str(file))
+            first, *rest = self.input_words(trace, folder)
+            status, output, errors = wait_for([*words, first, *later, *rest], folder)
             if not output or status not in {0, FAULTY}:
                 message = errors.strip().removeprefix("error: ")
                 raise XcspError(message or f"xcsp-ls ended with the status {status}")
@@ -85,7 +105,7 @@ class Request:
                 # In a notebook there is no one file to take excerpts from.
                 if "diagnostics" in fields and not trace["files"][0]["text"]:
                     fields["text"] = diagnostics_text(fields["diagnostics"])
-            if status == FAULTY and self.command != "check":
+            if status == FAULTY and self.command != "check" and "valid" not in fields:
                 message = fields.get("text", "").replace("Add --run", "Pass run=True")
                 raise XcspError(message, Record(fields).get("diagnostics", []))
             return fields, page.read_text(encoding="utf-8") if page.exists() else None
@@ -96,12 +116,19 @@ class Request:
             file = folder / "trace" / (Path(trace["files"][0]["path"]).name or "model")
             file.parent.mkdir()
             file.write_text(json.dumps(trace), encoding="ascii")
-            return ["--trace", str(file)]
+            return [str(file), "--trace"]
         path = self.path or ""
         path = os.path.join(os.curdir, path) if path.startswith("-") else path
         if self.model_arguments is None:
             return [path]
         return [path, "--run", f"--python={sys.executable}", "--", *self.model_arguments]
+
+
+def plain(value: Any) -> object:
+    """NumPy's arrays and numbers."""
+    if not hasattr(value, "tolist"):
+        raise TypeError(f"{value!r} is no value of a variable")
+    return value.tolist()
 
 
 def wait_for(words: list[str], folder: Path) -> tuple[int, str, str]:

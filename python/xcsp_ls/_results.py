@@ -43,7 +43,7 @@ class Diagnostic(_keys.Diagnostic):
         return f"line {self.line}: {self.severity}[{self.code}]: {self.message}"
 
 
-KINDS.update(dict.fromkeys(("conflict", "conflicts", "repair", "parts", "domains", "repair_parts"), Place))
+KINDS.update(dict.fromkeys(("conflict", "conflicts", "repair", "parts", "domains", "repair_parts", "violated"), Place))
 KINDS.update(origin=Origin, fixes=Fix, steps=Step, diagnostics=Diagnostic)
 
 
@@ -115,3 +115,13 @@ class Analysis(Result, _keys.AnalyzeKeys):
 
 class Check(Result, _keys.CheckKeys):
     """What is wrong with a model, or doubtful."""
+
+
+class Verification(Result, _keys.VerifyKeys):
+    """It is true if the solution is valid."""
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __repr__(self) -> str:
+        return "The solution is valid" if self.valid else self.error or "\n".join(self.faults) or "Not all was checked"

@@ -13,6 +13,7 @@ const EXAMPLES: &str = "\
 Examples:
   xcsp-ls check --solve timetable.xml        What the editor shows: mistakes, structure, and values or a conflict
   xcsp-ls solve jobs.xml --show --html jobs.html
+  xcsp-ls solve ward.xml --near last.csv --pin 'x[2][3]=0' --save next.csv
   xcsp-ls solve big.xml.lzma --time-limit 60
   xcsp-ls solve net.xml --solver btd --set restarts=luby
   xcsp-ls explain timetable.xml --why 'slot[2]=3'
@@ -87,7 +88,7 @@ pub enum Command {
     Count { file: PathBuf },
     /// Show a minimal conflict and a repair, or why a value is impossible
     Explain(Explain),
-    /// Check an <instantiation>, or a solver's output
+    /// Check a solution: an <instantiation>, a solver's output, JSON or CSV
     Verify { file: PathBuf, solution: PathBuf },
     /// Write XCSP 2.x as XCSP3
     Convert {
@@ -176,6 +177,21 @@ pub struct Solve {
     /// Print up to so many distinct solutions, the best ones if there is an objective
     #[arg(long, value_name = "N")]
     pub solutions: Option<usize>,
+    /// With --solutions: ones that are far apart
+    #[arg(long, requires = "solutions", conflicts_with_all = ["near", "check_tags"])]
+    pub diverse: bool,
+    /// Write the best solution as .csv, .json or .xml, and again whenever it improves
+    #[arg(long, value_name = "OUT")]
+    pub save: Option<PathBuf>,
+    /// Go on from this solution. If it is partial or broken, it is a hint
+    #[arg(long, value_name = "SOLUTION")]
+    pub start: Option<PathBuf>,
+    /// Change the fewest of this solution's values, and then optimise
+    #[arg(long, value_name = "SOLUTION", conflicts_with_all = ["solutions", "check_tags"])]
+    pub near: Option<PathBuf>,
+    /// Let the constraints of a class, a tag or a line be broken, each for WEIGHT or 1
+    #[arg(long, value_name = "WHAT[=WEIGHT]", conflicts_with = "check_tags")]
+    pub soft: Vec<String>,
     /// For the Python module: solutions that differ only in variables of no constraint count as one
     #[arg(long, hide = true)]
     pub skip_unused: bool,

@@ -8,6 +8,8 @@ mod context;
 mod excerpts;
 mod generate;
 mod input;
+mod keeping;
+mod listing;
 mod output;
 mod overrun;
 mod pycsp3;

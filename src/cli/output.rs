@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde::Serialize;
 
 use super::Exit;
-use crate::text::{declared_as_utf8, printable};
+use crate::text::{declared_as_utf8, printable, write_whole};
 
 /// A file went to standard output, so the report goes to standard error.
 static IS_OUTPUT_TAKEN: AtomicBool = AtomicBool::new(false);
@@ -100,25 +100,7 @@ pub fn write_bytes(path: &Path, content: &[u8], input: Option<&Path>) -> Result<
         }
         return Ok(());
     }
-    let write = || -> std::io::Result<()> {
-        let path = path.canonicalize().unwrap_or(path.to_owned());
-        let existing = std::fs::metadata(&path).ok();
-        // A device or a pipe is written to; replacing it would destroy it.
-        if existing.as_ref().is_some_and(|target| !target.is_file()) {
-            return std::fs::write(path, content);
-        }
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(
-            existing.map_or(std::os::unix::fs::PermissionsExt::from_mode(0o666), |target| target.permissions()),
-        );
-        let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        // Its own error names the draft.
-        let mut draft = builder.tempfile_in(folder).map_err(|error| std::io::Error::from(error.kind()))?;
-        draft.write_all(content)?;
-        draft.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|error| refuse(format!("{}: {error}", path.display())))
+    write_whole(path, content).map_err(|error| refuse(format!("{}: {error}", path.display())))
 }
 
 /// Asked before long work too, so that it is not lost.

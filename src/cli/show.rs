@@ -8,7 +8,7 @@ use super::{Exit, output};
 use crate::reader::Reading;
 use crate::report::pictures::{Drawing, Gallery, Ink, ResultsPage};
 use crate::solvers::{Outcome, Solution};
-use crate::tasks::Results;
+use crate::tasks::{Baseline, Results};
 
 /// For a pipe or a file.
 const USUAL_WIDTH: usize = 100;
@@ -30,8 +30,8 @@ pub fn print_pictures(reading: &Reading, results: &Results) {
 pub fn print_later_pictures(reading: &Reading, first: &Results, later: &[Solution]) {
     for (before, solution) in first.solution().into_iter().chain(later).zip(later) {
         let outcome = Some(Outcome { solution: Some(solution.clone()), ..Outcome::unknown("auto") });
-        let (pins, earlier_solutions) = (first.pins.clone(), vec![before.values.clone()]);
-        print_pictures(reading, &Results { outcome, pins, earlier_solutions, ..Results::default() });
+        let (pins, baseline) = (first.pins.clone(), Some(Baseline::of(before, None).into()));
+        print_pictures(reading, &Results { outcome, pins, baseline, ..Results::default() });
     }
 }
 
@@ -49,7 +49,7 @@ pub fn write_page(target: &Path, input: &Path, reading: &Reading, results: &Resu
 
 fn with_free_variables(reading: &Reading, results: &Results) -> Results {
     let mut results = results.clone();
-    results.find_free_variables(&reading.model);
+    results.find_free_variables(reading);
     results
 }
 

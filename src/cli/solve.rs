@@ -11,21 +11,21 @@ use super::arguments::{Explain, Solve};
 use super::context::Context;
 use super::output::{self, print_json, print_line, refuse};
 use super::overrun::{self, Wanted};
-use super::{Exit, Finished, show};
+use super::{Exit, Finished, keeping, listing, show};
 use crate::budget::Budget;
 use crate::explain::{Depth, Pin, comment_out};
-use crate::limits;
-use crate::model::{Domain, Value};
+use crate::model::Value;
 use crate::reader::Reading;
+use crate::report::breakdown::objective_section;
 use crate::report::instances::conflict_instance;
 use crate::report::labels::Length;
 use crate::report::structure::Hotspots;
 use crate::report::values::instantiation;
 use crate::report::verdicts::suite_table;
 use crate::report::{json, reformulations};
-use crate::solvers::{self, ListEnd, Listing, Outcome, Request, Solution, Status, descriptions};
+use crate::solvers::{ListEnd, Outcome, Request, Solution, Status, descriptions};
 use crate::tasks::structure::probes;
-use crate::tasks::{Results, Runner, Snapshot, Task, with_pins};
+use crate::tasks::{Results, Runner, Snapshot, Task};
 use crate::text::{Edit, counted, declared_as_utf8};
 
 const LINES_IN_ONE_WRITE: usize = 1000;
@@ -83,8 +83,13 @@ struct Announced {
 }
 
 impl Announced {
-    fn print_news(&mut self, outcome: &Outcome) {
-        let news = Self { objective: outcome.objective(), bound_and_gap: outcome.bound_and_gap() };
+    fn print_news(&mut self, outcome: &Outcome, results: &Results) {
+        // Tools take each `o` line for better than the last, which only holds of one objective.
+        let news = if results.levels.is_empty() {
+            Self { objective: outcome.objective(), bound_and_gap: outcome.bound_and_gap() }
+        } else {
+            Self { objective: None, bound_and_gap: if results.is_running { results.standing() } else { None } }
+        };
         if let Some(objective) = news.objective
             && news.objective != self.objective
         {
@@ -102,6 +107,7 @@ impl Announced {
 pub fn solve(context: &Context, command: &Solve) -> Finished {
     let budget = context.budget();
     command.html.iter().try_for_each(|path| output::check_target(path, Some(&command.file)))?;
+    keeping::check_files(command)?;
     let snapshot = overrun::open(context, &command.file, &budget, Wanted::Verdict)?;
     let (reading, printed) = (&*snapshot.reading, Mutex::new(Announced::default()));
     let request = Request {
@@ -115,7 +121,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
             && !context.options.json
             && let Ok(mut printed) = printed.lock()
         {
-            printed.print_news(outcome);
+            printed.print_news(outcome, results);
         }
     };
     // A picture of a refutation marks its conflict, so that must be the small one.
@@ -127,13 +133,27 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     } else {
         Vec::new()
     };
-    let task = if command.check_tags { Task::CheckTags } else { Task::Solve(depth) };
-    let mut first = run(&snapshot, task, request.clone(), pinned(reading, &command.pin)?, &budget, &announce)?;
-    announce(&first);
+    let task = match command.near {
+        Some(_) => Task::Nearest(depth),
+        None if command.check_tags => Task::CheckTags,
+        None => Task::Solve(depth),
+    };
+    let mut given = pinned(reading, &command.pin)?;
+    keeping::add_given(context, command, reading, &mut given)?;
+    let (first, saved) = keeping::while_saving(command.save.as_deref(), reading, |save| {
+        let publish = |results: &Results| {
+            announce(results);
+            save(results);
+        };
+        let has_aims = reading.model.objective.is_some() || !command.soft.is_empty();
+        let share = budget.with_time_share(if command.diverse && has_aims { 0.5 } else { 1.0 });
+        run(&snapshot, task, request.clone(), given, &share, &publish).inspect(publish)
+    });
+    let mut first = first?;
     if let Some(outcome) = first.outcome.as_mut().filter(|outcome| outcome.reformulations.is_empty()) {
         outcome.remarks.extend(reformulations::sentence("Not used, as it is only by `auto`", reading, &usable));
     }
-    let listing = command.solutions.map(|most| list_solutions(&snapshot, &mut first, command, most, &budget));
+    let listing = command.solutions.map(|most| listing::list(&snapshot, &mut first, command, most, &budget));
     let profiled = if command.profile { first.outcome.as_ref() } else { None };
     let hotspots = profiled.map(|outcome| Hotspots::new(reading, &outcome.profile));
     // The answer is printed even if the page cannot be written.
@@ -160,6 +180,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         {
             comments.push(format!("{} in all", counted(listing.solutions.len(), "solution")));
         }
+        comments.extend(solution_lines(reading, &first));
         for comment in comments {
             print_line(format!("c {comment}"));
         }
@@ -171,33 +192,25 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         }
     }
     std::mem::forget(snapshot);
-    page.map(|()| Exit::Done)
+    page.and(saved).map(|()| Exit::Done)
 }
 
-/// If a limit cuts the list, `first` gets a remark.
-fn list_solutions(snapshot: &Snapshot, first: &mut Results, command: &Solve, most: usize, budget: &Budget) -> Listing {
-    let mut model = with_pins(&snapshot.reading.model, &first.pins);
-    let outcome = first.outcome.get_or_insert_with(|| Outcome::unknown(&command.solver));
-    if command.skip_unused
-        && let Some(solution) = &outcome.solution
-    {
-        let is_used = model.used_variables();
-        for unused in (0..is_used.len()).filter(|&variable| !is_used[variable]) {
-            model.to_mut().variables[unused].domain = Domain::from_values([solution.values[unused]]);
-        }
+/// What it has changed and broken, what its objective is made of, and the front.
+fn solution_lines(reading: &Reading, results: &Results) -> Vec<String> {
+    let mut sections = results.comparison_sections(reading);
+    // Whoever solves plain XML wants the competition's lines and little else.
+    let traced = if reading.origins.is_some() { results.solution() } else { None };
+    sections.extend(traced.and_then(|solution| objective_section(reading, &solution.values)));
+    let mut lines =
+        sections.iter().flat_map(|section| section.text().lines().map(str::to_owned).collect_vec()).collect_vec();
+    for point in results.front() {
+        let values = reading.objectives().filter_map(|objective| objective.value(point.values())).collect_vec();
+        lines.push(format!("front: {}", values.iter().join(", ")));
     }
-    let listing = solvers::list(&model, outcome, most, &snapshot.settings.request(None, &snapshot.reading), budget);
-    let limit = match listing.end {
-        _ if listing.solutions.is_empty() => return listing,
-        ListEnd::Complete | ListEnd::Enough => return listing,
-        ListEnd::TooLong => format!("the limit of {} in one list", counted(limits::LISTED_VALUES, "value")),
-        ListEnd::OutOfBudget if budget.is_cancelled() => "the interrupt".to_owned(),
-        ListEnd::OutOfBudget if budget.is_out_of_memory() => "the memory limit".to_owned(),
-        ListEnd::OutOfBudget => "the time limit".to_owned(),
-    };
-    let count = counted(listing.solutions.len(), "solution");
-    outcome.remarks.push(format!("The list was cut short by {limit}, after {count}: there may be more."));
-    listing
+    if !results.levels.is_empty() {
+        lines.push(results.bare_verdict(reading));
+    }
+    lines
 }
 
 /// `others` are further solutions.
@@ -222,14 +235,19 @@ fn print_competition_lines(reading: &Reading, asked: &str, results: &Results, ot
     for line in comments.iter().flat_map(|comment| comment.lines()) {
         print_line(format!("c {line}"));
     }
-    print_line(match outcome.status {
+    if let (Some(objective), false) = (outcome.objective(), results.levels.is_empty()) {
+        print_line(format!("o {objective}"));
+    }
+    print_line(match results.reported_status().unwrap_or(outcome.status) {
         Status::Sat => "s SATISFIABLE",
         Status::Unsat => "s UNSATISFIABLE",
         Status::Optimal => "s OPTIMUM FOUND",
         Status::Unknown => "s UNKNOWN",
         Status::Unsupported => "s UNSUPPORTED",
     });
-    let mut solutions = outcome.solution.iter().chain(others).collect_vec();
+    let points = results.front().into_iter().filter_map(|point| point.ranked.outcome.solution.as_ref());
+    let points = points.filter(|&point| others.is_empty() && Some(point) != outcome.solution.as_ref());
+    let mut solutions = outcome.solution.iter().chain(others).chain(points).collect_vec();
     if reading.model.objective.is_some() && !solutions.is_empty() {
         // Tools take the last solution for the best.
         solutions.rotate_left(1);

@@ -22,6 +22,8 @@ pub struct Explainer<'a> {
     pub depth: Depth,
     /// Whether a conflict that reads better may take the place of the first.
     pub may_swap: bool,
+    /// Some constraints of `reading` forbid nothing in the model of `setting`.
+    pub has_wishes: bool,
     pub explanation: Explanation,
     pub show: &'a mut dyn FnMut(&Explanation),
     pub progress: &'a dyn Fn(&str),
@@ -66,14 +68,16 @@ impl Explainer<'_> {
             if self.explanation.blame.is_none() {
                 self.describe(&setting, &first_core);
             }
-            if self.explanation.pins.is_empty() {
+            // What mends the text must not count on a pin, or on a rule that is only a wish for now.
+            let is_of_text = self.explanation.pins.is_empty() && !self.has_wishes;
+            if is_of_text {
                 let (step, conflict) = (self.step(&setting, BLAMING_SHARE), &self.explanation.conflict.constraints);
                 let mut prover = step.prover(step.model);
                 prover.most_work = Some(EARLY_QUESTION_WORK);
                 self.explanation.blamed_tags = super::blamed_tags(&mut prover, self.reading, conflict);
             }
             // While a constraint is unread, nothing can be promised to have a solution.
-            if self.explanation.pins.is_empty() && self.reading.model.is_fully_read() {
+            if is_of_text && self.reading.model.is_fully_read() {
                 self.mend(&setting);
             }
             if !self.explanation.conflict.is_minimal {

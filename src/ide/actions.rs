@@ -8,7 +8,7 @@ use crate::model::{Value, VariableId};
 use crate::reader::{Format, value_at};
 use crate::solvers::Status;
 use crate::structure::Method;
-use crate::tasks::Snapshot;
+use crate::tasks::{Snapshot, can_rank};
 use crate::text::{Code, Diagnostic, Edit, Fix, Span};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +76,8 @@ impl Snapshot {
         };
         let met = diagnostics.iter().filter(|diagnostic| diagnostic.span.meets(range) || is_rewritten(diagnostic));
         let mut actions: Vec<_> = met.clone().filter_map(fix).collect();
-        actions.extend(self.mending_actions(range, met));
+        actions.extend(self.mending_actions(range, met.clone()));
+        actions.extend(self.wish_action(met));
         let mut actions: Vec<_> = actions.into_iter().unique_by(|action| action.title.clone()).collect();
         if self.is_solvable() {
             actions.extend(self.value_actions(range.start()));
@@ -111,6 +112,15 @@ impl Snapshot {
             .collect()
     }
 
+    /// For the line of the first of `met`, on the user's text, that is part of a conflict.
+    pub(super) fn wish_action<'a>(&self, mut met: impl Iterator<Item = &'a Diagnostic>) -> Option<Action> {
+        let blamed = met.find(|found| found.code == Code::Conflict)?;
+        let line = self.reading.users_source().line_number(blamed.span.start()).to_string();
+        let is_possible = can_rank(&self.reading.model) && self.reading.constraints_named(&line).is_ok();
+        let arguments = Arguments { what: Some(line), ..Arguments::default() };
+        is_possible.then(|| Action::run("Make this line a wish, and solve", Command::Wish).with(arguments))
+    }
+
     /// For the head of the instance. The verdict comes first, since a narrow editor cuts the rest.
     pub fn lenses(&self) -> Vec<Action> {
         if !self.is_solvable() {
@@ -121,10 +131,12 @@ impl Snapshot {
         let may_be_fixed = explanation
             .is_some_and(|shown| !shown.fixes.is_empty() || (is_idle && shown.pins.is_empty() && !shown.has_all_fixes));
         let may_be_repaired = results.explanation.as_ref().is_some_and(|own| own.pins.is_empty());
+        let [may_be_fixed, may_be_repaired] =
+            [may_be_fixed, may_be_repaired].map(|may| may && results.wishes.is_empty());
         let offers = [
             (!is_idle, "Stop", Command::Stop),
             (verdict.is_some(), verdict.as_deref().unwrap_or_default(), Command::ShowResults),
-            (is_idle && results.has_side_answer(), "Back", Command::Back),
+            (is_idle && (results.has_side_answer() || results.way_back().is_some()), "Back", Command::Back),
             (explanation.is_some_and(|shown| is_idle || shown.proof.is_some()), "Steps", Command::ShowSteps),
             (may_be_fixed, "Fix", Command::Fix),
             (is_idle && !may_be_fixed && may_be_repaired, "Fix", Command::Repair),
@@ -197,6 +209,8 @@ impl Snapshot {
             results.explanation.as_ref().is_some_and(|own| self.reading.model.is_fully_read() && own.is_unfinished());
         let is_optimal = results.outcome.as_ref().is_some_and(|outcome| outcome.status == Status::Optimal);
         let has_tags = results.tag_check.is_none() && !self.reading.tagged_passages().is_empty();
+        let can_rank = can_rank(&self.reading.model);
+        let has_earlier = can_rank && results.carried.as_ref().is_some_and(|carried| !carried.values.is_empty());
         let has_dead_values = results.pins.is_empty()
             && results.values.as_ref().is_some_and(|report| report.dead.iter().any(|dead| !dead.is_empty()));
         let offers = [
@@ -216,6 +230,13 @@ impl Snapshot {
             (has_tags, Action::run("Check whether the tagged constraints change the answer", Command::CheckTags)),
             (results.outcome.is_some(), Action::run("Show the results", Command::ShowResults)),
             (has_solution, Action::run("Next solution", Command::NextSolution)),
+            (has_solution && can_rank, Action::run("Find five solutions that are far apart", Command::Alternatives)),
+            (
+                !has_solution && has_earlier,
+                Action::run("Solve with the fewest changes to the last solution", Command::SolveNear),
+            ),
+            (results.answers.len() > 1, Action::run("Go to another solution…", Command::Choose)),
+            (!results.wishes.is_empty(), Action::run("Make all wishes rules again", Command::Unwish)),
             (has_solution, Action::rewrite("Write the solution into the file", Command::WriteSolution)),
             (has_dead_values, Action::rewrite("Tighten the domains", Command::TightenDomains)),
             (true, Action::run("Run the full solver suite", Command::SolveSuite)),

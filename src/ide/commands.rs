@@ -34,6 +34,14 @@ commands! {
     Pin "pin",
     Unpin "unpin",
     NextSolution "nextSolution",
+    Alternatives "alternatives",
+    StartFrom "startFrom",
+    SolveNear "solveNear",
+    ExportSolution "exportSolution",
+    Choose "choose",
+    Compare "compare",
+    Wish "wish",
+    Unwish "unwish",
     DeadValues "deadValues",
     TightenDomains "tightenDomains",
     AnotherConflict "anotherConflict",
@@ -92,6 +100,18 @@ pub struct Arguments {
     pub fix: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
+    /// The number of a kept solution.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solution: Option<usize>,
+    /// How many alternatives.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count: Option<usize>,
+    /// A class, an id or a line, and perhaps `=WEIGHT`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub what: Option<String>,
+    /// Of a solution's file, or only its ending: `csv`, `json` or `xml`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// Of a pycsp3 model, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<usize>,

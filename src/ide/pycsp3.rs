@@ -6,9 +6,10 @@ use serde::Serialize;
 
 use super::{Action, ActionKind, Arguments, Command, Effect, Hint};
 use crate::reader::{PublicOrigin, Reading};
+use crate::report::breakdown::objective_terms;
 use crate::tasks::Snapshot;
 use crate::tasks::settings::HintSettings;
-use crate::text::{Code, Diagnostic, Span};
+use crate::text::{Code, ColumnUnit, Diagnostic, Position, Span, shortened};
 
 /// These look at the model as it is now, data files included, so they run it first.
 const STARTS: [(&str, Command); 3] =
@@ -64,6 +65,7 @@ pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], h
             });
         }
     }
+    actions.extend(generated.and_then(|snapshot| snapshot.wish_action(met.iter().copied())));
     actions.extend([
         run_then("Run the model and solve it", Command::Solve),
         run_then("Run the model and explain it", Command::Explain),
@@ -84,7 +86,7 @@ pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], h
     actions
 }
 
-/// The values of each declaration, at the end of its line in the model.
+/// The values of each declaration, and what each term adds to the objective, at the end of its line in the model.
 pub fn model_hints(generated: &Snapshot, range: Span) -> Vec<Hint> {
     let (reading, usual) = (&*generated.reading, &generated.settings.hints);
     let Some(origins) = &reading.origins else { return Vec::new() };
@@ -100,6 +102,17 @@ pub fn model_hints(generated: &Snapshot, range: Span) -> Vec<Hint> {
         for hint in generated.results.hints(reading, line, &settings) {
             let label = if hint.label.starts_with(['=', '∈']) { format!("{name}{}", hint.label) } else { hint.label };
             hints.push(Hint { offset, label, ..hint });
+        }
+    }
+    let terms = generated.results.solution().map_or(Vec::new(), |solution| objective_terms(reading, &solution.values));
+    let own =
+        terms.iter().filter(|term| term.place.origin.as_ref().is_some_and(|origin| origin.file == origins.path()));
+    for (line, terms) in own.into_group_map_by(|term| term.place.end_line).into_iter().sorted_by_key(|pair| pair.0) {
+        let start = origins.source().offset(Position { line: line - 1, column: 0 }, ColumnUnit::Byte);
+        let offset = origins.source().line_around(start).end();
+        let label = format!("objective: {}", terms.iter().map(|term| term.value).join(" + ").replace("+ -", "− "));
+        if range.touches(offset) {
+            hints.push(Hint { offset, label: shortened(&label, usual.max_length), tooltip: None });
         }
     }
     hints

@@ -27,7 +27,7 @@ pub fn run(mut snapshot: Snapshot, task: Task) -> Snapshot {
     let (request, results) = (snapshot.settings.request(None, reading), (*snapshot.results).clone());
     let mut results =
         Runner { reading, request, budget, results, publish: &|_| {}, progress: &|_| {} }.run(task).unwrap();
-    results.find_free_variables(&reading.model);
+    results.find_free_variables(reading);
     snapshot.results = Arc::new(results);
     snapshot
 }

@@ -66,6 +66,7 @@ impl Analysis {
         let (started, earlier, settings) = (Instant::now(), self.document.latest(), self.workspace.settings());
         let (stamp, _) = self.document.snapshot(&settings);
         self.document.use_settings(&settings);
+        self.workspace.recall_run(&self.document);
         let (_, snapshot) = self.document.latest()?;
         let is_small = snapshot.reading.source().text().len() <= SMALL_BYTES;
         if is_small {
@@ -83,6 +84,9 @@ impl Analysis {
     }
 
     fn warn(&self, stamp: Stamp, snapshot: Snapshot) {
+        if self.workspace.recall(&self.document) {
+            self.workspace.refresh(&self.document.uri);
+        }
         let warnings = snapshot.find_warnings(&self.budget);
         self.show(stamp, |snapshot| snapshot.warnings = warnings);
     }

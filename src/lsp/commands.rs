@@ -19,10 +19,12 @@ use crate::report::instances::{conflict_instance, convert};
 use crate::report::json;
 use crate::report::verdicts::{suite_remarks, suite_table};
 use crate::solvers::Status;
-use crate::tasks::{Results, Task, Verification, written_objective};
+use crate::tasks::{Results, Task, Verification, add_wishes, can_rank, written_solution};
 use crate::text::{Edit, shortened};
 
 const MOST_CHOICES: usize = 100;
+const USUAL_ALTERNATIVES: usize = 5;
+const MOST_ALTERNATIVES: usize = 20;
 
 pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -> Result<Value> {
     let command = Command::ALL.iter().copied().find(|command| command.name() == params.command);
@@ -56,8 +58,13 @@ pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -
     if matches!(command, Command::Stop | Command::Clear) {
         return stop(workspace, document, command).await;
     }
-    let (reader, settings) = (document.clone(), workspace.settings());
-    let (stamp, snapshot) = on_worker(move || reader.snapshot(&settings)).await?;
+    let (reader, keeper, settings) = (document.clone(), workspace.clone(), workspace.settings());
+    let read = move || {
+        reader.snapshot(&settings);
+        keeper.recall(&reader);
+        reader.snapshot(&settings)
+    };
+    let (stamp, snapshot) = on_worker(read).await?;
     let call = Call {
         workspace: workspace.clone(),
         document,
@@ -89,6 +96,7 @@ async fn stop(workspace: &Arc<Workspace>, document: Arc<Document>, command: Comm
             state.task = None;
             if let Some((_, snapshot)) = &mut state.latest {
                 snapshot.results = Arc::default();
+                workspace.keep(&document, snapshot);
             }
         }
     }
@@ -123,6 +131,31 @@ impl Call {
             Command::DeadValues => self.solve(Task::PossibleValues, Some("auto"), known).await,
             Command::AnotherConflict => self.solve(Task::AnotherConflict, None, known).await,
             Command::Why => self.solve(Task::Why(self.pin(&arguments).await?), Some("auto"), known).await,
+            Command::Back if !known.has_side_answer() && known.way_back().is_some() => {
+                self.show(known.way_back().map(|answer| known.showing(answer)).unwrap_or_default()).await
+            }
+            Command::Choose | Command::Compare => self.choose_solution(command, arguments.solution, known).await,
+            Command::ExportSolution => self.export(&known, arguments.name.as_deref()).await,
+            Command::Alternatives => {
+                let count = arguments.count.unwrap_or(USUAL_ALTERNATIVES).clamp(1, MOST_ALTERNATIVES);
+                self.solve(Task::Alternatives(count), Some("auto"), known).await
+            }
+            Command::StartFrom | Command::SolveNear => {
+                let (task, start) = self.with_given_solution(command, arguments.text, known).await?;
+                self.solve(task, solver, start).await
+            }
+            Command::Wish | Command::Unwish => {
+                let mut start = Results { count: None, values: None, ..known };
+                start.keep_answer();
+                match (command, &arguments.what) {
+                    (Command::Unwish, _) => start.wishes.clear(),
+                    (_, Some(what)) => add_wishes(&mut start.wishes, &reading, what).map_err(Error::invalid_params)?,
+                    (_, None) => {
+                        return Err(Error::invalid_params("The argument needs `what`: a class, an id or a line"));
+                    }
+                }
+                self.solve(Task::Solve(Depth::Quick), solver, start.without_answer()).await
+            }
             Command::Back => {
                 {
                     let state = &mut *lock(&self.document.state);
@@ -139,12 +172,19 @@ impl Call {
                 Ok(Value::Null)
             }
             Command::Pin | Command::Unpin => {
-                let (mut pins, added) =
-                    (known.pins, if command == Command::Pin { Some(self.pin(&arguments).await?) } else { None });
+                let mut known = known;
+                known.keep_answer();
+                let baseline = known.point_of_departure(&reading);
+                let (mut pins, added) = (
+                    known.pins.clone(),
+                    if command == Command::Pin { Some(self.pin(&arguments).await?) } else { None },
+                );
                 let freed = added.map(|pin| &reading.model.variable(pin.0).name).or(arguments.variable.as_ref());
                 pins.retain(|pin| freed.is_some_and(|name| reading.model.variable(pin.0).name != *name));
                 pins.extend(added);
-                self.solve(Task::Solve(Depth::Quick), solver, Results { pins, ..Results::default() }).await
+                let is_what_if = added.is_some() && can_rank(&reading.model);
+                let task = if is_what_if { Task::Nearest(Depth::Quick) } else { Task::Solve(Depth::Quick) };
+                self.solve(task, solver, Results { pins, baseline, ..known.without_answer() }).await
             }
             Command::Verify => {
                 let text =
@@ -183,8 +223,8 @@ impl Call {
             Command::Fix => self.fix(known, arguments.fix).await,
             Command::WriteSolution => self.write_solution(&known).await,
             Command::TightenDomains => {
-                let (Some(report), []) = (known.values, &known.pins[..]) else {
-                    return Err(Error::invalid_params("Show the dead values first, with no pins"));
+                let (Some(report), [], []) = (known.values, &known.pins[..], &known.wishes[..]) else {
+                    return Err(Error::invalid_params("Show the dead values first, with no pins or wishes"));
                 };
                 let edits = on_worker(move || rewrite::tighten_domains(&reading, &report)).await?;
                 if edits.is_empty() {
@@ -246,10 +286,15 @@ impl Call {
         let reading = self.snapshot.reading.clone();
         let solution =
             known.solution().ok_or_else(|| Error::invalid_params("There is no solution yet: run Solve first"))?;
+        if !known.broken_wishes(&reading).is_empty() {
+            return Err(Error::invalid_params(
+                "This solution breaks wishes, which the file states as rules: export it instead",
+            ));
+        }
         let main = known.outcome.as_ref().filter(|outcome| outcome.solution.is_some() && known.pins.is_empty());
         let edits = rewrite::write_solution(&reading, solution, main.map_or(Status::Sat, |outcome| outcome.status));
         if let Some((sense, own)) = reading.model.objective.as_ref().map(|goal| goal.sense).zip(solution.objective)
-            && let Some(written) = on_worker(move || written_objective(&reading)).await?
+            && let Some(written) = on_worker(move || written_solution(&reading)?.objective).await?
             && sense.is_better(written, own)
         {
             let question = format!("The file holds a better solution, at {written}, than this one at {own}");

@@ -10,6 +10,7 @@ mod document;
 mod extensions;
 mod features;
 mod incoming;
+mod keeping;
 mod logging;
 mod mending;
 mod progress;
@@ -18,6 +19,7 @@ mod pycsp3;
 mod results;
 mod server;
 mod shown_files;
+mod solutions;
 mod structure;
 mod tasks;
 mod transport;
@@ -59,6 +61,7 @@ pub fn serve(budget: &Budget, editor_process: Option<u32>) -> std::io::Result<bo
     while !lock(&workspace.running).is_empty() && asked.elapsed() < FAREWELL {
         std::thread::sleep(Duration::from_millis(5));
     }
+    workspace.write_kept();
     lock(&workspace.shown_files).remove_unchanged();
     outbox.close();
     _ = writer.recv_timeout(FAREWELL);

@@ -22,6 +22,7 @@ use crate::pycsp3::{self, Inputs, Invocation, RunFailure};
 use crate::reader::Reading;
 use crate::tasks::{Results, Snapshot};
 
+pub const EDITED: &str = "The model has changed";
 const FAILED_RUN: &str = "The last run has failed";
 
 /// Not every editor reports changes of files, and none those outside its folders, so we look ourselves.
@@ -53,11 +54,12 @@ impl Workspace {
         let invocation = self.invocation(&document.uri, python, arguments.clone())?;
         let budget = document.lifetime.child();
         document.stop_model();
-        lock(model).arguments = arguments;
+        let has_new_arguments = std::mem::replace(&mut lock(model).arguments, arguments) != invocation.arguments;
         lock(model).running = Some(budget.clone());
         let _running = Running(self.clone(), document.clone(), budget.clone());
         self.publish_soon(&document);
-        if document.generated().is_some_and(|earlier| earlier.invocation.as_ref() != Some(&invocation)) {
+        let differs = |earlier: Arc<Document>| earlier.invocation.as_ref().is_some_and(|own| *own != invocation);
+        if has_new_arguments || document.generated().is_some_and(differs) {
             document.outdate("The model's arguments have changed");
         }
         let own_budget = budget.clone();
@@ -68,13 +70,48 @@ impl Workspace {
         };
         match self.queues.searches.run(&budget, work).await? {
             Ok((stamp, ..)) if stamp != document.stamp() => Err(Error::content_modified()),
-            Ok((stamp, reading, invocation)) => self.keep_run(&document, stamp, reading, invocation),
+            Ok((stamp, reading, invocation)) => {
+                document.stop_model();
+                self.keep_run(&document, stamp, reading, Some(invocation))
+            }
             Err(RunFailure::Cancelled) => Err(Error::request_cancelled()),
             Err(failure) => {
                 document.outdate(FAILED_RUN);
                 Err(Error::invalid_params(failure.to_string()))
             }
         }
+    }
+
+    /// Brings back a kept run of this very text, if the files that it read are unchanged. It runs nothing, and blocks.
+    pub fn recall_run(self: &Arc<Self>, document: &Arc<Document>) {
+        let (Some(model), Some(path)) = (&document.model, uri::file_path(&document.uri)) else { return };
+        let is_idle = || {
+            let model = lock(model);
+            model.generated.is_none() && model.running.is_none() && model.errors.is_empty()
+        };
+        let Some((stamp, snapshot)) = document.latest() else { return };
+        let text = snapshot.reading.source().text();
+        if !is_idle() || pycsp3::import_of_pycsp3(text).is_none() {
+            return;
+        }
+        self.write_kept();
+        let Some((reading, arguments)) = self.with_store(document, |store| store.recall_run(text, &path)) else {
+            return;
+        };
+        let has_changed = reading.origins.as_ref().is_none_or(|own| Inputs::new(&own.inputs).find_changed().is_some());
+        let has_other_arguments = {
+            let model = lock(model);
+            model.earlier.is_some() && model.arguments != arguments
+        };
+        if has_changed || has_other_arguments || !is_idle() {
+            return;
+        }
+        lock(model).arguments = arguments;
+        _ = self.keep_run(document, stamp, reading, None);
+        if document.stamp() != stamp {
+            document.outdate(EDITED);
+        }
+        self.refresh(&document.uri);
     }
 
     /// Outdates what the last run found if a file that it read has changed. It blocks.
@@ -118,10 +155,10 @@ impl Workspace {
         document: &Arc<Document>,
         stamp: Stamp,
         reading: Reading,
-        invocation: Invocation,
+        invocation: Option<Invocation>,
     ) -> Result<()> {
         let Some(model) = &document.model else { return Ok(()) };
-        document.forget_run(FAILED_RUN);
+        document.outdate(FAILED_RUN);
         if let Some(origins) = reading.origins.as_ref().filter(|origins| !origins.inputs.is_empty()) {
             let inputs = Arc::new(Mutex::new(Inputs::new(&origins.inputs)));
             lock(model).inputs = Some(inputs.clone());

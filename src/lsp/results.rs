@@ -16,7 +16,10 @@ impl Occasion {
     pub fn of_task(task: Task, solver: &str, snapshot: &Snapshot) -> Option<Self> {
         match task {
             Task::Solve(_) if solver == "all" => Some(Self::Suite),
-            Task::Solve(_) | Task::NextSolution | Task::Why(_) if snapshot.settings.results.auto_open => {
+            Task::Alternatives(_) => Some(Self::Solved),
+            Task::Solve(_) | Task::Nearest(_) | Task::NextSolution | Task::Why(_)
+                if snapshot.settings.results.auto_open =>
+            {
                 is_worth_drawing(&snapshot.reading).then_some(Self::Solved)
             }
             _ => None,

@@ -88,6 +88,10 @@ impl LanguageServer for Server {
     }
 
     async fn shutdown(&self) -> Result<()> {
+        let documents: Vec<_> = lock(&self.0.documents).values().cloned().collect();
+        for document in &documents {
+            self.0.keep_latest(document);
+        }
         self.0.budget.cancel();
         Ok(())
     }
@@ -113,10 +117,10 @@ impl LanguageServer for Server {
     async fn did_change(&self, params: DidChangeTextDocumentParams) {
         match self.0.document(&params.text_document.uri) {
             Ok(document) => {
-                if document.forget_run("The model has changed") {
+                document.edit(params.content_changes, params.text_document.version, self.0.abilities().unit);
+                if document.forget_run(super::pycsp3::EDITED) {
                     self.0.refresh(&document.uri);
                 }
-                document.edit(params.content_changes, params.text_document.version, self.0.abilities().unit);
                 self.0.analyse(&document);
             }
             Err(error) => self.0.outbox.log_error(&error.message),
@@ -126,6 +130,7 @@ impl LanguageServer for Server {
     async fn did_close(&self, params: DidCloseTextDocumentParams) {
         let Ok(document) = self.0.document(&params.text_document.uri) else { return };
         lock(&self.0.documents).remove(&document.uri);
+        self.0.keep_latest(&document);
         document.lifetime.cancel();
         document.forget_run("The model was closed");
         let _in_order = lock(&document.publisher);

@@ -64,10 +64,11 @@ impl Running {
         let state = &mut *lock(&self.call.document.state);
         let latest = if self.is_current(&state.task) { state.latest.as_mut() } else { None };
         let Some((_, snapshot)) = latest else { return false };
-        if self.call.document.invocation.is_some() && self.call.document.lifetime.is_cancelled() {
+        if self.call.document.is_generated && self.call.document.lifetime.is_cancelled() {
             return false;
         }
         snapshot.results = Arc::new(results.clone());
+        self.call.workspace.keep(&self.call.document, snapshot);
         let has_news = results.solution().is_some() || results.explanation.is_some();
         if let Some(occasion) = lock(&self.page).take_if(|occasion| has_news || *occasion == Occasion::Suite) {
             self.call.offer_results(occasion);
@@ -146,7 +147,7 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
             running.call.find_literal_edits(results, &budget, &progress);
         }
         let results = results.map(|mut results| {
-            results.find_free_variables(&snapshot.reading.model);
+            results.find_free_variables(&snapshot.reading);
             running.store(&results).then_some(results)
         });
         drop(running);
@@ -166,7 +167,12 @@ fn begin_progress(call: &Call, bar: &ProgressBar, task: Task) -> Option<JoinHand
     let title = match task {
         Task::Count => "Counting",
         Task::Explain(_) | Task::Why(_) | Task::WhyNotBetter | Task::AnotherConflict => "Explaining",
-        Task::Solve(_) | Task::NextSolution | Task::PossibleValues | Task::CheckTags => "Solving",
+        Task::Solve(_)
+        | Task::Nearest(_)
+        | Task::Alternatives(_)
+        | Task::NextSolution
+        | Task::PossibleValues
+        | Task::CheckTags => "Solving",
     };
     if call.token.is_some() {
         bar.begin(title);

@@ -39,6 +39,10 @@ pub struct Workspace {
     /// The documents whose lenses the client has been told to ask for, and has not.
     pub due_lenses: Mutex<HashMap<Url, Instant>>,
     pub shown_files: Mutex<ShownFiles>,
+    /// The results that the store has yet to get, the oldest first.
+    pub unkept: Mutex<Vec<(Arc<Document>, Snapshot)>>,
+    /// Held while the store is used. It has the last failure that the user was told of.
+    pub store: Mutex<String>,
 }
 
 /// A solver may improve its solution thousands of times a second.
@@ -61,6 +65,8 @@ impl Workspace {
             queues: Queues::default(),
             due_lenses: Mutex::default(),
             shown_files: Mutex::default(),
+            unkept: Mutex::default(),
+            store: Mutex::default(),
         }
     }
 
@@ -121,7 +127,7 @@ impl Workspace {
             is_outdated: snapshot.results.is_outdated,
             outdated_by: snapshot.results.is_outdated.then(|| "The model has changed".to_owned()),
             needs_run: document.model.is_some(),
-            run: document.invocation.is_some().then_some(document.number),
+            run: document.is_generated.then_some(document.number),
         };
         if let Some(view) = document.model_view() {
             status.is_xcsp = view.head(snapshot.reading.source()).is_some();

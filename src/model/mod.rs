@@ -23,12 +23,15 @@ pub use domain::Domain;
 pub use expression::{Expression, Operator, Predicate};
 pub use magnitude::{MAX_MAGNITUDE, Magnitudes, Overflow};
 pub use meaning::weighted;
-pub use objective::{Aggregate, Cost, CostTable, Objective, ObjectiveForm, Sense};
+pub use objective::{Aggregate, Cost, CostTable, LaterObjectives, Objective, ObjectiveForm, Sense};
 pub use parts::{Part, Piece};
 pub use table::{Automaton, Polarity, STAR, Table, Transition};
 
 /// An integer, or the index of a symbol in [`Model::symbols`].
 pub type Value = i64;
+
+/// For each variable its value, or `None` where that is left open.
+pub type Assignment = Vec<Option<Value>>;
 
 /// Two models are equal when every result about one holds for the other.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -40,7 +43,7 @@ pub struct Model {
     pub symbols: Vec<String>,
     /// The variables that the author suggests branching on.
     pub decision_variables: Vec<VariableId>,
-    /// Something besides a [`Constraint::Unread`] was left out, such as a set variable or a second objective.
+    /// Something besides a [`Constraint::Unread`] was left out, such as a set variable.
     pub has_unread_parts: bool,
 }
 

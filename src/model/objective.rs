@@ -5,12 +5,22 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::meaning::{evaluate_all, weighted_values};
-use super::{Expression, List, Operator, Predicate, Table, Value};
+use super::{Condition, Constraint, Expression, Extreme, List, Operator, Predicate, Relation, Table, Value};
+use super::{WeightedSum, weighted};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Objective {
     pub sense: Sense,
     pub form: ObjectiveForm,
+}
+
+/// The objectives after the first. A solver has one objective at a time, so they stand beside the model.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct LaterObjectives {
+    /// Each has a value in every assignment.
+    pub all: Vec<Objective>,
+    /// None goes before another. Otherwise each only breaks the ties of those before it.
+    pub is_pareto: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,9 +85,51 @@ impl Sense {
             Self::Maximize => value > than,
         }
     }
+
+    /// That which a better value has to a worse one.
+    pub fn better(self) -> Relation {
+        match self {
+            Self::Minimize => Relation::Less,
+            Self::Maximize => Relation::Greater,
+        }
+    }
+
+    pub fn no_worse(self) -> Relation {
+        match self {
+            Self::Minimize => Relation::LessOrEqual,
+            Self::Maximize => Relation::GreaterOrEqual,
+        }
+    }
 }
 
 impl Objective {
+    /// The constraint that it has this relation to `value`. `None` for a total cost.
+    pub fn compared(&self, relation: Relation, value: Value) -> Option<Constraint> {
+        let condition = Condition::Compare(relation, value.into());
+        let compared = |term| Constraint::Intension(Expression::compare(term, relation, value.into()).into());
+        Some(match &self.form {
+            ObjectiveForm::Expression(expression) => compared(expression.clone()),
+            ObjectiveForm::NValuesExcept { list, except } => {
+                Constraint::NValues { list: list.clone(), except: except.clone(), condition }
+            }
+            ObjectiveForm::List { aggregate, list, coefficients } => {
+                let terms = weighted(list, coefficients);
+                match aggregate {
+                    Aggregate::Sum | Aggregate::Lex => Constraint::Sum(WeightedSum {
+                        list: list.clone(),
+                        coefficients: coefficients.clone(),
+                        condition,
+                    }),
+                    Aggregate::Product => compared(Expression::call(Operator::Mul, terms)),
+                    Aggregate::Minimum => Constraint::Extremum { extreme: Extreme::Minimum, list: terms, condition },
+                    Aggregate::Maximum => Constraint::Extremum { extreme: Extreme::Maximum, list: terms, condition },
+                    Aggregate::NValues => Constraint::NValues { list: terms, except: Vec::new(), condition },
+                }
+            }
+            ObjectiveForm::TotalCost { .. } => return None,
+        })
+    }
+
     /// `None` when it is undefined or forbidden, and then `values` is no solution.
     pub fn value(&self, values: &[Value]) -> Option<Value> {
         match &self.form {

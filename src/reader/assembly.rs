@@ -17,6 +17,7 @@ pub struct Assembly<'a> {
     pub tree: &'a Tree,
     pub holes: &'a Holes,
     pub model: Model,
+    pub later_objectives: crate::model::LaterObjectives,
     pub declarations: Arc<Declarations>,
     pub sources: Vec<ConstraintSource>,
     pub findings: Vec<Diagnostic>,
@@ -65,6 +66,7 @@ impl<'a> Assembly<'a> {
         Self {
             tree,
             holes,
+            later_objectives: Default::default(),
             model: Model::default(),
             declarations: Arc::default(),
             sources: Vec::new(),
@@ -255,8 +257,9 @@ impl<'a> Assembly<'a> {
         self.forbid_reuse_from(0);
     }
 
-    pub fn set_objective(&mut self, span: Span, objective: Read<Objective>) {
+    pub fn add_objective(&mut self, span: Span, objective: Read<Objective>) {
         match objective.and_then(|one| if self.model.objective_may_overflow(&one) { overflow(span) } else { Ok(one) }) {
+            Ok(objective) if self.model.objective.is_some() => self.later_objectives.all.push(objective),
             Ok(objective) => self.model.objective = Some(objective),
             Err(failure) => self.leave_out(failure),
         }

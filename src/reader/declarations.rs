@@ -55,6 +55,16 @@ impl Declarations {
         &self.list[self.list.partition_point(|declaration| declaration.ids.end <= variable.0)]
     }
 
+    /// Whether pycsp3 has added it, so that its value follows from the others.
+    pub fn is_auxiliary(&self, variable: VariableId) -> bool {
+        self.of(variable).is_auxiliary()
+    }
+
+    /// Those that the author has declared.
+    pub fn own(&self) -> impl Iterator<Item = &Declaration> {
+        self.list.iter().filter(|declaration| !declaration.is_auxiliary() && !declaration.ids.is_empty())
+    }
+
     pub fn symbol(&self, name: &str) -> Option<Value> {
         self.symbols.get(name).copied()
     }

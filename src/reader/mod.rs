@@ -15,6 +15,7 @@ mod lints;
 mod origins;
 mod passage;
 mod scanner;
+mod selection;
 mod solution;
 mod source_map;
 mod spelling;
@@ -42,7 +43,7 @@ pub use written::{
     Neighbours, NumberAnchor, RangeEnd, WrittenItem, WrittenNumber, domain_texts, value_at, written_values,
 };
 
-use crate::model::Model;
+use crate::model::{LaterObjectives, Model, Objective};
 use crate::syntax::{Element, Tree};
 use crate::text::{Change, Diagnostic, Source};
 use assembly::{Assembly, Memory};
@@ -56,6 +57,7 @@ pub struct Reading {
     /// `None` for any other XML, about which nothing is said.
     pub format: Option<Format>,
     pub model: Arc<Model>,
+    pub later_objectives: LaterObjectives,
     pub declarations: Arc<Declarations>,
     pub clusters: Vec<DeclaredCluster>,
     /// If a pycsp3 model has generated the text.
@@ -105,12 +107,13 @@ impl Reading {
             Some((root, Format::Xcsp2)) => xcsp2::read(root, &mut assembly),
             None => {}
         }
-        let Assembly { model, declarations, sources, findings, memory, .. } = assembly;
+        let Assembly { model, later_objectives, declarations, sources, findings, memory, .. } = assembly;
         let model = Arc::new(model);
         let mut reading = Self {
             tree,
             format,
             model,
+            later_objectives,
             declarations,
             clusters: Vec::new(),
             origins: None,
@@ -125,6 +128,19 @@ impl Reading {
 
     pub fn source(&self) -> &Source {
         &self.tree.source
+    }
+
+    pub fn objectives(&self) -> impl Iterator<Item = &Objective> {
+        self.model.objective.iter().chain(&self.later_objectives.all)
+    }
+
+    /// For each variable, whether a constraint or any objective has it.
+    pub fn used_variables(&self) -> Vec<bool> {
+        let mut is_used = self.model.used_variables();
+        for variable in self.later_objectives.all.iter().flat_map(Objective::scope) {
+            is_used[variable.index()] = true;
+        }
+        is_used
     }
 
     pub fn has_errors(&self) -> bool {

@@ -1,8 +1,13 @@
 //! Results as the user gets them: sentences, diagnostics, pictures and JSON.
 
+mod aims;
+pub mod breakdown;
+pub mod comparison;
 mod derived;
 mod diagnostics;
 pub mod explanation;
+pub mod export;
+mod figures;
 pub mod findings;
 pub mod instances;
 pub mod json;

@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
+use super::aims::levels_text;
 use super::labels::{Place, fact};
 use super::markdown::table;
 use crate::explain::{Explanation, Pin, pinned_fact};
 use crate::model::{Domain, Model};
 use crate::reader::Reading;
 use crate::solvers::{Outcome, Statistics, Status};
-use crate::tasks::{Notice, Question, Results, Task};
+use crate::tasks::{Notice, Question, Results, Source, Task};
 use crate::text::{counted, listed, magnitude};
 
 pub fn suite_table(outcome: &Outcome) -> String {
@@ -64,6 +65,9 @@ impl Question {
             _ if !reading.model.variable(self.pin.0).domain.contains(self.pin.1) => {
                 format!("{subject} is outside its domain")
             }
+            (Status::Sat | Status::Optimal, ..) if !self.levels.is_empty() => {
+                format!("{subject} is possible, with {}", levels_text(&self.levels, true))
+            }
             (Status::Optimal, Some(best), _) => {
                 format!("{subject} is possible, and the best objective with it is {best}")
             }
@@ -94,11 +98,19 @@ impl Results {
     pub fn verdict(&self, reading: &Reading) -> String {
         let Some(outcome) = &self.outcome else { return String::new() };
         let objective = outcome.solution.as_ref().and_then(|solution| solution.objective);
-        let pins = pins_text(&reading.model, self.explanation.as_ref().map_or(&self.pins, |known| &known.pins));
+        let mut pins = pins_text(&reading.model, self.explanation.as_ref().map_or(&self.pins, |known| &known.pins));
+        if outcome.solution.is_none() && !self.wishes.is_empty() {
+            pins += ", even without the wishes";
+        }
         let own_run = outcome.runs.iter().find(|run| run.solver == outcome.solver).unwrap_or(outcome);
-        let by = format!("({}, {:.2} s)", outcome.solver, own_run.statistics.seconds);
+        let by = if self.source == Source::File {
+            "(written in the file)".to_owned()
+        } else {
+            format!("({}, {:.2} s)", outcome.solver, own_run.statistics.seconds)
+        };
         let bound = outcome.bound_and_gap().map_or(String::new(), |bound| format!(", {bound}"));
         let verdict = match (outcome.status, objective) {
+            _ if self.aims_text(true).is_some() => format!("{} {by}", self.bare_verdict(reading)),
             (Status::Sat, Some(best)) if self.is_running => return format!("Best so far{pins}: {best}{bound}"),
             (Status::Unknown, _) if self.is_running => return format!("No solution yet{pins}{bound}"),
             (Status::Optimal, Some(best)) if outcome.is_unchecked => format!("Said to be optimal{pins} at {best} {by}"),
@@ -128,8 +140,21 @@ impl Results {
             .join(". ")
     }
 
+    /// Without the solver and its remarks. Empty if its one objective says all.
+    pub fn bare_verdict(&self, reading: &Reading) -> String {
+        let Some((kind, reached)) = self.aims_text(true) else { return String::new() };
+        format!(
+            "{kind}{}{}{reached}",
+            pins_text(&reading.model, &self.pins),
+            if reached.is_empty() { "" } else { ": " }
+        )
+    }
+
     /// "best 778, bound 760, gap 2.3%", on an optimisation instance.
     pub fn standing(&self) -> Option<String> {
+        if let Some((_, reached)) = self.aims_text(false) {
+            return Some(reached).filter(|reached| !reached.is_empty());
+        }
         let outcome = self.outcome.as_ref()?;
         let noun = if self.earlier_solutions.is_empty() { "best" } else { "objective" };
         match (outcome.objective(), outcome.bound_and_gap()) {
@@ -143,7 +168,10 @@ impl Results {
     /// The verdict in a few words, for a lens.
     pub fn short_verdict(&self) -> Option<String> {
         let outcome = self.outcome.as_ref()?;
+        let aims = self.aims_text(false);
         let word = match outcome.status {
+            _ if aims.is_some() && self.source.is_front() => &format!("Front of {}", self.front().len()),
+            _ if let Some((kind, _)) = &aims => kind,
             Status::Unsat if outcome.is_unchecked && self.explanation.is_none() => "Said to be unsatisfiable",
             Status::Unsat if self.pins.is_empty() => "Unsatisfiable",
             Status::Unsat => "Unsatisfiable with the pins",
@@ -168,6 +196,7 @@ impl Results {
             _ if !reading.model.is_fully_read() => {
                 format!("No {remedy} can be proved while part of the instance is unsupported")
             }
+            Some(_) if !self.wishes.is_empty() => "Some rules are only wishes: make them rules again first".to_owned(),
             Some(explanation) if !explanation.pins.is_empty() => {
                 "The conflict needs pins: remove them first".to_owned()
             }
@@ -180,7 +209,7 @@ impl Results {
 
     /// What qualifies every claim about all solutions.
     pub(super) fn pins_text(&self, model: &Model) -> String {
-        pins_text(model, &self.pins)
+        pins_text(model, &self.pins) + if self.wishes.is_empty() { "" } else { ", the wishes aside" }
     }
 
     pub fn count_text(&self, model: &Model) -> Option<String> {
@@ -214,7 +243,30 @@ impl Results {
             Notice::NoSolutionInTime => "No other solution was found in time".to_owned(),
             Notice::LastConflict { count } => format!("There is no other minimal conflict: {count} in all"),
             Notice::NoConflictInTime => "No other conflict was found in time".to_owned(),
+            Notice::Alternatives { count: 1, is_complete: true, .. } => "There is no other solution".to_owned(),
+            Notice::Alternatives { count: 1, .. } => "No other solution was found".to_owned(),
+            Notice::Alternatives { count, least_distance, is_complete } => {
+                let rest = if *is_complete { ", and there is no other" } else { "" };
+                format!(
+                    "{count} solutions, any two of which differ in {} or more{rest}",
+                    counted(least_distance, "variable")
+                )
+            }
+            Notice::Recalled | Notice::LostTerms { .. } => return None,
         })
+    }
+
+    /// It comes after the answer.
+    pub fn afterword(&self) -> Option<String> {
+        match self.notice.as_ref()? {
+            Notice::Recalled => Some("Kept from an earlier search, and checked against the model".to_owned()),
+            Notice::LostTerms { pins, wishes } => {
+                let all =
+                    [(pins, "pinned value"), (wishes, "wished constraint")].into_iter().filter(|lost| *lost.0 > 0);
+                Some(format!("An edit has removed {}", listed(all.map(|(count, noun)| counted(count, noun)), 2)))
+            }
+            _ => None,
+        }
     }
 
     /// What to tell the user when a request ends.
@@ -237,7 +289,7 @@ impl Results {
                     }
                 )
             }
-            _ => self.verdict(reading),
+            _ => [self.verdict(reading)].into_iter().chain(self.afterword()).join(". "),
         }
     }
 
@@ -252,6 +304,7 @@ impl Results {
             verdict,
             self.count_text(&reading.model),
             self.tag_check.as_ref().map(|check| check.sentence(reading)),
+            self.afterword(),
         ];
         let mut all = all.into_iter().flatten().collect_vec();
         if !all.is_empty() {

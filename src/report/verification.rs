@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::figures::figure;
 use super::labels::{Length, Place, names, statement};
 use crate::model::{VariableId, Violation};
 use crate::reader::Reading;
@@ -50,11 +51,13 @@ impl Verification {
             ),
             Violation::Constraint(id) => {
                 let values = listed(model.constraint(id).scope().into_iter().map(value), 6);
-                (
-                    reading.constraint_mark(id),
-                    Length::Whole.place(reading, id),
-                    format!("The solution breaks {}, with {values}", statement(reading, id)),
-                )
+                let how = match figure(model.constraint(id), &self.values) {
+                    Some(figure) if figure.starts_with("has") => format!(": it {figure}"),
+                    Some(figure) => format!(": {figure}"),
+                    None => format!(", with {values}"),
+                };
+                let message = format!("The solution breaks {}{how}", statement(reading, id));
+                (reading.constraint_mark(id), Length::Whole.place(reading, id), message)
             }
             Violation::Objective => at(
                 reading.head(),

@@ -87,6 +87,33 @@ fn every_solver_and_variant_agrees_with_brute_force() {
 }
 
 #[test]
+fn every_solver_goes_on_from_a_solution_a_bound_or_any_hint() {
+    let mut mended = 0;
+    for seed in seeds(120) {
+        let (model, mut random) = (model_for(seed), SmallRng::seed_from_u64(seed));
+        let solutions = random::solutions(&model);
+        let is_whole = seed % 3 == 0 && !solutions.is_empty();
+        let values = if is_whole {
+            solutions[random.random_range(0..solutions.len())].iter().copied().map(Some).collect()
+        } else {
+            model.variables.iter().map(|_| Some(random.random_range(-2..5)).filter(|&value| value != 4)).collect()
+        };
+        let start = Start { values, bound: if seed % 5 == 0 { random::optimum(&model) } else { None } };
+        for description in descriptions().into_iter().filter(|description| description.name != "all") {
+            let settings = eager_settings(description).into_iter().map(|(key, value)| (key.into(), value.into()));
+            let request =
+                Request { solver: description.name.into(), settings: settings.collect(), ..Request::default() };
+            let outcome = solve_from(&model, &request, &start, &Budget::unlimited(), &|_| {}).unwrap();
+            let context = format!("{} on seed {seed}", description.name);
+            check_outcome(&model, &solutions, &outcome, !description.complete, &context);
+            assert!(!is_whole || outcome.solution.is_some(), "{context}");
+            mended += usize::from(!is_whole && outcome.solver == START);
+        }
+    }
+    assert!(mended > 100, "{mended}");
+}
+
+#[test]
 fn an_unread_constraint_rules_out_sat_but_not_unsat() {
     for seed in 0..20 {
         let mut model = random::table_model(seed, 7, 15);

@@ -52,7 +52,11 @@ pub fn derive(model: &Model, values: &[Value], missing: &[VariableId]) -> Deriva
 }
 
 /// For each of the variables, the first constraint that sets a term equal to it. A global one goes before a formula.
-fn definitions(model: &Model, users: &[ConstraintId], is_wanted: impl Fn(&VariableId) -> bool) -> Vec<ConstraintId> {
+pub fn definitions(
+    model: &Model,
+    users: &[ConstraintId],
+    is_wanted: impl Fn(&VariableId) -> bool,
+) -> Vec<ConstraintId> {
     let mut found = BTreeMap::new();
     let is_formula = |&&id: &&ConstraintId| matches!(model.constraint(id), Constraint::Intension(_));
     let (formulas, globals): (Vec<_>, Vec<_>) = users.iter().partition(is_formula);

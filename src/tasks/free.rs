@@ -1,14 +1,16 @@
 //! The variables that any value suits, while the others keep theirs.
 
 use super::Results;
-use crate::model::{ConstraintId, Model, VariableId};
+use crate::model::{ConstraintId, VariableId};
+use crate::reader::Reading;
 
 /// In units of `checking_cost`, which is some tens of milliseconds. Variables that it does not reach are not marked.
 const MOST_WORK: u64 = 50_000_000;
 
 impl Results {
     /// Any value must keep its objective too.
-    pub fn find_free_variables(&mut self, model: &Model) {
+    pub fn find_free_variables(&mut self, reading: &Reading) {
+        let model = &reading.model;
         self.free = Default::default();
         let Some(solution) = self.solution() else { return };
         let mut constraints_on = vec![Vec::<ConstraintId>::new(); model.variables.len()];
@@ -25,6 +27,7 @@ impl Results {
             work_left > 0
         };
         let mut held: Vec<_> = self.pins.iter().map(|pin| pin.0).collect();
+        held.extend(reading.later_objectives.all.iter().flat_map(|objective| objective.scope()));
         if self.answering_solution() == Some(solution) {
             held.extend(self.question.as_ref().map(|question| question.pin.0));
         }

@@ -3,19 +3,34 @@
 use std::sync::Arc;
 
 use super::Verification;
+use super::answers::{Answer, Baseline, Source};
+use super::carried::Carried;
+use super::goals::Level;
 use super::tags::TagCheck;
+use super::terms::Wish;
 use crate::explain::{Conflict, Explanation, Pin, ValueReport};
-use crate::model::{Value, VariableId};
-use crate::reader::Reading;
+use crate::model::{Assignment, Value, VariableId};
 use crate::solvers::{Count, Outcome, Solution};
 
 #[derive(Clone, Default)]
 pub struct Results {
     /// While a solver runs, its best solution so far.
     pub outcome: Option<Outcome>,
+    /// What its solution has reached, if there was more to aim at than one objective.
+    pub levels: Vec<Level>,
+    pub source: Source,
     pub is_running: bool,
     /// Values that the user holds fixed without editing the file.
     pub pins: Vec<Pin>,
+    /// Constraints that the user lets be broken, at a price. In order.
+    pub wishes: Vec<Wish>,
+    /// In the order of their numbers.
+    pub answers: Vec<Arc<Answer>>,
+    pub baseline: Option<Arc<Baseline>>,
+    /// What the user has given the next search to go on from.
+    pub start: Option<Arc<Assignment>>,
+    /// From before the last edit.
+    pub carried: Option<Arc<Carried>>,
     pub explanation: Option<Explanation>,
     /// The answer to "why not better?".
     pub bound: Option<Explanation>,
@@ -43,12 +58,33 @@ pub enum Notice {
     NoObjective,
     InexplicableObjective,
     UnexplainedOptimum(Value),
-    Solution { number: usize, objective: Option<Value> },
-    LastSolution { count: usize },
-    SaidToBeLastSolution { solver: String },
+    Solution {
+        number: usize,
+        objective: Option<Value>,
+    },
+    LastSolution {
+        count: usize,
+    },
+    SaidToBeLastSolution {
+        solver: String,
+    },
     NoSolutionInTime,
-    LastConflict { count: usize },
+    LastConflict {
+        count: usize,
+    },
     NoConflictInTime,
+    Alternatives {
+        count: usize,
+        least_distance: usize,
+        is_complete: bool,
+    },
+    /// They were found earlier, and have been checked again.
+    Recalled,
+    /// An edit has taken away what they were about.
+    LostTerms {
+        pins: usize,
+        wishes: usize,
+    },
 }
 
 #[derive(Clone)]
@@ -56,6 +92,7 @@ pub struct Question {
     pub pin: Pin,
     /// Of the instance with that value.
     pub outcome: Outcome,
+    pub levels: Vec<Level>,
     pub explanation: Option<Explanation>,
 }
 
@@ -70,12 +107,17 @@ impl Results {
         self.question.as_ref()?.outcome.solution.as_ref()
     }
 
-    /// What the pictures compare with, after "next solution" or "why not?".
-    pub fn previous_solution(&self) -> Option<&[Value]> {
-        match &self.question {
-            Some(_) => self.outcome.as_ref()?.solution.as_ref().map(|solution| &solution.values[..]),
-            None => self.earlier_solutions.last().map(Vec::as_slice),
+    /// What the solution in view is compared with.
+    pub fn compared(&self) -> Option<Arc<Baseline>> {
+        match self.answering_solution() {
+            Some(_) => Some(Arc::new(Baseline::of(self.outcome.as_ref()?.solution.as_ref()?, None))),
+            None => self.baseline.clone(),
         }
+    }
+
+    /// That which the pictures show.
+    pub fn solution_in_view(&self) -> Option<&Solution> {
+        self.answering_solution().or(self.solution())
     }
 
     /// Whether "why not?" or "why not better?" stands before the main answer.
@@ -97,19 +139,11 @@ impl Results {
         self.refutation().or(self.bound.as_ref())
     }
 
-    /// What is left after an edit of the model: the pins on variables that are still declared, found by name.
-    pub fn pins_only(&self, before: &Reading, now: &Reading) -> Self {
-        let carried = |&(old, value): &Pin| {
-            let variable = now.one_variable(&before.model.variable(old).name).ok()?;
-            Some((variable, now.read_value(variable, &before.model.value_text(old, value))?))
-        };
-        let is_outdated = self.is_outdated || self.is_running || !self.is_empty();
-        Self { pins: self.pins.iter().filter_map(carried).collect(), is_outdated, ..Self::default() }
-    }
-
     pub fn is_empty(&self) -> bool {
         self.outcome.is_none()
             && self.pins.is_empty()
+            && self.wishes.is_empty()
+            && self.answers.is_empty()
             && self.question.is_none()
             && self.count.is_none()
             && self.verification.is_none()

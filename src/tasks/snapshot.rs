@@ -16,7 +16,7 @@ pub struct Snapshot {
     /// The lints, and the checks of solutions in comments.
     pub warnings: Arc<[Diagnostic]>,
     pub structure: Option<Arc<Structure>>,
-    /// They speak of the model, so all but the pins go with an edit that changes it.
+    /// They speak of the model, so all but the pins, the wishes and a hint go with an edit that changes it.
     pub results: Arc<Results>,
 }
 
@@ -33,8 +33,8 @@ impl Snapshot {
 
     /// The snapshot of the next version. It keeps what still describes the text, and nothing else.
     pub fn followed_by(&self, mut reading: Reading) -> Self {
-        if reading.model != self.reading.model {
-            let results = Arc::new(self.results.pins_only(&self.reading, &reading));
+        if reading.model != self.reading.model || reading.later_objectives != self.reading.later_objectives {
+            let results = Arc::new(self.results.after_edit(&self.reading, &reading));
             return Self { results, ..Self::new(reading, self.settings.clone()) };
         }
         reading.model = self.reading.model.clone();

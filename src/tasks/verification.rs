@@ -2,9 +2,11 @@
 
 use itertools::Itertools;
 
+use super::answers::Baseline;
 use super::auxiliaries::{Derivation, derive};
-use crate::model::{ConstraintId, Value, VariableId, Violation};
+use crate::model::{Assignment, ConstraintId, Value, VariableId, Violation};
 use crate::reader::{Reading, SOLUTION_MARK};
+use crate::solvers::Solution;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verification {
@@ -22,7 +24,14 @@ impl Verification {
     /// A variable may be `*`, or left out, if its value makes no difference. Any one value is tried for it.
     /// Those that pycsp3 has added are derived.
     pub fn new(reading: &Reading, text: &str) -> Result<Self, String> {
-        let (model, assignment) = (&reading.model, reading.read_solution(text)?);
+        let claimed = text.rsplit_once("<instantiation").and_then(|(_, rest)| {
+            rest.split('>').next()?.split_once("cost=")?.1.split(['"', '\'']).nth(1)?.trim().parse().ok()
+        });
+        Ok(Self { claimed, ..Self::of(reading, &reading.read_solution(text)?) })
+    }
+
+    fn of(reading: &Reading, assignment: &[Option<Value>]) -> Self {
+        let model = &reading.model;
         let mut values = assignment
             .iter()
             .zip(&model.variables)
@@ -67,10 +76,7 @@ impl Verification {
             Some(objective) if violations.is_empty() => objective.value(&values),
             _ => None,
         };
-        let claimed = text.rsplit_once("<instantiation").and_then(|(_, rest)| {
-            rest.split('>').next()?.split_once("cost=")?.1.split(['"', '\'']).nth(1)?.trim().parse().ok()
-        });
-        Ok(Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective, claimed })
+        Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective, claimed: None }
     }
 
     pub fn is_valid(&self) -> bool {
@@ -78,10 +84,29 @@ impl Verification {
     }
 }
 
-/// The objective of the solution that was written into the file, if that is still valid.
-pub fn written_objective(reading: &Reading) -> Option<Value> {
+/// The solution that was written into the file, if that is still valid.
+pub fn written_solution(reading: &Reading) -> Option<Solution> {
     let mut texts =
         reading.solution_comments().map(|comment| reading.source().slice(reading.tree.comment_inside(comment)));
     let written = texts.find(|text| text.trim_start().starts_with(SOLUTION_MARK))?;
-    Verification::new(reading, written).ok().filter(Verification::is_valid)?.objective
+    let Verification { values, objective, .. } =
+        Verification::new(reading, written).ok().filter(Verification::is_valid)?;
+    Some(Solution { values, objective })
+}
+
+/// One to start from or to stay near. It also gives all its values, derived ones included, if it is valid.
+pub fn given_solution(reading: &Reading, text: &str) -> Result<(Baseline, Option<Assignment>), String> {
+    let mut values = reading.read_solution(text)?;
+    let is_whole = values.iter().all(Option::is_some);
+    let mut valid = is_whole.then(|| Verification::of(reading, &values)).filter(Verification::is_valid);
+    // After an edit of the model, pycsp3's own variables may stand for other terms.
+    for variable in reading.model.variable_ids().filter(|&variable| reading.declarations.is_auxiliary(variable)) {
+        values[variable.index()] = None;
+    }
+    if values.iter().all(Option::is_none) && !values.is_empty() {
+        return Err("It gives no variable a value".to_owned());
+    }
+    valid = valid.or_else(|| Some(Verification::of(reading, &values)).filter(Verification::is_valid));
+    let objective = valid.as_ref().and_then(|valid| valid.objective);
+    Ok((Baseline { values, objective, number: None }, valid.map(|valid| valid.values.into_iter().map(Some).collect())))
 }

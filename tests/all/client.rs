@@ -16,6 +16,8 @@ pub struct Client {
     /// Those that came while another was awaited.
     pub backlog: Vec<Value>,
     last_id: u64,
+    /// Where its results are kept, unless the test names a place.
+    _state: tempfile::TempDir,
 }
 
 impl Client {
@@ -28,6 +30,10 @@ impl Client {
     }
 
     pub fn launch(server: &mut Command, params: Value) -> (Self, Value) {
+        let state = tempfile::tempdir().unwrap();
+        if server.get_envs().all(|(name, _)| name != "XDG_STATE_HOME") {
+            server.env("XDG_STATE_HOME", state.path());
+        }
         let mut server = server.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let ((sender, messages), mut output) = (channel(), BufReader::new(server.stdout.take().unwrap()));
         std::thread::spawn(move || {
@@ -38,7 +44,8 @@ impl Client {
                 drop(sender.send(serde_json::from_slice(&body).unwrap()));
             }
         });
-        let mut client = Self { input: server.stdin.take(), server, messages, backlog: Vec::new(), last_id: 0 };
+        let mut client =
+            Self { input: server.stdin.take(), server, messages, backlog: Vec::new(), last_id: 0, _state: state };
         let answer = client.request("initialize", params);
         client.notify("initialized", json!({}));
         (client, answer["result"]["capabilities"].clone())

@@ -15,6 +15,7 @@ mod protocol;
 mod results;
 #[cfg(unix)]
 mod signals;
+mod solutions;
 
 use std::io::Write;
 use std::path::PathBuf;

@@ -6,6 +6,7 @@ import { GeneratedInstances } from './generated';
 import { Models } from './models';
 import { Page } from './page';
 import type { Server } from './server';
+import { askForReference, askForSolution, askForWish, exportSolution } from './solutions';
 import { withoutLinks } from './trust';
 
 /** Asks the user for what the argument lacks. `undefined` if they think better of it. */
@@ -45,6 +46,9 @@ const PROMPTS: Record<string, Prompt> = {
   'xcsp.why': askForValue,
   'xcsp.pin': askForValue,
   'xcsp.verify': takeClipboard,
+  'xcsp.startFrom': askForSolution,
+  'xcsp.solveNear': askForReference,
+  'xcsp.wish': askForWish,
 };
 
 export function registerCommands(context: vscode.ExtensionContext, server: Server, view: Page): vscode.Disposable[] {
@@ -65,6 +69,9 @@ export function registerCommands(context: vscode.ExtensionContext, server: Serve
       const command = await models.prepare(asked, argument);
       if (command === undefined || command === 'xcsp.showGenerated') {
         return command && (await generated.show(argument.uri, argument.line ?? undefined));
+      }
+      if (command === 'xcsp.exportSolution') {
+        return await exportSolution(argument, server);
       }
       const completed = await (PROMPTS[command]?.(argument, server) ?? argument);
       return completed && (await (command === 'xcsp.showStructure' ? view.show(argument.uri) : server.execute(command, completed)));

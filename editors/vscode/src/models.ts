@@ -27,7 +27,7 @@ interface PythonExtension {
 const RUN = 'xcsp.runModel';
 const REQUEST_CANCELLED = -32800;
 /** These look at the model as it is now, data files included. The others go on from the last run. */
-const STARTS = ['solve', 'solveWith', 'solveSuite', 'explain', 'count', 'showStructure', 'showGenerated'].map((name) => `xcsp.${name}`);
+const STARTS = ['solve', 'solveWith', 'solveSuite', 'explain', 'count', 'startFrom', 'solveNear', 'showStructure', 'showGenerated'].map((name) => `xcsp.${name}`);
 
 /** A notebook's cell or a new buffer has no folder to run in. */
 export function isModel(document: vscode.TextDocument): boolean {

@@ -38,7 +38,10 @@ export const RESULTS: PageKind = {
 };
 
 /** All that a page may ask for. */
-const PAGE_COMMANDS = ['solve', 'stop', 'nextSolution', 'pin', 'unpin', 'why', 'back', 'fix', 'showStructure'].map((name) => `xcsp.${name}`);
+const PAGE_COMMANDS = [
+  ...['solve', 'stop', 'nextSolution', 'pin', 'unpin', 'why', 'back', 'fix', 'showStructure'],
+  ...['alternatives', 'choose', 'compare', 'wish', 'unwish', 'exportSolution'],
+].map((name) => `xcsp.${name}`);
 
 export class Page implements vscode.Disposable {
   private static readonly all: Page[] = [];

@@ -17,6 +17,8 @@ from .stack import Origin, Stack
 ORIGIN = "_xcsp_ls_origin"
 #: On a constraint that pycsp3 has merged from others: those others.
 MERGED = "_xcsp_ls_merged"
+#: On a sum and on an objective: its terms, with the origin of the sum that each came from.
+TERMS = "_xcsp_ls_terms"
 
 
 def origin_of(thing: object) -> Origin | None:
@@ -37,6 +39,8 @@ class Hooks:
         #: It goes before the stack, while pycsp3 builds what the user asked for earlier.
         self.deferred: Origin | None = None
         self.last_dequeued: Origin | None = None
+        #: Those that were posted since the model was last solved. pycsp3 keeps only the last.
+        self.objectives: list[Any] = []
 
     def here(self) -> Origin | None:
         try:
@@ -58,6 +62,8 @@ class Hooks:
             self.trace_membership(functions)
             self.trace_auxiliaries(importlib.import_module("pycsp3.classes.main.constraints")._Auxiliary)
             self.trace_merging(entities)
+            self.trace_sums(importlib.import_module("pycsp3.classes.main.constraints"))
+            self.trace_objectives(functions, entities)
         except Exception as error:
             self.failure = repr(error)
 
@@ -173,6 +179,40 @@ class Hooks:
             return copy_attributes(entity, other)
 
         entities.ECtr.copy_basic_attributes_of = traced
+
+    def trace_sums(self, constraints: Any) -> None:
+        """`Sum(a) + Sum(b)` becomes one sum, which would forget where its terms came from."""
+        partial = constraints.PartialConstraint
+        initialise, combine = partial.__init__, partial.combine_partial_objects
+
+        def traced(own: Any, constraint: Any) -> None:
+            initialise(own, constraint)
+            if isinstance(constraint, constraints.ConstraintSum):
+                listed = constraint.arguments[constraints.TypeCtrArg.LIST].content
+                own.__dict__[TERMS] = ([(list.copy(listed), self.here())], None) if isinstance(listed, list) else None
+
+        def traced_combination(first: Any, operator: Any, second: Any) -> Any:
+            known = tuple(getattr(operand, "__dict__", {}).get(TERMS) for operand in (first, second))
+            whole = combine(first, operator, second)
+            if isinstance(whole, partial):
+                whole.__dict__[TERMS] = ([], known)
+            return whole
+
+        partial.__init__, partial.combine_partial_objects = traced, staticmethod(traced_combination)
+
+    def trace_objectives(self, functions: Any, entities: Any) -> None:
+        optimise = functions._optimize
+
+        def traced(term: Any, *arguments: Any) -> Any:
+            # After `clear()` or `unpost()` there is none to replace.
+            earlier = self.objectives if entities.ObjEntities.items else []
+            entity = optimise(term, *arguments)
+            if isinstance(entity, entities.EObjective):
+                entity.__dict__[TERMS] = term
+                self.objectives = [*earlier, entity]
+            return entity
+
+        functions._optimize = traced
 
 
 class ImportWatcher(importlib.abc.MetaPathFinder):

@@ -10,7 +10,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from .hooks import MERGED, Hooks, origin_of
+from .hooks import MERGED, TERMS, Hooks, origin_of
 from .source import SourceFile
 from .stack import Origin, Site
 
@@ -131,6 +131,17 @@ class Trace:
             message = f"pycsp3 {version} could not be traced ({self.hooks.failure})"
             self.remark("untraced", f"{message}, so lines are those of the generated XCSP3", None)
         self.hooks.written = []
+        self.warn_of_replaced_objectives()
+
+    def warn_of_replaced_objectives(self) -> None:
+        kept = {id(entity) for entity in self.entities.values()}
+        posted, self.hooks.objectives = self.hooks.objectives, []
+        if len(posted) > 1 and id(posted[-1]) in kept and any(id(entity) not in kept for entity in posted):
+            message = (
+                "This objective replaces the one before it: pycsp3 keeps only the last. Add them up with weights, "
+                "or write xcsp_ls.solve(objectives=[minimize(…), maximize(…)])"
+            )
+            self.remark("warning", message, origin_of(posted[-1]))
 
     def map_written(self) -> None:
         written = dict(self.hooks.written)
@@ -158,6 +169,9 @@ class Trace:
             self.elements.append({"number": number, "origin": self.origin(origin)})
         if origin and pieces:
             self.elements[-1]["pieces"] = [{"variables": names, "origin": self.origin(own)} for names, own in pieces]
+        if origin and TERMS in getattr(entity, "__dict__", {}):
+            terms = [(term, own) for term, own in terms_of(vars(entity)[TERMS]) if own]
+            self.elements[-1]["terms"] = [{"variables": names_in([term]), "origin": self.origin(own)} for term, own in terms]
 
     def describe(self, instance: str | None) -> dict[str, Any]:
         def describe_site(site: Site) -> dict[str, Any]:
@@ -194,9 +208,29 @@ def pieces_of(element: Any, entity: Any) -> list[tuple[list[str], Origin | None]
     return [(variable_names(member.constraint), origin_of(member)) for member in members]
 
 
+def terms_of(objective: Any) -> list[tuple[Any, Origin | None]]:
+    """What it adds up, in order, each with the expression that made it."""
+    terms: list[tuple[Any, Origin | None]] = []
+    pending = [vars(objective).get(TERMS) or objective]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, tuple):
+            own, operands = part
+            terms.extend((term, origin) for listed, origin in own for term in listed)
+            pending.extend(reversed(operands or ()))
+        elif getattr(getattr(part, "type", None), "name", None) in {"ADD", "SUB"}:
+            pending.extend(reversed(part.cnt))
+        elif isinstance(getattr(part, "cnt", None), list):
+            terms.append((part, origin_of(part)))
+    return terms
+
+
 def variable_names(constraint: Any) -> list[str]:
+    return names_in([argument.content_original for argument in constraint.arguments.values() if argument])
+
+
+def names_in(pending: list[Any]) -> list[str]:
     variable_class = sys.modules["pycsp3.classes.main.variables"].Variable
-    pending = [argument.content_original for argument in constraint.arguments.values() if argument]
     names = []
     while pending:
         thing = pending.pop()

@@ -3,13 +3,14 @@
 mod pycsp3;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 
 use tower_lsp::lsp_types::{TextDocumentContentChangeEvent, Url};
 
 use super::lock;
 use super::protocol::position_of;
 use crate::budget::Budget;
+use crate::model::Model;
 use crate::pycsp3::Invocation;
 use crate::reader::Reading;
 use crate::structure::Method;
@@ -34,8 +35,12 @@ pub struct Document {
     pub is_publishing_due: AtomicBool,
     /// If it is Python.
     pub model: Option<Mutex<ModelState>>,
-    /// If a pycsp3 model has generated it: how that was run.
+    /// By a pycsp3 model.
+    pub is_generated: bool,
+    /// How that was run. `None` if the run comes from the store: then nothing may run it again.
     pub invocation: Option<Invocation>,
+    /// The model that the store was last asked about. Held while it is.
+    pub recalled: Mutex<Option<Weak<Model>>>,
 }
 
 struct Text {
@@ -78,16 +83,18 @@ impl Document {
             publisher: Mutex::default(),
             is_publishing_due: false.into(),
             model: None,
+            is_generated: false,
             invocation: None,
+            recalled: Mutex::default(),
         }
     }
 
     /// It has the model's URI and stamp, and is never edited.
-    pub fn generated_by(model: &Self, stamp: Stamp, snapshot: Snapshot, invocation: Invocation) -> Self {
+    pub fn generated_by(model: &Self, stamp: Stamp, snapshot: Snapshot, invocation: Option<Invocation>) -> Self {
         let generated = Self::new(model.uri.clone(), "", stamp.version, model.lifetime.child());
         lock(&generated.text).stamp = stamp;
         lock(&generated.state).latest = Some((stamp, snapshot));
-        Self { invocation: Some(invocation), ..generated }
+        Self { is_generated: true, invocation, ..generated }
     }
 
     pub fn stamp(&self) -> Stamp {

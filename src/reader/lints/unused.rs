@@ -16,7 +16,7 @@ pub fn variables(reading: &Reading, warnings: &mut Vec<Diagnostic>) {
     if model.has_unread_parts || model.constraints.is_empty() {
         return;
     }
-    let is_used = model.used_variables();
+    let is_used = reading.used_variables();
     let first = warnings.len();
     for declaration in reading.declarations.all() {
         let unused = declaration.variables().filter(|variable| !is_used[variable.index()]);

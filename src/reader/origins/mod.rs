@@ -3,6 +3,7 @@
 mod trace;
 mod whereabouts;
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -33,6 +34,8 @@ pub struct Origins {
     pub remarks: Vec<Remark>,
     /// The data and the modules that the run has read.
     pub inputs: Vec<Input>,
+    /// What the tracer said, from which all this can be read again.
+    pub trace: std::sync::Arc<str>,
     /// The bytes of each character past ASCII, unless the model is in UTF-8.
     spellings: FxHashMap<char, Vec<u8>>,
     /// For a number of the XML and a new value, the edit of the model that was seen to give it that value.
@@ -76,6 +79,8 @@ struct Made {
     origin: Origin,
     /// If pycsp3 merged several things into it: the clues of an `instantiation`, the windows of a `slide`.
     pieces: Vec<Piece>,
+    /// Of an objective that is a sum.
+    terms: Vec<Piece>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -106,6 +111,13 @@ pub struct LiteralEdit {
     pub new: Value,
     /// It changes the instance elsewhere too, as a constant that is used twice does.
     pub changes_more: bool,
+}
+
+impl Origin {
+    /// The same for all evaluations of one expression.
+    pub fn site(&self) -> usize {
+        self.site
+    }
 }
 
 impl LiteralEdit {
@@ -144,6 +156,11 @@ impl Origins {
     /// In the model's own file: the expression, or the call that led to it.
     pub fn span(&self, origin: &Origin) -> Option<Span> {
         origin.call.map(|call| self.sites[call].span)
+    }
+
+    pub fn expression_text(&self, origin: &Origin) -> &str {
+        let site = &self.sites[origin.site];
+        self.files[site.file].source.slice(site.span)
     }
 
     /// Where in the model's own file its numbers may be written, the likeliest first.
@@ -212,6 +229,26 @@ impl Reading {
             origin.bindings.retain(|binding| other.origin.bindings.contains(binding));
         }
         Some(origin)
+    }
+
+    /// For each term of the objective at `span`, given by its variables, the expression that made it.
+    pub fn term_origins(&self, span: Span, terms: &[Vec<VariableId>]) -> Vec<Option<Origin>> {
+        let made = self.origins.as_ref().and_then(|origins| origins.elements.get(&span.start()));
+        let mut unclaimed = FxHashMap::<BTreeSet<&String>, Vec<&Origin>>::default();
+        for piece in made.iter().flat_map(|made| made.terms.iter().rev()) {
+            unclaimed.entry(piece.variables.iter().collect()).or_default().push(&piece.origin);
+        }
+        let mut origin_of = |variables: &Vec<VariableId>| {
+            let names: BTreeSet<_> = variables.iter().map(|&id| &self.model.variable(id).name).collect();
+            match (unclaimed.get_mut(&names).and_then(Vec::pop), &variables[..]) {
+                (Some(origin), _) => Some(origin.clone()),
+                (None, &[only]) if self.declarations.is_auxiliary(only) => {
+                    self.origin(self.variable_span(only), &[only])
+                }
+                (None, _) => made.map(|made| made.origin.clone()),
+            }
+        };
+        terms.iter().map(&mut origin_of).collect()
     }
 
     /// The same for all the constraints that one expression of the model has made.

@@ -13,6 +13,8 @@ use crate::text::{Code, ColumnUnit, Position, Source, Span};
 
 #[derive(Deserialize)]
 pub struct Trace {
+    #[serde(skip)]
+    text: String,
     /// The XCSP3, unless the model failed.
     instance: Option<String>,
     /// The model's own comes first.
@@ -54,6 +56,8 @@ struct TracedElement {
     origin: Origin,
     #[serde(default)]
     pieces: Vec<Piece>,
+    #[serde(default)]
+    terms: Vec<Piece>,
 }
 
 #[derive(Deserialize)]
@@ -84,7 +88,11 @@ impl Region {
 impl Trace {
     pub fn parse(text: &str) -> Result<Self, String> {
         let trace: Self = serde_json::from_str(text).map_err(|error| error.to_string())?;
-        if trace.is_whole() { Ok(trace) } else { Err("it refers to a place that it lacks".to_owned()) }
+        if trace.is_whole() {
+            Ok(Self { text: text.to_owned(), ..trace })
+        } else {
+            Err("it refers to a place that it lacks".to_owned())
+        }
     }
 
     fn is_whole(&self) -> bool {
@@ -117,7 +125,10 @@ impl Trace {
         let elements = reading.tree.root().into_iter().flat_map(|root| root.descendants());
         let starts: Vec<_> = elements.map(|element| element.span().start()).collect();
         let made = |element: TracedElement| {
-            Some((*starts.get(element.number)?, Made { origin: element.origin, pieces: element.pieces }))
+            Some((
+                *starts.get(element.number)?,
+                Made { origin: element.origin, pieces: element.pieces, terms: element.terms },
+            ))
         };
         let literal =
             |(region, value, indexes): (Region, _, _)| Literal { span: region.span_in(model), value, indexes };
@@ -139,6 +150,7 @@ impl Trace {
             remarks: self.remarks.into_iter().map(remark).collect(),
             literal_edits: Default::default(),
             inputs: self.inputs,
+            trace: self.text.into(),
             spellings: self.spellings,
             files,
         });
@@ -152,7 +164,7 @@ fn read_instance(source: Source, mut holes: Holes) -> Reading {
     let Some(auxiliaries) = reading.declarations.all().iter().find(|declared| declared.is_auxiliary()) else {
         return reading;
     };
-    let is_used = reading.model.used_variables();
+    let is_used = reading.used_variables();
     let is_left_over = |&position: &usize| auxiliaries.cell(position).is_some_and(|cell| !is_used[cell.index()]);
     let left_over: Vec<_> = (0..auxiliaries.cell_count()).filter(is_left_over).collect();
     if left_over.is_empty() || !reading.model.is_fully_read() {

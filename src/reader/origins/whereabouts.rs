@@ -68,7 +68,7 @@ impl Whereabouts {
     }
 
     /// "d = 3, s = 1".
-    fn bindings_text(&self) -> Option<String> {
+    pub fn bindings_text(&self) -> Option<String> {
         let bindings = self.origin.iter().flat_map(|origin| &origin.bindings);
         let text = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
         Some(bindings.map(|(name, value)| format!("{name} = {}", text(value))).join(", ")).filter(|all| !all.is_empty())

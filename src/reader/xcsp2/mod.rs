@@ -58,7 +58,7 @@ pub(super) fn read<'a>(root: Element<'a>, out: &mut Assembly<'a>) {
     let kind = root.child("presentation").and_then(|presentation| presentation.attribute("type"));
     if !summed.is_empty() || kind.is_some_and(|kind| matches!(kind.value(), "WCSP" | "DCOP")) {
         let form = ObjectiveForm::TotalCost { initial: costs.initial, costs: summed, maximal: costs.maximal };
-        out.set_objective(root.name_span(), Ok(Objective { sense: costs.sense, form }));
+        out.add_objective(root.name_span(), Ok(Objective { sense: costs.sense, form }));
     } else if out.model.is_fully_read() {
         let attributes = root.children_named("constraints").flat_map(Element::attributes);
         let costs = attributes.filter(|one| one.name().ends_with("Cost") && !matches!(one.value(), "0" | "infinity"));

@@ -294,7 +294,7 @@ pub const OTHERS: &[ElementInfo] = &[
         "One constraint for each `<args>` row, from a template with `%0`, `%1`… and `%...` for the rest.",
         ">\n\t<intension> ${1:ne(%0,%1)} </intension>\n\t<args> ${2:x y} </args>\n",
     ),
-    info("objectives", "combination", "minimize maximize", "Holds what is to be optimised.", ">\n\t$0\n"),
+    info("objectives", "combination=lexico|pareto", "minimize maximize", "Holds what is to be optimised.", ">\n\t$0\n"),
     info(
         "minimize",
         "type=expression|sum|product|minimum|maximum|nValues|lex",

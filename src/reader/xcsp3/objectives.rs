@@ -24,14 +24,22 @@ impl<'a> Reader<'a, '_> {
         for section in root.children_named("objectives") {
             schema::check_container(section, self.out);
         }
-        match root.children_named("objectives").flat_map(Element::children).collect_vec()[..] {
-            [] => {}
-            [only] => {
-                let objective = if only.is_damaged() { Err(REPORTED) } else { self.objective(only) };
-                self.out.set_objective(only.name_span(), objective);
+        let elements = root.children_named("objectives").flat_map(Element::children).collect_vec();
+        for (position, &element) in elements.iter().enumerate() {
+            let objective = if element.is_damaged() { Err(REPORTED) } else { self.objective(element) };
+            let objective = match objective {
+                Ok(objective) if position > 0 && objective.may_forbid() => {
+                    Err(unsupported(element.name_span(), "A later objective that can be undefined").into())
+                }
+                read => read,
+            };
+            self.out.add_objective(element.name_span(), objective);
+        }
+        if let (Some(section), true) = (root.child("objectives"), elements.len() > 1) {
+            match choice(section, "combination", &[("lexico", false), ("pareto", true)]) {
+                Ok(is_pareto) => self.out.later_objectives.is_pareto = is_pareto.unwrap_or(true),
+                Err(failure) => self.out.leave_out(failure),
             }
-            [first, second, ..] if first.is_damaged() || second.is_damaged() => self.out.leave_out(REPORTED),
-            [_, second, ..] => self.out.leave_out(unsupported(second.name_span(), "More than one objective")),
         }
     }
 

@@ -16,6 +16,8 @@ pub struct Member {
     pub extent: Span,
     pub note: Option<String>,
     pub variables: Vec<VariableId>,
+    /// The constraint that it is, or is a part of.
+    pub owner: Option<ConstraintId>,
 }
 
 /// In characters.
@@ -46,6 +48,7 @@ impl Member {
             extent: reading.constraint_span(id),
             note: length.note(reading, id),
             variables: constraint.scope(),
+            owner: Some(id),
         }
     }
 
@@ -60,6 +63,7 @@ impl Member {
             extent: written.extent,
             note: length.note(reading, part.owner),
             variables: part.constraint.scope(),
+            owner: Some(part.owner),
         }
     }
 }
@@ -140,6 +144,7 @@ impl Explanation {
                             extent,
                             note: None,
                             variables: Vec::new(),
+                            owner: None,
                         });
                     }
                 }
@@ -168,7 +173,7 @@ impl Explanation {
             _ => vec![extent],
         };
         let label = self.domain_label(self.wording(reading, Room::of(length)), blamed);
-        Some(Member { label, marks, extent, note: None, variables: blamed.variables.clone() })
+        Some(Member { label, marks, extent, note: None, variables: blamed.variables.clone(), owner: None })
     }
 
     /// "s[] ends at 50, and this chain needs 55".

@@ -12,5 +12,5 @@ mod tests;
 mod wording;
 
 pub(super) use members::Member;
-pub use section::Section;
+pub use section::{Entry, Section, SectionKind};
 pub(super) use wording::{Room, Wording};

@@ -41,14 +41,17 @@ pub struct Entry {
     pub depth: usize,
     /// It is a fix that `xcsp.fix` can make.
     pub can_apply: bool,
+    /// The `what` with which `xcsp.wish` makes a wish of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wish: Option<String>,
 }
 
 impl Entry {
-    fn new(text: String) -> Self {
-        Self { text, note: None, line: None, column: 1, whereabouts: None, depth: 0, can_apply: false }
+    pub fn new(text: String) -> Self {
+        Self { text, note: None, line: None, column: 1, whereabouts: None, depth: 0, can_apply: false, wish: None }
     }
 
-    fn at(text: String, place: &Whereabouts) -> Self {
+    pub fn at(text: String, place: &Whereabouts) -> Self {
         Self { line: Some(place.line), column: place.column, whereabouts: Some(place.to_string()), ..Self::new(text) }
     }
 }
@@ -63,7 +66,8 @@ fn folded(entries: Vec<Entry>) -> Vec<Entry> {
         let mut turns = turns.collect_vec();
         if let (Some(line), true) = (line, turns.len() > SHOWN_TURNS + 1) {
             let text = format!("and {} more of line {line}", turns.len() - SHOWN_TURNS);
-            turns.splice(SHOWN_TURNS.., [Entry { line: Some(line), ..Entry::new(text) }]);
+            let wish = turns[0].wish.as_ref().map(|_| line.to_string());
+            turns.splice(SHOWN_TURNS.., [Entry { line: Some(line), wish, ..Entry::new(text) }]);
         }
         shown.extend(turns);
     }
@@ -77,7 +81,8 @@ impl Section {
         for (position, member) in members.iter().enumerate() {
             let note =
                 if position == 0 || members[position - 1].note != member.note { member.note.clone() } else { None };
-            entries.push(Entry { note, ..Entry::at(member.label.clone(), &member.whereabouts(reading)) });
+            let wish = member.owner.map(|owner| format!("#{}", owner.index()));
+            entries.push(Entry { note, wish, ..Entry::at(member.label.clone(), &member.whereabouts(reading)) });
         }
         if entries.len() > MOST_UNFOLDED_MEMBERS && reading.origins.is_some() {
             entries = folded(entries);

@@ -83,6 +83,8 @@ impl Diagnostic {
 pub struct Verify {
     valid: bool,
     violated: Vec<Place>,
+    /// For each of `violated`, a sentence with its figure or its values.
+    faults: Vec<String>,
     objective: Option<Value>,
     /// Part of the instance was not checked, so the solution is not called valid.
     unsupported: bool,
@@ -96,6 +98,7 @@ impl Verify {
         Self {
             valid: verification.is_valid(),
             violated: verification.faults(reading).map(|(_, place, _)| place).collect(),
+            faults: verification.faults(reading).map(|(.., sentence)| sentence).collect(),
             objective: verification.objective,
             unsupported: !verification.is_fully_read,
             error: None,

@@ -1,6 +1,7 @@
 //! `solve` and `count`.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -8,12 +9,14 @@ use serde::{Serialize, Serializer};
 
 use crate::model::{Domain, Model, Value, VariableId};
 use crate::reader::Reading;
+use crate::report::breakdown::{ObjectiveTerm, objective_terms};
 use crate::report::derived::literal_text;
+use crate::report::labels::Place;
 use crate::report::reformulations::Reformulation;
 use crate::report::structure::FailureProfile;
 use crate::report::tags::TagCheck;
 use crate::solvers::{ListEnd, Listing, NogoodKind, Outcome, Status};
-use crate::tasks::Results;
+use crate::tasks::{Aim, Answer, Level, Results, Source};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Solve<'a> {
@@ -29,6 +32,30 @@ pub struct Solve<'a> {
     runs: Vec<Run>,
     /// What `auto` recognised in the model or derived from it. A run that ends at once looks for none.
     reformulations: Vec<Reformulation>,
+    /// With `--near`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    changes: Option<Vec<Change<'a>>>,
+    /// With `--soft`: the weights of the broken wishes, added up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    penalty: Option<Value>,
+    /// With `--soft`: the broken wishes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violated: Option<Vec<Place>>,
+    /// If there are several. `objective` is the first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objectives: Option<Vec<Value>>,
+    /// What was aimed at, in order, if that is more than one objective.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    levels: Vec<AimReached>,
+    /// For Pareto objectives: solutions of which none is as good as another on every objective.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    front: Option<Vec<FrontPoint<'a>>>,
+    /// Whether it is proved that no point is missing, and that each is on the front.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    front_complete: Option<bool>,
+    /// If the objective is a sum of several kinds of term.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    objective_terms: Vec<ObjectiveTerm>,
     /// With `--check-tags`.
     #[serde(skip_serializing_if = "Option::is_none")]
     tag_check: Option<TagCheck>,
@@ -44,6 +71,28 @@ pub struct Solve<'a> {
     /// Whether `solutions` is proved to hold all that there are.
     #[serde(skip_serializing_if = "Option::is_none")]
     solutions_complete: Option<bool>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Change<'a> {
+    variable: &'a str,
+    from: ShownValue<'a>,
+    to: ShownValue<'a>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct AimReached {
+    /// "penalty", "changes", "distance" or "objective".
+    aim: &'static str,
+    value: Value,
+    /// It is the best, given those before it, which are proved too.
+    proved: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct FrontPoint<'a> {
+    objectives: Vec<Value>,
+    values: NamedValues<'a>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -139,6 +188,30 @@ impl JsonSchema for NamedValues<'_> {
     }
 }
 
+impl From<Status> for Verdict {
+    fn from(status: Status) -> Self {
+        match status {
+            Status::Sat => Self::Sat,
+            Status::Unsat => Self::Unsat,
+            Status::Optimal => Self::Optimal,
+            Status::Unknown => Self::Unknown,
+            Status::Unsupported => Self::Unsupported,
+        }
+    }
+}
+
+impl From<&Level> for AimReached {
+    fn from(level: &Level) -> Self {
+        let aim = match level.aim {
+            Aim::Penalty => "penalty",
+            Aim::Changes => "changes",
+            Aim::Distance => "distance",
+            Aim::Objective(_) => "objective",
+        };
+        Self { aim, value: level.value, proved: level.is_proved }
+    }
+}
+
 impl Run {
     fn new(outcome: &Outcome) -> Self {
         let crate::solvers::Statistics { nodes, backtracks, nogoods, seconds } = outcome.statistics;
@@ -149,13 +222,7 @@ impl Run {
             solver: step.solver.clone(),
         });
         Self {
-            status: match outcome.status {
-                Status::Sat => Verdict::Sat,
-                Status::Unsat => Verdict::Unsat,
-                Status::Optimal => Verdict::Optimal,
-                Status::Unknown => Verdict::Unknown,
-                Status::Unsupported => Verdict::Unsupported,
-            },
+            status: outcome.status.into(),
             solver: outcome.solver.clone(),
             objective: outcome.objective(),
             bound: outcome.bound,
@@ -176,8 +243,31 @@ impl<'a> Solve<'a> {
         let value_set = |(id, set): &(VariableId, Domain)| {
             (model.variable(*id).name.as_str(), set.values().map(|value| ShownValue::new(model, *id, value)).collect())
         };
+        run.status = results.reported_status().unwrap_or(Status::Unknown).into();
+        let levels = results.question.as_ref().map_or(&results.levels, |question| &question.levels);
+        let objectives = |values: &[Value]| reading.objectives().filter_map(|own| own.value(values)).collect();
+        let change = |own: crate::report::comparison::Change| Change {
+            variable: &model.variable(own.variable).name,
+            from: ShownValue::new(model, own.variable, own.from),
+            to: ShownValue::new(model, own.variable, own.to),
+        };
+        let point = |answer: &'a Arc<Answer>| FrontPoint {
+            objectives: objectives(answer.values()),
+            values: NamedValues(model, answer.values()),
+        };
+        let (is_pareto, has_several) = (reading.later_objectives.is_pareto, !reading.later_objectives.all.is_empty());
+        let broken = (solution.is_some() && !results.wishes.is_empty()).then(|| results.broken_wishes(reading));
+        let is_refuted = outcome.is_some_and(|own| own.status == Status::Unsat && !own.is_unchecked);
         Self {
             run,
+            changes: solution.and(results.changes(reading)).map(|all| all.into_iter().map(change).collect()),
+            penalty: broken.as_ref().map(|all| all.iter().map(|wish| wish.weight).sum()),
+            violated: broken.map(|all| all.into_iter().map(|wish| wish.place).collect()),
+            objectives: if has_several { solution.map(|solution| objectives(&solution.values)) } else { None },
+            levels: levels.iter().map(Into::into).collect(),
+            front: is_pareto.then(|| results.front().into_iter().map(point).collect()),
+            front_complete: is_pareto.then_some(is_refuted || results.source == Source::CompleteFront),
+            objective_terms: solution.map_or(Vec::new(), |solution| objective_terms(reading, &solution.values)),
             values: NamedValues(model, solution.map_or(&[], |solution| &solution.values)),
             value_sets: outcome.iter().flat_map(|outcome| &outcome.value_sets).map(value_set).collect(),
             runs: outcome.iter().flat_map(|outcome| &outcome.runs).map(Run::new).collect(),

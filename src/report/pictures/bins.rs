@@ -13,6 +13,8 @@ use crate::model::{BinLoads, Constraint, ConstraintId, Value};
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Bins {
     pub heading: Heading,
+    /// "bin", "row" or "column".
+    pub noun: &'static str,
     /// Those that are declared, or else those that hold something.
     pub bins: Vec<Bin>,
 }
@@ -52,5 +54,6 @@ pub fn draw(scene: &Scene, id: ConstraintId) -> Option<Picture> {
         bin.contents.push(Content { item: scene.item(term, id), size, colour });
     }
     let is_filled = bins.values().any(|bin| !bin.contents.is_empty());
-    is_filled.then(|| Picture::Bins(Bins { heading: scene.heading(id), bins: bins.into_values().collect() }))
+    is_filled
+        .then(|| Picture::Bins(Bins { heading: scene.heading(id), noun: "bin", bins: bins.into_values().collect() }))
 }

@@ -29,6 +29,8 @@ pub struct Grid {
     pub boxes: Option<[usize; 2]>,
     /// Its values in order, if they are so few and so often repeated that a colour for each shows a pattern.
     pub palette: Vec<String>,
+    /// The value that only fills its rows up.
+    pub padding: Option<String>,
 }
 
 pub fn add_all(scene: &Scene, gallery: &mut Gallery) {
@@ -68,6 +70,7 @@ fn draw(scene: &Scene, array: &Declaration, room: usize) -> Grid {
         cells,
         boxes: boxes(scene, array),
         palette: palette(scene, array),
+        padding: super::rows::padding(scene, array).map(|value| value.to_string()),
     }
 }
 

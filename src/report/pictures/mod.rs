@@ -3,9 +3,11 @@
 
 mod bins;
 mod curve;
+mod front;
 mod grid;
 mod page;
 mod rectangles;
+mod rows;
 mod scene;
 mod schedule;
 #[cfg(test)]
@@ -30,7 +32,6 @@ const MOST_ITEMS: usize = 40_000;
 /// Of the pictures of one kind of constraint.
 const MOST_OF_A_KIND: usize = 12;
 
-/// `editors/view/src/results/data.ts` describes its JSON.
 #[derive(Debug, Default, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Gallery {
@@ -105,7 +106,9 @@ impl Gallery {
         schedule::add_all(&scene, &mut gallery);
         gallery.add_each(&scene, "more tour", tour::draw);
         gallery.add_each(&scene, "more binPacking constraint", bins::draw);
+        rows::add_routes(&scene, &mut gallery);
         grid::add_all(&scene, &mut gallery);
+        rows::add_loads(&scene, &mut gallery);
         gallery
     }
 

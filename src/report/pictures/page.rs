@@ -7,12 +7,14 @@ use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::curve::Curve;
+use super::front::{FrontChart, KeptSolution};
 use super::{Drawing, Gallery, Ink};
 use crate::reader::Reading;
+use crate::report::breakdown::objective_section;
 use crate::report::explanation::Section;
 use crate::report::page;
 use crate::report::verdicts::{suite_remarks, suite_rows};
-use crate::tasks::Results;
+use crate::tasks::{Results, can_rank};
 use crate::text::{ColumnUnit, Position, Span, shortened};
 
 /// Outside an editor a click shows the line that it would go to. A page holds this many of them.
@@ -32,6 +34,11 @@ pub struct ResultsPage {
     has_pins: bool,
     /// `xcsp.back` leads from it to the main answer.
     has_side_answer: bool,
+    has_wishes: bool,
+    /// Without a side answer, `xcsp.back` leads to this solution.
+    way_back: Option<usize>,
+    solutions: Vec<KeptSolution>,
+    front: Option<FrontChart>,
     curve: Option<Curve>,
     #[serde(flatten)]
     gallery: Gallery,
@@ -46,6 +53,15 @@ pub struct ResultsPage {
 
 impl ResultsPage {
     pub fn new(reading: &Reading, results: &Results, title: &str) -> Self {
+        let mut report = results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading));
+        let may_wish = results.refutation().is_some() && can_rank(&reading.model);
+        for (position, section) in report.iter_mut().enumerate() {
+            for entry in section.entries.iter_mut().filter(|_| position > 0 || !may_wish) {
+                entry.wish = None;
+            }
+        }
+        report.extend(results.comparison_sections(reading));
+        report.extend(results.solution_in_view().and_then(|solution| objective_section(reading, &solution.values)));
         Self {
             title: title.to_owned(),
             sentences: results.sentences(reading),
@@ -54,9 +70,13 @@ impl ResultsPage {
             has_solution: results.solution().is_some(),
             has_pins: !results.pins.is_empty(),
             has_side_answer: results.has_side_answer(),
+            has_wishes: !results.wishes.is_empty(),
+            way_back: results.way_back().map(|answer| answer.number),
+            solutions: KeptSolution::all(results),
+            front: FrontChart::new(reading, results),
             curve: Curve::new(&reading.model, results),
             gallery: Gallery::new(reading, results),
-            report: results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading)),
+            report,
             suite: results.outcome.as_ref().map_or(Vec::new(), suite_rows),
             suite_remarks: results.outcome.as_ref().map_or(Vec::new(), suite_remarks),
             excerpts: None,
@@ -72,7 +92,7 @@ impl ResultsPage {
         page::html("XCSP results", style, include_str!("../../../editors/view/dist/results.js"), &self)
     }
 
-    /// The same in characters, but for the curve.
+    /// The same in characters, but for the charts of the objectives.
     pub fn drawing(&self, width: usize) -> Drawing {
         let mut drawing = Drawing::new(width);
         for (position, sentence) in self.sentences.iter().enumerate() {
@@ -87,6 +107,7 @@ impl ResultsPage {
         }
         drawing.add_gallery(&self.gallery);
         drawing.add_report(&self.report);
+        drawing.add_solutions(&self.solutions);
         drawing
     }
 }

@@ -1,5 +1,7 @@
 //! What every picture needs to know of a variable: its value, or in a conflict its bounds, and how it is marked.
 
+use std::sync::Arc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Heading, Item, Mark};
@@ -9,7 +11,7 @@ use crate::model::{
 };
 use crate::reader::Reading;
 use crate::report::labels::{self, Length, Place};
-use crate::tasks::Results;
+use crate::tasks::{Baseline, Results};
 use crate::text::{Span, shortened};
 
 /// Finding one clue in the text takes a scan of them all, so past this many a click leads to their list.
@@ -20,7 +22,7 @@ pub struct Scene<'a> {
     pub model: &'a Model,
     results: &'a Results,
     pub solution: Option<&'a [Value]>,
-    previous: Option<&'a [Value]>,
+    previous: Option<Arc<Baseline>>,
     explanation: Option<&'a Explanation>,
     /// What is drawn where there is no solution.
     refutation: Option<&'a Explanation>,
@@ -35,7 +37,7 @@ pub struct Scene<'a> {
 
 impl<'a> Scene<'a> {
     pub fn new(reading: &'a Reading, results: &'a Results) -> Self {
-        let solution = results.answering_solution().or(results.solution());
+        let solution = results.solution_in_view();
         let explanation = results.shown_explanation();
         // A refused question leaves the solution in view, with the conflict marked on it.
         let refutation = if solution.is_none() { results.refutation() } else { None };
@@ -45,7 +47,7 @@ impl<'a> Scene<'a> {
             model: &reading.model,
             results,
             solution: solution.map(|solution| &solution.values[..]),
-            previous: results.previous_solution(),
+            previous: results.compared(),
             explanation,
             refutation,
             clues: clues(reading),
@@ -122,7 +124,10 @@ impl<'a> Scene<'a> {
             }
             None => String::new(),
         };
-        let change = self.previous.zip(self.solution).map(|(old, new)| (old[variable.index()], new[variable.index()]));
+        let change = self
+            .previous
+            .as_ref()
+            .and_then(|old| Some((old.values[variable.index()]?, self.solution?[variable.index()])));
         let was = change.filter(|(old, new)| old != new).map(|(old, _)| model.value_text(variable, old));
         let is_fixed = clue.is_some() || model.variable(variable).domain.size() == 1;
         let marks = [
@@ -160,7 +165,10 @@ impl<'a> Scene<'a> {
     }
 
     pub fn heading(&self, id: ConstraintId) -> Heading {
-        let title = self.reading.constraint_name(id).unwrap_or(self.model.constraint(id).name().into());
+        let mut title = self.reading.constraint_name(id).unwrap_or(self.model.constraint(id).name().into());
+        if let Some(bindings) = self.reading.constraint_whereabouts(id).bindings_text() {
+            title = format!("{title} for {bindings}").into();
+        }
         self.heading_at(shortened(&title, 60), Length::Short.note(self.reading, id), self.reading.constraint_span(id))
     }
 

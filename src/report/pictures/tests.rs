@@ -265,7 +265,9 @@ fn a_free_variable_is_one_that_every_value_suits() {
         let solution = Some(crate::solvers::Solution { objective: objective(&values), values: values.clone() });
         let outcome = Some(crate::solvers::Outcome { solution, ..crate::solvers::Outcome::unknown("mac") });
         let mut results = Results { outcome, ..Results::default() };
-        results.find_free_variables(&model);
+        let mut reading = Reading::new(Default::default(), None);
+        reading.model = model.clone().into();
+        results.find_free_variables(&reading);
         for variable in model.variable_ids() {
             let (domain, mut other) = (&model.variable(variable).domain, values.clone());
             let suits = |value| {

@@ -19,7 +19,7 @@ pub struct Tour {
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Stop {
     pub node: Value,
-    /// The term whose value is the next node.
+    /// The term whose value is the next node, or in a route this one.
     pub item: Item,
 }
 

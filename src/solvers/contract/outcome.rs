@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::{External, Profile};
 use crate::engine::Literal;
-use crate::model::{ConstraintId, Domain, Value, VariableId};
+use crate::model::{Assignment, ConstraintId, Domain, Value, VariableId};
 use crate::reformulate::Note;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +28,18 @@ pub struct Request {
     /// The user's own solvers, which join the suite and can be named in `solver`.
     pub externals: Vec<External>,
 }
+
+/// What a run goes on from.
+#[derive(Clone, Debug, Default)]
+pub struct Start {
+    /// If they are no solution, the run looks for one that is like them.
+    pub values: Assignment,
+    /// One that is proved for this model.
+    pub bound: Option<Value>,
+}
+
+/// The solver that an outcome names if it has nothing better than what it was given.
+pub const START: &str = "start";
 
 /// A request that names no solver, or a setting that its solver does not have. The message lists the choices.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

@@ -108,6 +108,8 @@ pub struct Problem<'a> {
     /// That of the whole run.
     pub budget: &'a Budget,
     pub exchange: Exchange,
+    /// A solution, and a bound, that are known before any solver starts.
+    pub known: (Option<Vec<Value>>, Option<Value>),
     plain: OnceLock<Result<Arc<Network>, OutOfBudget>>,
     strengthened: OnceLock<Result<Arc<Network>, OutOfBudget>>,
     narrowed: OnceLock<Result<Arc<Narrowed>, OutOfBudget>>,
@@ -146,6 +148,7 @@ impl<'a> Problem<'a> {
             narrowed: OnceLock::new(),
             formula: OnceLock::new(),
             exchange: Exchange::default(),
+            known: (None, None),
             graph: OnceLock::new(),
             detected: OnceLock::new(),
         }

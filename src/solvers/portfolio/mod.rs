@@ -21,4 +21,4 @@ pub use counting::count;
 pub use external::run_program;
 pub use listing::{ListEnd, Listing, list};
 pub use race::STACK_BYTES;
-pub use registry::{check, descriptions, solve};
+pub use registry::{check, descriptions, solve, solve_from};

@@ -10,10 +10,12 @@ use super::members::{MEMBERS, Member};
 use super::race::race;
 use super::{auto, suite};
 use crate::budget::Budget;
-use crate::model::Model;
+use crate::model::{Model, Value};
 use crate::solvers::contract::{
-    Description, External, Observer, Outcome, Problem, Progress, Request, RequestError, Settings, WorkingFolder,
+    Description, External, Observer, Outcome, Problem, Progress, Request, RequestError, START, Settings, Start,
+    WorkingFolder,
 };
+use crate::solvers::improve::solution_like;
 
 /// Every solver, the default first.
 pub fn descriptions() -> Vec<&'static Description> {
@@ -25,9 +27,20 @@ pub fn descriptions() -> Vec<&'static Description> {
 
 /// Runs the requested solver until it has an answer or the budget is spent.
 pub fn solve(model: &Model, request: &Request, budget: &Budget, observer: Observer) -> Result<Outcome, RequestError> {
-    let Some(objective) = &model.objective else { return run(model, request, budget, observer) };
+    solve_from(model, request, &Start::default(), budget, observer)
+}
+
+/// As [`solve`]. If `start` is a solution, the answer is no worse.
+pub fn solve_from(
+    model: &Model,
+    request: &Request,
+    start: &Start,
+    budget: &Budget,
+    observer: Observer,
+) -> Result<Outcome, RequestError> {
+    let Some(objective) = &model.objective else { return run(model, request, start, budget, observer) };
     let history = Mutex::new(History::new(&request.solver, objective.sense));
-    let mut outcome = run(model, request, budget, &|progress| {
+    let mut outcome = run(model, request, start, budget, &|progress| {
         let Progress::Improved { solver, so_far } = progress else { return observer(progress) };
         if let Some(so_far) = history.lock().unwrap_or_else(PoisonError::into_inner).record(solver, so_far) {
             observer(Progress::Improved { solver, so_far });
@@ -37,13 +50,22 @@ pub fn solve(model: &Model, request: &Request, budget: &Budget, observer: Observ
     Ok(outcome)
 }
 
-fn run(model: &Model, request: &Request, budget: &Budget, observer: Observer) -> Result<Outcome, RequestError> {
+fn run(
+    model: &Model,
+    request: &Request,
+    start: &Start,
+    budget: &Budget,
+    observer: Observer,
+) -> Result<Outcome, RequestError> {
     let started = Instant::now();
+    let mut problem = Problem::new(model, request, budget);
+    problem.known = (first_solution(&problem, &start.values), start.bound);
     if let Some(external) = request.externals.iter().find(|external| external.name == request.solver) {
-        return Ok(external.run(model, budget, observer));
+        let known = race(&problem, START, &[], budget, observer);
+        let own = external.run(model, budget, observer);
+        return Ok(if known.solution.is_some() { suite::strongest(model, vec![own, known]) } else { own });
     }
     let description = find(&request.solver)?;
-    let problem = Problem::new(model, request, budget);
     let mut outcome = if let Some(member) = Member::named(description.name) {
         race(&problem, description.name, &member.entrants(&request.settings)?, budget, observer)
     } else if description.name == suite::DESCRIPTION.name {
@@ -54,6 +76,14 @@ fn run(model: &Model, request: &Request, budget: &Budget, observer: Observer) ->
     };
     outcome.statistics.seconds = started.elapsed().as_secs_f64();
     Ok(outcome)
+}
+
+fn first_solution(problem: &Problem, given: &[Option<Value>]) -> Option<Vec<Value>> {
+    if given.iter().all(Option::is_none) || !problem.model.is_fully_read() {
+        return None;
+    }
+    let whole = given.iter().copied().collect::<Option<Vec<_>>>();
+    whole.filter(|values| problem.model.is_solution(values)).or_else(|| solution_like(problem, given))
 }
 
 /// Whether there is such a solver, and it takes these settings.

@@ -180,6 +180,14 @@ fn combined(model: &Model, runs: Vec<Outcome>) -> Outcome {
     Outcome { runs, ..outcome }
 }
 
+/// As [`combined`], for outcomes that are no suite's.
+pub fn strongest(model: &Model, runs: Vec<Outcome>) -> Outcome {
+    let remarks = runs.iter().flat_map(|run| run.remarks.clone()).collect_vec();
+    let outcome = combined(model, runs);
+    let remarks = remarks.into_iter().chain(outcome.remarks).unique().collect();
+    Outcome { runs: Vec::new(), remarks, ..outcome }
+}
+
 fn is_better(model: &Model, value: Option<Value>, than: Option<Value>) -> bool {
     let sense = model.objective.as_ref().map(|objective| objective.sense);
     sense.zip(value).is_some_and(|(sense, value)| than.is_none_or(|than| sense.is_better(value, than)))

@@ -72,6 +72,8 @@ pub struct HintSettings {
 pub struct ResultsSettings {
     /// Solve opens the pictures, when they say more than the hints.
     pub auto_open: bool,
+    /// Solutions, pins and wishes are stored, and come back.
+    pub keep: bool,
 }
 
 impl Default for SolverSettings {
@@ -101,7 +103,7 @@ impl Default for Switch {
 
 impl Default for ResultsSettings {
     fn default() -> Self {
-        Self { auto_open: true }
+        Self { auto_open: true, keep: true }
     }
 }
 

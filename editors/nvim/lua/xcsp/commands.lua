@@ -1,3 +1,4 @@
+local solutions = require('xcsp.solutions')
 local xcsp = require('xcsp')
 
 local M = {}
@@ -27,6 +28,18 @@ local function solver_names()
   end, answer and answer.result and answer.result.solvers or {})
 end
 
+---@param words string[]
+---@return table
+local function given_solution(words)
+  return { text = solutions.read(words) }
+end
+
+---@param words string[]
+---@return table
+local function kept_solution(words)
+  return { solution = tonumber(words[1] or '') }
+end
+
 ---@type table<string, xcsp.Subcommand>
 local SUBCOMMANDS = {
   solve = {
@@ -48,6 +61,29 @@ local SUBCOMMANDS = {
   new = { command = 'newInstance' },
   count = { command = 'count' },
   next = { command = 'nextSolution' },
+  alternatives = {
+    command = 'alternatives',
+    arguments = function(words)
+      return { count = tonumber(words[1] or '') }
+    end,
+  },
+  start = { command = 'startFrom', arguments = given_solution },
+  near = { command = 'solveNear', arguments = given_solution },
+  export = {
+    command = 'exportSolution',
+    arguments = function(words)
+      return { name = solutions.path_of(words) or error('give the name of a .csv, .json or .xml file', 0) }
+    end,
+  },
+  choose = { command = 'choose', arguments = kept_solution },
+  diff = { command = 'compare', arguments = kept_solution },
+  wish = {
+    command = 'wish',
+    arguments = function(words)
+      return { what = words[1] and table.concat(words) or tostring(vim.fn.line('.')) }
+    end,
+  },
+  unwish = { command = 'unwish' },
   stop = { command = 'stop' },
   clear = { command = 'clear' },
   explain = { command = 'explain' },
@@ -73,8 +109,7 @@ local SUBCOMMANDS = {
   verify = {
     command = 'verify',
     arguments = function(words)
-      local path = words[1] and vim.fs.normalize(table.concat(words, ' '))
-      return { text = path and table.concat(vim.fn.readfile(path), '\n') or vim.fn.getreg('"') }
+      return { text = solutions.read(words) or vim.fn.getreg('"') }
     end,
   },
   convert = { command = 'convert' },
@@ -120,15 +155,21 @@ function M.run(words)
     -- At once, so that the next key goes to that window.
     return require('xcsp.results').on_show(nil, { uri = vim.uri_from_bufnr(buffer), occasion = 'asked' })
   end
-  local arguments = subcommand.arguments and subcommand.arguments(vim.list_slice(words, 2)) or {}
+  local is_read, arguments = pcall(subcommand.arguments or vim.empty_dict, vim.list_slice(words, 2))
+  if not is_read then
+    return complain(tostring(arguments))
+  end
+  ---@cast arguments table
   arguments.uri = vim.uri_from_bufnr(buffer)
-  if client.name == require('xcsp.models').CLIENT then
+  if client.name == require('xcsp.models').CLIENT and not arguments.name then
     return require('xcsp.models').execute(client, buffer, 'xcsp.' .. subcommand.command, arguments)
   end
   local params = { command = 'xcsp.' .. subcommand.command, arguments = { arguments } }
-  client:request('workspace/executeCommand', params, function(failure)
+  client:request('workspace/executeCommand', params, function(failure, answer)
     if failure then
       complain(failure.message)
+    elseif arguments.name then
+      solutions.write(arguments.name, answer.text)
     end
   end, buffer)
 end
@@ -138,7 +179,7 @@ end
 ---@return string[]
 function M.complete(lead, line)
   local name = line:match('Xcsp%s+(%S+)%s')
-  if name == 'verify' then
+  if vim.list_contains({ 'verify', 'start', 'near', 'export' }, name) then
     return vim.fn.getcompletion(lead, 'file')
   end
   local choices = name and (SUBCOMMANDS[name] or {}).choices

@@ -7,7 +7,8 @@ local RUN = 'xcsp.runModel'
 local SHOW_GENERATED = 'xcsp.showGenerated'
 local REQUEST_CANCELLED = -32800
 ---These look at the model as it is now, data files included. The others go on from the last run.
-local STARTS = { 'solve', 'solveWith', 'solveSuite', 'explain', 'count', 'showStructure', 'showGenerated' }
+local STARTS =
+  { 'solve', 'solveWith', 'solveSuite', 'explain', 'count', 'startFrom', 'solveNear', 'showStructure', 'showGenerated' }
 ---The rest is left to the user's Python tools.
 local CAPABILITIES =
   { 'textDocumentSync', 'codeLensProvider', 'codeActionProvider', 'inlayHintProvider', 'executeCommandProvider' }

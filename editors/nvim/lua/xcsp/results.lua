@@ -6,6 +6,8 @@ local M = {}
 ---@field ink string
 ---@field place? [integer, integer] The line and the column, from 1, of what it shows.
 ---@field variable? string
+---@field wish? string What `:Xcsp wish` calls it.
+---@field solution? integer The number of a kept solution.
 
 ---@class xcsp.Results
 ---@field source integer The buffer of the instance.
@@ -19,7 +21,7 @@ local NAMESPACE = vim.api.nvim_create_namespace('xcsp-results')
 local PAUSE_MS = 150
 ---From this width on, the window opens beside the source.
 local WIDE_SCREEN = 160
-local KEYS = '<CR> source  P pin  W why not  B back  N next  q close'
+local KEYS = '<CR> go  P pin  W why not  B back  N next  D diff  S wish  q'
 local HIGHLIGHTS = {
   title = 'Title',
   faint = 'Comment',
@@ -124,7 +126,7 @@ end
 
 ---The one under the cursor that has `field`, or else the nearest on its line.
 ---@param results xcsp.Results
----@param field 'place'|'variable'
+---@param field 'place'|'variable'|'wish'|'solution'
 ---@return xcsp.Stroke?
 local function stroke_at_cursor(results, field)
   local found, column = nil, 0 ---@type xcsp.Stroke?, integer
@@ -176,6 +178,19 @@ local function ask(results, subcommand)
   end)
 end
 
+---Tells whether the cursor's line has a `field`.
+---@param results xcsp.Results
+---@param subcommand string
+---@param field 'wish'|'solution'
+---@return boolean
+local function run_on_line(results, subcommand, field)
+  local stroke = stroke_at_cursor(results, field)
+  if stroke then
+    run(results, { subcommand, tostring(stroke[field]) })
+  end
+  return stroke ~= nil
+end
+
 ---@param source integer
 ---@return xcsp.Results
 local function open(source)
@@ -190,7 +205,19 @@ local function open(source)
   vim.wo[window][0].statusline = ' XCSP results%=' .. KEYS .. ' '
   vim.wo[window][0].wrap = false
   local actions = {
-    ['<CR>'] = go_to_source,
+    ['<CR>'] = function()
+      if not run_on_line(results, 'choose', 'solution') then
+        go_to_source(results)
+      end
+    end,
+    D = function()
+      if not run_on_line(results, 'diff', 'solution') then
+        run(results, { 'diff' })
+      end
+    end,
+    S = function()
+      run_on_line(results, 'wish', 'wish')
+    end,
     P = function()
       ask(results, 'pin')
     end,

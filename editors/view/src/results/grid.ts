@@ -43,7 +43,9 @@ function addMatrix(parent: HTMLElement, grid: Grid, cells: (Item | null)[], widt
       row = add(table, 'tr', top > 0 && top % boxHeight === 0 ? 'wall' : '');
       add(row, 'th', 'index', String(top));
     }
-    fill(add(row, 'td', left > 0 && left % boxWidth === 0 ? 'cell wall' : 'cell'), item, grid.palette);
+    const cell = add(row, 'td', left > 0 && left % boxWidth === 0 ? 'cell wall' : 'cell');
+    cell.classList.toggle('padding', item?.value === grid.padding);
+    fill(cell, item, grid.palette);
   });
   return table;
 }

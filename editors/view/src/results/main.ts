@@ -10,6 +10,7 @@ import { MEANINGS, relationOf } from './items';
 import { drawReport, drawSuite } from './report';
 import { drawSchedule } from './schedule';
 import { Selection } from './selection';
+import { drawChoices, drawFront } from './solutions';
 import { drawBins, drawRectangles, drawTour } from './shapes';
 
 let data = firstData<ResultsPage>();
@@ -21,6 +22,7 @@ const banner = new Banner('solve', { first: 'Solve', again: 'Solve again' });
 const main = add(document.body, 'main');
 const header = add(main, 'header');
 const suite = add(main, 'section');
+const front = add(main, 'figure', 'front');
 const curve = add(main, 'figure');
 const legend = add(main, 'p', 'key');
 const gallery = add(main, 'div', 'gallery');
@@ -68,7 +70,7 @@ function drawGallery(width: number): void {
   });
 }
 
-const [words, actions] = [add(header, 'div'), add(header, 'nav')];
+const [words, actions, choices] = [add(header, 'div'), add(header, 'nav'), add(header, 'nav')];
 
 function drawWords(): void {
   const [first = data.isRunning ? 'Solving…' : 'Not solved yet', ...others] = data.sentences;
@@ -82,9 +84,13 @@ function drawActions(): void {
   const offers: [boolean, string, string][] = [
     [data.isRunning, 'Stop', 'stop'],
     [!data.isRunning && data.hasSideAnswer, 'Back to the answer', 'back'],
+    [!data.isRunning && !data.hasSideAnswer && data.wayBack !== null, `Back to solution ${data.wayBack}`, 'back'],
     [!data.isRunning, 'Solve', 'solve'],
     [!data.isRunning && data.hasSolution, 'Next solution', 'nextSolution'],
+    [!data.isRunning && data.hasSolution, 'Alternatives', 'alternatives'],
     [!data.isRunning && data.hasPins, 'Remove all pins', 'unpin'],
+    [!data.isRunning && data.hasWishes, 'Make the wishes rules', 'unwish'],
+    [data.hasSolution, 'Export…', 'exportSolution'],
   ];
   offers.filter(([isOffered]) => isOffered && hasEditor).forEach(([, title, command]) => addButton(actions, '', title, () => run(command)));
 }
@@ -112,7 +118,9 @@ let drawnWidth = 0;
 function draw(): void {
   const width = (drawnWidth = Math.max(280, gallery.clientWidth));
   redraw(words, [data.title, data.sentences, data.notes, data.leftOut, data.isRunning], drawWords);
-  redraw(actions, [data.isRunning, data.hasSolution, data.hasPins, data.hasSideAnswer], drawActions);
+  redraw(actions, [data.isRunning, data.hasSolution, data.hasPins, data.hasWishes, data.hasSideAnswer, data.wayBack], drawActions);
+  redraw(choices, data.solutions, () => drawChoices(choices, data.solutions));
+  redraw(front, [data.front, data.solutions, width], () => data.front && drawFront(front, data.front, data.solutions, width));
   redraw(suite, data.suite, () => drawSuite(suite, data.suite, data.suiteRemarks));
   ((data.curve?.seconds ?? 0) >= LONG_RUN ? legend : report).before(curve);
   redraw(curve, [data.curve, width], () => data.curve && drawCurve(curve, data.curve, width));

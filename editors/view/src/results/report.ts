@@ -27,7 +27,7 @@ export function drawReport(container: HTMLElement, sections: Section[]): void {
   for (const section of sections) {
     add(container, 'h2', '', section.title.replace(/:$/, ''));
     const list = add(container, 'ul', section.kind);
-    section.entries.forEach(({ text, note, line, column, whereabouts, depth, canApply }, position) => {
+    section.entries.forEach(({ text, note, line, column, whereabouts, depth, canApply, wish }, position) => {
       const entry = add(list, 'li');
       entry.style.marginLeft = `${depth}em`;
       if (section.kind === 'steps') {
@@ -42,6 +42,9 @@ export function drawReport(container: HTMLElement, sections: Section[]): void {
       }
       if (canApply && hasEditor) {
         addButton(entry, '', 'Apply', () => run('fix', { fix: position }));
+      }
+      if (wish && hasEditor) {
+        addButton(entry, '', wish.startsWith('#') ? 'Make this a wish' : 'Make the whole line a wish', () => run('wish', { what: wish }));
       }
     });
   }

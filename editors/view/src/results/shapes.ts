@@ -38,6 +38,10 @@ export function drawRectangles(figure: HTMLElement, picture: Rectangles, room: n
   add(figure, 'p', 'note', isTrue ? axes : `${axes} The two scales differ.`);
 }
 
+function leg(stops: Stop[], place: number): string {
+  return `from node ${stops[place]?.node} to node ${stops[(place + 1) % stops.length]?.node}`;
+}
+
 function addRing(figure: HTMLElement, stops: Stop[], room: number): void {
   const radius = Math.min(room / 2 - 20, Math.max(50, 7.5 * stops.length));
   const centre = radius + 16;
@@ -51,7 +55,7 @@ function addRing(figure: HTMLElement, stops: Stop[], room: number): void {
     const stop = addShape(chart, 'g', { class: 'bar colour-0' });
     addShape(stop, 'circle', { cx: x, cy: y, r: 13 });
     addShape(stop, 'text', { x, y }, String(node));
-    attach(stop, item, `from node ${node} to node ${item.value}`);
+    attach(stop, item, leg(stops, place));
   });
   addShape(chart, 'text', { class: 'tick', x: centre, y: centre }, counted(stops.length, 'node'));
 }
@@ -62,8 +66,8 @@ export function drawTour(figure: HTMLElement, tour: Tour, room: number): void {
     addRing(figure, tour.stops, room);
   } else {
     const chain = add(figure, 'div', 'chain');
-    for (const { node, item } of tour.stops) {
-      attach(add(chain, 'span', 'cell colour-0', String(node)), item, `from node ${node} to node ${item.value}`);
+    for (const [place, { node, item }] of tour.stops.entries()) {
+      attach(add(chain, 'span', 'cell colour-0', String(node)), item, leg(tour.stops, place));
       chain.append('→');
     }
     chain.append(` back to ${tour.stops[0]?.node}`);
@@ -75,19 +79,22 @@ export function drawTour(figure: HTMLElement, tour: Tour, room: number): void {
 }
 
 export function drawBins(figure: HTMLElement, picture: Bins, room: number): void {
-  addHeading(figure, picture.heading, 'Bins');
+  addHeading(figure, picture.heading, picture.noun === 'bin' ? 'Bins' : 'Loads');
   const rowHeight = picture.bins.length <= 20 ? 24 : 16;
   const labels = picture.bins.map(({ load, limit }) => (limit === null ? `load ${load}` : `${load} of ${limit}`));
   const longest = labels.reduce((most, label) => Math.max(most, label.length), 0);
   const top = picture.bins.reduce((most, bin) => Math.max(most, bin.load, bin.limit ?? 0), 1);
   const width = Math.min(room, 900);
-  const x = scale([0, top], [58, width - LETTER_WIDTH * longest - 12]);
+  const x = scale([0, top], [LETTER_WIDTH * picture.noun.length + 39, width - LETTER_WIDTH * longest - 12]);
   const chart = addChart(figure, width, picture.bins.length * rowHeight);
   picture.bins.forEach((bin, row) => {
     const [y, height] = [row * rowHeight + 1, rowHeight - 3];
     const isOver = bin.limit !== null && bin.load > bin.limit;
-    addShape(chart, 'text', { class: 'tick end', x: x(0) - 6, y: y + height / 2 }, `bin ${bin.number}`);
+    addShape(chart, 'text', { class: 'tick end', x: x(0) - 6, y: y + height / 2 }, `${picture.noun} ${bin.number}`);
     addShape(chart, 'rect', { class: 'frame', x: x(0), y, width: x(Math.max(0, bin.limit ?? bin.load)) - x(0), height });
+    if (bin.contents.length === 0 && bin.load > 0) {
+      addShape(addShape(chart, 'g', { class: 'bar colour-0' }), 'rect', { x: x(0), y, width: x(bin.load) - x(0), height, rx: 2 });
+    }
     let used = 0;
     for (const { item, size, colour } of bin.contents.filter((content) => content.size > 0)) {
       addBar(chart, { x: x(used), y, width: x(used + size) - x(used), height }, colour, item, `size ${size}`);

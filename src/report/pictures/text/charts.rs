@@ -214,7 +214,7 @@ impl Drawing {
             let empty = share(bin.limit.unwrap_or(0), top, BIN_COLUMNS).saturating_sub(filled);
             let limit = bin.limit.map_or(String::new(), |limit| format!(" of {limit}"));
             let is_over = bin.limit.is_some_and(|limit| bin.load > limit);
-            self.add_line(&format!("  bin {:>number_width$} ", bin.number), Ink::Plain);
+            self.add_line(&format!("  {} {:>number_width$} ", picture.noun, bin.number), Ink::Plain);
             self.push(Stroke::new("█".repeat(filled), if is_over { Ink::Conflict } else { Ink::Bar }));
             self.push(Stroke::new(format!("{:1$}", "░".repeat(empty), BIN_COLUMNS - filled), Ink::Faint));
             self.push(Stroke::new(format!(" {:>1$}{limit} ", bin.load, top.to_string().len()), Ink::Plain));
@@ -222,8 +222,8 @@ impl Drawing {
             for content in &bin.contents {
                 let name = self.marked(&content.item, &content.item.name);
                 if used + name.width() + 1 > self.width {
-                    self.lines.push(vec![Stroke::blank(number_width + 6)]);
-                    used = number_width + 6;
+                    self.lines.push(vec![Stroke::blank(number_width + picture.noun.len() + 3)]);
+                    used = number_width + picture.noun.len() + 3;
                 }
                 used += name.width() + 1;
                 self.push(Stroke::blank(1));

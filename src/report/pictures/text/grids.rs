@@ -33,7 +33,8 @@ fn value_text(item: &Item) -> String {
 
 impl Drawing {
     pub(super) fn add_grid(&mut self, grid: &Grid) {
-        self.add_heading(&grid.heading, &grid.heading.title);
+        let key = grid.padding.as_ref().map_or(String::new(), |padding| format!(", with · for {padding}"));
+        self.add_heading(&grid.heading, &format!("{}{key}", grid.heading.title));
         let (&width, outer) = grid.shape.split_last().unwrap_or((&1, &[]));
         let digits = |count: usize| count.saturating_sub(1).to_string().len();
         let value = grid.cells.iter().flatten().map(|item| value_text(item).chars().count()).max().unwrap_or(1);
@@ -48,7 +49,7 @@ impl Drawing {
                 self.add_line(&format!("  {name}{}", indexes(layer, leading)), Ink::Title);
             }
             for band in self.bands(width.min(cells.len()), columns, grid.boxes.map(|size| size[1])) {
-                self.add_band(cells, width, band, columns, grid.boxes);
+                self.add_band(cells, width, band, columns, grid);
             }
         }
     }
@@ -88,7 +89,7 @@ impl Drawing {
         width: usize,
         band: Range<usize>,
         columns: Columns,
-        boxes: Option<[usize; 2]>,
+        Grid { boxes, padding, .. }: &Grid,
     ) {
         let (box_height, box_width) = (boxes.map(|size| size[0]), boxes.map(|size| size[1]));
         self.add_indexes(&band, columns, box_width);
@@ -104,7 +105,13 @@ impl Drawing {
                 if is_wall(column, band.start, box_width) {
                     self.push(Stroke::new(if columns.sign == 0 { " │" } else { "│" }, Ink::Faint));
                 }
-                self.push_cell(cells[column].as_ref(), columns);
+                match &cells[column] {
+                    Some(item) if item.marks.is_empty() && padding.as_ref() == Some(&item.value) => {
+                        let dot = format!("{:>1$}{2}", "·", columns.cell() - columns.sign, " ".repeat(columns.sign));
+                        self.push(Stroke::of(item, &dot, Ink::Faint));
+                    }
+                    cell => self.push_cell(cell.as_ref(), columns),
+                }
             }
         }
     }

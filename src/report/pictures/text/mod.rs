@@ -35,6 +35,12 @@ pub struct Stroke {
     pub place: Option<[usize; 2]>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub variable: Option<String>,
+    /// The `what` with which `xcsp.wish` makes a wish of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wish: Option<String>,
+    /// The number of the kept solution that it stands for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solution: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -181,7 +187,14 @@ impl Drawing {
 
 impl Stroke {
     pub fn new(text: impl AsRef<str>, ink: Ink) -> Self {
-        Self { text: printable(text.as_ref()).replace(['\n', '\t'], " "), ink, place: None, variable: None }
+        Self {
+            text: printable(text.as_ref()).replace(['\n', '\t'], " "),
+            ink,
+            place: None,
+            variable: None,
+            wish: None,
+            solution: None,
+        }
     }
 
     fn of(item: &Item, text: &str, ink: Ink) -> Self {

@@ -3,6 +3,8 @@
 use super::{Drawing, Ink, Stroke};
 use crate::report::explanation::Section;
 use crate::report::markdown::table;
+use crate::report::pictures::front::KeptSolution;
+use crate::text::shortened;
 
 impl Drawing {
     /// Lines after the first are indented further.
@@ -36,8 +38,28 @@ impl Drawing {
             self.add_prose(&section.title, 0, Ink::Title, None);
             for entry in &section.entries {
                 let place = entry.line.map(|line| [line, entry.column]);
+                let first_line = self.lines.len();
                 self.add_prose(&section.entry_text(entry), 2 * (entry.depth + 1), Ink::Plain, place);
+                for stroke in self.lines[first_line..].iter_mut().flatten() {
+                    stroke.wish.clone_from(&entry.wish);
+                }
             }
+        }
+    }
+
+    pub fn add_solutions(&mut self, solutions: &[KeptSolution]) {
+        for (position, kept) in solutions.iter().enumerate() {
+            if position == 0 {
+                self.start_paragraph();
+                self.add_line("Solutions:", Ink::Title);
+            }
+            let (role, ink) = match (kept.is_shown, kept.is_compared) {
+                (true, _) => (" (shown)", Ink::Clue),
+                (false, true) => (" (compared)", Ink::Changed),
+                (false, false) => ("", Ink::Plain),
+            };
+            let text = shortened(&format!("  {}{role}", kept.label), self.width);
+            self.lines.push(vec![Stroke { solution: Some(kept.number), ..Stroke::new(text, ink) }]);
         }
     }
 }

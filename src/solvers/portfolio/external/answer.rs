@@ -83,8 +83,9 @@ fn read_verdict(transcript: &Transcript, model: &Model, instance: String, outcom
 /// The last solution in `output`, once the model has checked it.
 fn read_values(output: &str, model: &Model, instance: String) -> Result<Vec<Value>, String> {
     let written = Reading::new(Source::new(instance), None);
-    let assignment =
-        written.read_solution(output).map_err(|fault| format!("printed a solution that cannot be read: {fault}"))?;
+    let assignment = written
+        .read_solver_output(output)
+        .map_err(|fault| format!("printed a solution that cannot be read: {fault}"))?;
     let value = |(name, id): (String, _)| {
         let twin = *written.declarations.resolve(&name)?.first()?;
         let Some(value) = assignment[twin.index()] else { return model.variable(id).domain.nth(0) };

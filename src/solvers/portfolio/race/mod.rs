@@ -17,7 +17,9 @@ use super::versions::{Version, Versions};
 use crate::budget::{Budget, interruptible};
 use crate::engine::OutOfBudget;
 use crate::reformulate::{Note, Remedy};
-use crate::solvers::contract::{Context, Findings, Observer, Outcome, Problem, Progress, Statistics, Status, Step};
+use crate::solvers::contract::{
+    Context, Findings, Observer, Outcome, Problem, Progress, START, Statistics, Status, Step,
+};
 
 /// Flattening and dropping an expression recurse as deep as it nests.
 pub const STACK_BYTES: usize = 64 << 20;
@@ -52,8 +54,18 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
     let standing = Standing { outcome, is_over: false, is_reformulated: false, statistics, work: 0, reported_at: None };
     let reformulation = OnceLock::new();
     let is_wanted = entrants.iter().any(|entrant| entrant.version != Version::Written);
-    let versions = &Versions::new(problem, is_wanted.then_some(&reformulation), entrants[0].omitted);
+    let versions =
+        &Versions::new(problem, is_wanted.then_some(&reformulation), entrants.first().and_then(|first| first.omitted));
     let race = Race { problem, versions, budget: budget.child(), observer, standing: Mutex::new(standing) };
+    if let Some(values) = problem.known.0.clone() {
+        race.accept(START, values, &Findings::default);
+    }
+    if let Some(bound) = problem.known.1 {
+        race.accept_bound(START, bound, None);
+    }
+    if entrants.is_empty() {
+        return race.into_outcome(budget);
+    }
     let lanes = lanes(entrants, problem.request.threads);
     std::thread::scope(|scope| {
         for lane in &lanes[1..] {

@@ -1,21 +1,46 @@
-//! A solution as text: an `<instantiation>`, on its own, in a comment, or as a solver prints it.
+//! A solution as text: an `<instantiation>`, on its own, in a comment or as a solver prints it, or else JSON or CSV.
+
+mod grid;
+mod json;
+mod table;
+#[cfg(test)]
+mod tests;
 
 use itertools::Itertools;
 
 use super::Reading;
-use crate::model::{Value, VariableId, VariableKind};
+use crate::limits::SOLUTION_BYTES;
+use crate::model::{Assignment, Value, VariableId, VariableKind};
 use crate::syntax::{Element, Tree};
 use crate::text::{Source, Span, counted, shortened};
 
 /// Starts the comment that holds a written solution.
 pub const SOLUTION_MARK: &str = "xcsp-ls: solution";
 
-/// For each variable its value, or `None` where the text has `*` or leaves it out.
-pub type Assignment = Vec<Option<Value>>;
-
 impl Reading {
-    /// The last solution in `text`.
+    /// In any of the forms that people keep one in.
     pub fn read_solution(&self, text: &str) -> Result<Assignment, String> {
+        let text = text.trim_start_matches('\u{feff}');
+        let is_json = text.trim_start().starts_with(['{', '[']) && text.trim_end().ends_with(['}', ']']);
+        let is_output = |line: &str| is_value_line(line) || line.starts_with("s UN");
+        if text.contains("<instantiation") || (!is_json && text.lines().any(is_output)) {
+            return self.read_solver_output(text);
+        }
+        if text.len() > SOLUTION_BYTES {
+            return Err(format!("A solution in JSON or CSV may have {} MiB at most", SOLUTION_BYTES >> 20));
+        }
+        if is_json || text.trim_start().starts_with('{') {
+            return json::read(self, text);
+        }
+        let is_one_list = text.trim().lines().count() == 1 && !text.contains([',', ';', '\t']);
+        self.read_solver_output(text).or_else(|fault| match table::read(self, text) {
+            Err(_) if is_one_list => Err(fault),
+            read => read,
+        })
+    }
+
+    /// The last solution in `text`.
+    pub fn read_solver_output(&self, text: &str) -> Result<Assignment, String> {
         let plain = anstream::adapter::strip_str(text).to_string();
         let value_lines = plain.lines().filter_map(|line| line.trim_start().strip_prefix("v ")).collect_vec();
         let text = if value_lines.is_empty() { plain.clone() } else { value_lines.join("\n") };
@@ -87,15 +112,20 @@ impl Reading {
         for (id, word) in
             cells.into_iter().zip(words).filter_map(|(cell, word)| Some((cell?, word))).filter(|pair| pair.1 != "*")
         {
-            let name = &self.model.variable(id).name;
-            let value = self
-                .read_value(id, word)
-                .ok_or_else(|| format!("`{}` is not a value for {name}", shortened(word, 40)))?;
-            if assignment[id.index()].replace(value).is_some_and(|other| other != value) {
-                return Err(format!("The solution gives {name} two values"));
-            }
+            self.give_value(&mut assignment, id, word)?;
         }
         Ok(assignment)
+    }
+
+    fn give_value(&self, assignment: &mut Assignment, variable: VariableId, word: &str) -> Result<(), String> {
+        let name = &self.model.variable(variable).name;
+        let value = self
+            .read_value(variable, word)
+            .ok_or_else(|| format!("`{}` is not a value for {name}", shortened(word, 40)))?;
+        if assignment[variable.index()].replace(value).is_some_and(|other| other != value) {
+            return Err(format!("The solution gives {name} two values"));
+        }
+        Ok(())
     }
 
     /// The variable that a user names, or why there is none.

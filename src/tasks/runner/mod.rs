@@ -1,18 +1,20 @@
 //! The long requests. Each publishes what it has as it goes.
 
+mod solving;
+
 use std::borrow::Cow;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::tags::{TagCheck, without_tagged};
-use super::{Notice, Question, Results};
+use super::terms::model_under;
+use super::{Notice, Results};
 use crate::budget::Budget;
 use crate::explain::{self, Conflict, Depth, Explainer, Explanation, Pin, Prover, Setting, pinned_fact};
-use crate::model::{Constraint, Model, Polarity, Value};
+use crate::model::Model;
 use crate::reader::Reading;
-use crate::solvers::{self, Outcome, Progress, Request, RequestError, Status};
-use crate::text::counted;
+use crate::solvers::{self, Outcome, Request, RequestError, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Task {
@@ -20,6 +22,10 @@ pub enum Task {
     Solve(Depth),
     /// As `Solve`, but any solution will do, and an earlier refutation is taken up where it stopped.
     Explain(Depth),
+    /// As `Solve`, with the fewest changes to [`Results::baseline`].
+    Nearest(Depth),
+    /// So many solutions that are far apart, the present one included.
+    Alternatives(usize),
     Why(Pin),
     WhyNotBetter,
     Count,
@@ -51,6 +57,10 @@ enum Choice {
 
 impl Runner<'_> {
     pub fn run(mut self, task: Task) -> Result<Results, RequestError> {
+        // A run that was cut off has left its best solution in view only.
+        self.results.keep_answer();
+        self.results.forget_old_answers(self.reading);
+        let [lost_pins, lost_wishes] = self.results.lost_terms();
         self.results.is_running = true;
         self.results.notice = None;
         self.results.verification = None;
@@ -78,6 +88,8 @@ impl Runner<'_> {
                     self.solve(depth)?;
                 }
             },
+            Task::Nearest(depth) => self.solve_nearest(depth)?,
+            Task::Alternatives(count) => self.alternatives(count)?,
             Task::Why(pin) => self.why(pin)?,
             Task::WhyNotBetter => self.why_not_better()?,
             Task::Count => {
@@ -89,130 +101,30 @@ impl Runner<'_> {
             Task::AnotherConflict => self.another_conflict(),
             Task::CheckTags => self.check_tags()?,
         }
+        self.results.keep_answer();
+        if lost_pins + lost_wishes > 0 && self.results.notice.is_none() {
+            self.results.notice = Some(Notice::LostTerms { pins: lost_pins, wishes: lost_wishes });
+        }
         Ok(Results { is_running: false, ..self.results })
     }
 
     fn pinned(&self, pins: &[Pin]) -> Cow<'_, Model> {
-        with_pins(&self.reading.model, pins)
-    }
-
-    /// `place` says where the best solution so far is shown.
-    fn search(&self, model: &Model, place: &(dyn Fn(&mut Results, Outcome) + Sync)) -> Result<Outcome, RequestError> {
-        let shown = Mutex::new(Outcome::unknown(&self.request.solver));
-        let show = |change: &dyn Fn(&mut Outcome)| {
-            let mut shown = shown.lock().unwrap_or_else(PoisonError::into_inner);
-            change(&mut shown);
-            let mut results = self.results.clone();
-            place(&mut results, shown.clone());
-            (self.publish)(&results);
-        };
-        let is_proved =
-            |outcome: &Outcome| matches!(outcome.status, Status::Unsat | Status::Optimal) && !outcome.is_unchecked;
-        let mut outcome = solvers::solve(model, &self.request, self.budget, &|progress| match progress {
-            Progress::Searching { solver, statistics } if statistics.nodes == 0 => (self.progress)(solver),
-            Progress::Searching { solver, statistics } => {
-                (self.progress)(&format!("{solver}: {}", counted(statistics.nodes, "node")))
-            }
-            Progress::Improved { so_far, .. } => show(&|shown| {
-                if !is_proved(shown) {
-                    *shown = Outcome { runs: std::mem::take(&mut shown.runs), ..so_far.clone() };
-                }
-            }),
-            Progress::Compared { so_far } => show(&|shown| {
-                if is_proved(so_far) || model.objective.is_none() {
-                    *shown = Outcome { history: std::mem::take(&mut shown.history), ..so_far.clone() };
-                } else {
-                    shown.runs.clone_from(&so_far.runs);
-                }
-            }),
-        })?;
-        outcome.conflict.retain(|id| id.index() < self.reading.model.constraints.len());
-        Ok(outcome)
-    }
-
-    fn solve(&mut self, depth: Depth) -> Result<(), RequestError> {
-        let pins = self.results.pins.clone();
-        self.results = Results {
-            pins: pins.clone(),
-            is_running: true,
-            values: self.results.values.take(),
-            count: self.results.count.take(),
-            ..Results::default()
-        };
-        let mut outcome = self.search(&self.pinned(&pins), &|results, outcome| results.outcome = Some(outcome))?;
-        if outcome.status == Status::Unsat && outcome.is_unchecked && depth > Depth::Verdict {
-            outcome = self.second_opinion(outcome)?;
-        }
-        let core = core_of(&outcome);
-        self.results.outcome = Some(outcome);
-        if let Some(conflict) = core {
-            let start = Explanation { conflict, pins, ..Explanation::default() };
-            // Whoever names a solver wants to see its own refutation.
-            let is_named = !["auto", "all"].contains(&self.request.solver.as_str());
-            let choice = if is_named { Choice::ThisConflict } else { Choice::AnyConflict };
-            self.explain(start, depth, choice, |results| &mut results.explanation);
-        }
-        Ok(())
-    }
-
-    /// Another program's refutation is only its word, so our own solvers try the instance before anything is marked.
-    fn second_opinion(&mut self, claim: Outcome) -> Result<Outcome, RequestError> {
-        self.results.outcome = Some(claim.clone());
-        (self.publish)(&self.results);
-        (self.progress)(&format!("checking the verdict of {}", claim.solver));
-        let Request { threads, seed, .. } = self.request;
-        let request = Request { threads, seed, stops_at_first_solution: true, ..Request::default() };
-        let mut own = solvers::solve(&self.pinned(&self.results.pins), &request, self.budget, &|_| {})?;
-        match own.status {
-            Status::Unsat => {
-                own.conflict.retain(|id| id.index() < self.reading.model.constraints.len());
-                let remarks = vec![format!("The verdict of {} was confirmed by {}.", claim.solver, own.solver)];
-                Ok(Outcome { is_unchecked: false, conflict: own.conflict, remarks, ..claim })
-            }
-            Status::Sat | Status::Optimal => {
-                own.remarks.push(solvers::disagreement(&claim, &own));
-                Ok(Outcome { runs: claim.runs, ..own })
-            }
-            Status::Unknown | Status::Unsupported => Ok(claim),
-        }
-    }
-
-    fn why(&mut self, pin: Pin) -> Result<(), RequestError> {
-        let pins = [&self.results.pins[..], &[pin]].concat();
-        let outcome = self.search(&self.pinned(&pins), &|results, outcome| {
-            results.question = Some(Question { pin, outcome, explanation: None })
-        })?;
-        let core = core_of(&outcome);
-        self.results.question = Some(Question { pin, outcome, explanation: None });
-        fn place(results: &mut Results) -> &mut Option<Explanation> {
-            match &mut results.question {
-                Some(question) => &mut question.explanation,
-                None => &mut results.explanation,
-            }
-        }
-        if let Some(conflict) = core {
-            self.explain(
-                Explanation { conflict, pins, ..Explanation::default() },
-                Depth::Quick,
-                Choice::AnyConflict,
-                place,
-            );
-        }
-        Ok(())
+        model_under(&self.reading.model, pins, &self.results.wishes)
     }
 
     fn explain(&mut self, start: Explanation, depth: Depth, choice: Choice, slot: Slot) {
-        let model = &self.reading.model;
+        let model = model_under(&self.reading.model, &[], &self.results.wishes);
         // An objective that rules nothing out would only slow the questions down.
         let model = if model.objective.is_some() && depth > Depth::Conflict {
             Cow::Owned(model.restricted_to(model.constraint_ids()))
         } else {
-            Cow::Borrowed(&**model)
+            model
         };
         self.explain_in(&model, start, depth, choice, slot);
     }
 
     fn explain_in(&mut self, model: &Model, start: Explanation, depth: Depth, choice: Choice, slot: Slot) {
+        let has_wishes = !self.results.wishes.is_empty();
         let (results, publish) = (&mut self.results, self.publish);
         let mut show = |explanation: &Explanation| {
             *slot(results) = Some(explanation.clone());
@@ -223,6 +135,7 @@ impl Runner<'_> {
             setting: Setting { model, facts: &[], request: &self.request, budget: self.budget.clone() },
             depth,
             may_swap: choice == Choice::AnyConflict,
+            has_wishes,
             explanation: start,
             show: &mut show,
             progress: self.progress,
@@ -237,6 +150,10 @@ impl Runner<'_> {
             self.results.notice = Some(Notice::NoObjective);
             return Ok(());
         };
+        if !self.results.wishes.is_empty() {
+            self.results.notice = Some(Notice::InexplicableObjective);
+            return Ok(());
+        }
         let is_proved = |outcome: &&Outcome| outcome.status == Status::Optimal && !outcome.is_unchecked;
         let optimum = |results: &Results| {
             results.optimum.or_else(|| results.outcome.as_ref().filter(is_proved)?.solution.as_ref()?.objective)
@@ -322,45 +239,12 @@ impl Runner<'_> {
         Ok(())
     }
 
-    fn next_solution(&mut self, shown: Option<Vec<Value>>) -> Result<(), RequestError> {
-        let Some(shown) = shown else { return self.solve(Depth::Quick) };
-        let seen = self.results.earlier_solutions.iter().cloned().chain([shown]).unique().collect_vec();
-        let model = self.pinned(&self.results.pins).into_owned().excluding(seen.concat());
-        let outcome = self.search(&model, &|_, _| {})?;
-        if let Some(earlier) = self.results.outcome.as_ref().filter(|own| own.status == Status::Optimal) {
-            self.results.optimum = if !earlier.is_unchecked { earlier.objective() } else { None };
-        }
-        self.results.notice = Some(match outcome.status {
-            Status::Unsat if outcome.is_unchecked => Notice::SaidToBeLastSolution { solver: outcome.solver.clone() },
-            Status::Unsat => Notice::LastSolution { count: seen.len() },
-            Status::Sat | Status::Optimal => {
-                Notice::Solution { number: seen.len() + 1, objective: outcome.objective() }
-            }
-            Status::Unknown | Status::Unsupported => Notice::NoSolutionInTime,
-        });
-        if outcome.solution.is_some() {
-            // Its proofs and its nogoods assume the other solutions gone, so only the earlier bound holds for the model.
-            let bound = self.results.outcome.as_ref().and_then(|earlier| earlier.bound);
-            let outcome = Outcome {
-                status: if bound.is_some() && bound == outcome.objective() { Status::Optimal } else { Status::Sat },
-                is_unchecked: false,
-                bound,
-                history: Vec::new(),
-                nogoods: Vec::new(),
-                value_sets: Vec::new(),
-                ..outcome
-            };
-            self.results.outcome = Some(outcome);
-            self.results.earlier_solutions = seen;
-        }
-        Ok(())
-    }
-
     fn another_conflict(&mut self) {
         let (reading, pins) = (self.reading, self.results.pins.clone());
         let current = self.results.explanation.iter().map(|explanation| explanation.conflict.clone());
         let known = self.results.earlier_conflicts.iter().cloned().chain(current).collect_vec();
-        let mut prover = Prover::new(&reading.model, &self.request, self.budget);
+        let model = model_under(&reading.model, &[], &self.results.wishes);
+        let mut prover = Prover::new(&model, &self.request, self.budget);
         prover.facts = pins.iter().map(pinned_fact).collect();
         (self.progress)("looking for another conflict");
         match explain::another_conflict(&mut prover, &known, &|id| reading.constraint_path(id)) {
@@ -378,19 +262,4 @@ impl Runner<'_> {
             _ => self.results.notice = Some(Notice::NoConflictInTime),
         }
     }
-}
-
-/// The pins come after the constraints, which so keep their numbers.
-pub fn with_pins<'a>(model: &'a Model, pins: &[Pin]) -> Cow<'a, Model> {
-    let mut model = Cow::Borrowed(model);
-    for (variable, values) in pins.iter().map(pinned_fact) {
-        let pin = Constraint::Member { term: variable.into(), values, polarity: Polarity::Supports };
-        model.to_mut().constraints.push(pin);
-    }
-    model
-}
-
-fn core_of(outcome: &Outcome) -> Option<Conflict> {
-    let is_refuted = outcome.status == Status::Unsat && !outcome.is_unchecked;
-    is_refuted.then(|| Conflict { constraints: outcome.conflict.clone(), is_minimal: false })
 }
