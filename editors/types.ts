@@ -11,6 +11,9 @@ export type AnyType =
   | Origin
   | ShownResults
   | ResultsPage
+  | KeptSolution
+  | FrontChart
+  | ChartPoint
   | Curve
   | Point
   | Picture
@@ -113,6 +116,22 @@ export interface Argument {
   fix?: number | null;
   text?: string | null;
   /**
+   * The number of a kept solution.
+   */
+  solution?: number | null;
+  /**
+   * How many alternatives.
+   */
+  count?: number | null;
+  /**
+   * A class, an id or a line, and perhaps `=WEIGHT`.
+   */
+  what?: string | null;
+  /**
+   * Of a solution's file, or only its ending: `csv`, `json` or `xml`.
+   */
+  name?: string | null;
+  /**
    * Of a pycsp3 model, from 1.
    */
   line?: number | null;
@@ -201,9 +220,6 @@ export interface ShownResults {
   lines?: Stroke[][];
   isOutdated: boolean;
 }
-/**
- * `editors/view/src/results/data.ts` describes its JSON.
- */
 export interface ResultsPage {
   title: string;
   /**
@@ -221,6 +237,13 @@ export interface ResultsPage {
    * `xcsp.back` leads from it to the main answer.
    */
   hasSideAnswer: boolean;
+  hasWishes: boolean;
+  /**
+   * Without a side answer, `xcsp.back` leads to this solution.
+   */
+  wayBack: number | null;
+  solutions: KeptSolution[];
+  front: FrontChart | null;
   curve: Curve | null;
   pictures: Picture[];
   /**
@@ -243,6 +266,29 @@ export interface ResultsPage {
      */
     [k: string]: string;
   } | null;
+}
+/**
+ * An answer that `xcsp.choose` and `xcsp.compare` know by its number.
+ */
+export interface KeptSolution {
+  number: number;
+  label: string;
+  isShown: boolean;
+  isCompared: boolean;
+}
+export interface FrontChart {
+  /**
+   * For each objective.
+   */
+  isMinimised: boolean[];
+  points: ChartPoint[];
+}
+export interface ChartPoint {
+  /**
+   * That of its solution.
+   */
+  number: number;
+  objectives: number[];
 }
 export interface Curve {
   isMinimised: boolean;
@@ -393,6 +439,10 @@ export interface Stop {
 export interface Bins {
   heading: Heading;
   /**
+   * "bin", "row" or "column".
+   */
+  noun: string;
+  /**
    * Those that are declared, or else those that hold something.
    */
   bins: Bin[];
@@ -432,6 +482,10 @@ export interface Grid {
    * Its values in order, if they are so few and so often repeated that a colour for each shows a pattern.
    */
   palette: string[];
+  /**
+   * The value that only fills its rows up.
+   */
+  padding: string | null;
 }
 export interface Section {
   title: string;
@@ -458,6 +512,10 @@ export interface Entry {
    * It is a fix that `xcsp.fix` can make.
    */
   canApply: boolean;
+  /**
+   * The `what` with which `xcsp.wish` makes a wish of it.
+   */
+  wish?: string | null;
 }
 export interface Stroke {
   text: string;
@@ -470,6 +528,14 @@ export interface Stroke {
    */
   place?: [number, number] | null;
   variable?: string | null;
+  /**
+   * The `what` with which `xcsp.wish` makes a wish of it.
+   */
+  wish?: string | null;
+  /**
+   * The number of the kept solution that it stands for.
+   */
+  solution?: number | null;
 }
 export interface ShownStructure {
   html: string | null;

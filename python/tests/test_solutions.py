@@ -33,12 +33,13 @@ def test_each_value_of_a_tagged_list_is_a_wish(folder):
     for what in "requests=5", "27=5":
         result = folder.json("solve", "--soft", what, "--", "-variant=requests")
         (broken,) = result["violated"]
-        assert (result["status"], result["penalty"], broken["line"], broken["origin"]["bindings"]["d"]) == ("optimal", 5, 27, 5)
+        assert (result["status"], result["penalty"]) == ("optimal", 5)
+        assert (broken["line"], broken["origin"]["bindings"]["d"]) == (27, 5)
 
 
 def test_a_wish_leaves_pycsp3s_own_variables_their_meaning(folder):
     folder.write("from pycsp3 import *\nx = VarArray(size=3, dom={0, 1})\nsatisfy(Sum(x) == 3)\n"
-                 "satisfy([Sum(x) * Sum(x) == k for k in (0, 1, 4)])\n")  # fmt: skip
+                 "satisfy([Maximum(x) + x[i] == 1 for i in range(3)])\n")  # fmt: skip
     assert folder.json("solve", "--soft", "4")["penalty"] == 3
 
 
@@ -56,12 +57,13 @@ def test_a_list_of_objectives_is_optimised_in_turn_or_as_a_front(folder):
         warnings.simplefilter("error")
         h = VarArray(size=3, dom=range(9))
         satisfy(Sum(h) >= 12)
-        cost, longest = minimize(h * [10, 12, 15]), minimize(Maximum(h))
+        cost, longest = (minimize, h * [10, 12, 15]), (minimize, Maximum(h))
         assert xcsp_ls.solve(objectives=[cost, longest]).objectives == [128, 8]
         assert xcsp_ls.solve(objectives=[longest, cost]).objectives == [4, 148] and list(values(h)) == [4, 4, 4]
         result = xcsp_ls.solve(objectives=[cost, longest], combination="pareto")
         assert [point.objectives for point in result.front] == [[128, 8], [130, 7], [132, 6], [140, 5], [148, 4]]
         assert result.front_complete
+        assert xcsp_ls.solve(objectives=[(maximize, Count(h, value=0)), longest]).objectives == [1, 6]
         maximize(h[0])
         assert xcsp_ls.solve().objective == 8
     """,

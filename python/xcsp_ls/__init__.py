@@ -106,7 +106,7 @@ def solve(
     `start` is a solution to go on from, and `near` one to change as little as can be: a file, an earlier result, or a
     dict such as `{"x": [[0, 1], [1, 0]]}`. `save` is a .csv, .json or .xml file for the best solution. With `diverse`
     the `sols` solutions are far apart. `soft` makes wishes of the constraints of a tag or a line, or of several; a dict
-    gives each its weight. `objectives=[minimize(a), maximize(b)]` optimises these in turn, or with
+    gives each its weight. `objectives=[(minimize, a), (maximize, b)]` optimises these in turn, or with
     `combination="pareto"` finds their `front`.
     """
     request = Request("solve", path, run, time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed)

@@ -42,6 +42,22 @@ def has_objective() -> bool:
     return sys.modules["pycsp3"].objective() is not None
 
 
+def objective_entity(objective: Any) -> Any:
+    """From `(minimize, term)` or `(maximize, term)`, or what a call of one of them has returned."""
+    functions: Any = importlib.import_module("pycsp3.functions")
+    if isinstance(objective, functions.EObjective):
+        return objective
+    senses = (functions.minimize, functions.maximize)
+    if not (isinstance(objective, tuple) and len(objective) == 2 and any(objective[0] is sense for sense in senses)):
+        raise TypeError("`objectives` is a list such as [(minimize, cost), (maximize, fairness)]")
+    # pycsp3 would look for the call in the source, to take its comment.
+    was_sober, functions.options.sober = functions.options.sober, True
+    try:
+        return objective[0](objective[1])
+    finally:
+        functions.options.sober = was_sober
+
+
 class Model:
     """As it stands now."""
 
@@ -53,9 +69,8 @@ class Model:
         entities = importlib.import_module("pycsp3.classes.entities")
         posted = entities.ObjEntities.items
         if objectives is not None:
-            if not all(isinstance(objective, entities.EObjective) for objective in objectives):
-                raise TypeError("`objectives` is a list such as [minimize(cost), maximize(fairness)]")
-            entities.ObjEntities.items = list(objectives)
+            entities.ObjEntities.items = [objective_entity(objective) for objective in objectives]
+            HOOKS.objectives = []
         HOOKS.written = []
         with tempfile.TemporaryDirectory(prefix="xcsp-ls-") as folder:
             try:

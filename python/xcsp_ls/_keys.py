@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
+from pydantic import Field
+
 from ._record import Record
 
 
@@ -44,6 +46,25 @@ class Origin(Record):
     end_line: int
     bindings: dict[str, Any]
     """The loop variables at that moment."""
+
+
+class Change(Record):
+    variable: str
+    from_: int | str = Field(..., alias="from")
+    to: int | str
+
+
+class AimReached(Record):
+    aim: str
+    """"penalty", "changes", "distance" or "objective"."""
+    value: int
+    proved: bool
+    """It is the best, given those before it, which are proved too."""
+
+
+class FrontPoint(Record):
+    objectives: list[int]
+    values: dict[str, int | str]
 
 
 class Nogood(Record):
@@ -162,6 +183,13 @@ class Place(Record):
     generated_line: int | None = None
 
 
+class ObjectiveTerm(Record):
+    """The terms of the first objective that one expression has made, or that are on the same arrays."""
+
+    place: Place
+    value: int
+
+
 class TagCheck(Record):
     changes_answer: bool | None
     """Null if that was not decided."""
@@ -229,6 +257,19 @@ class Solver(Record):
     settings: list[Setting]
 
 
+class VerifyKeys(Record):
+    file: str
+    valid: bool
+    violated: list[Place]
+    faults: list[str]
+    """For each of `violated`, a sentence with its figure or its values."""
+    objective: int | None
+    unsupported: bool
+    """Part of the instance was not checked, so the solution is not called valid."""
+    error: str | None = None
+    """Why the solution could not be read."""
+
+
 class Reformulation(Record):
     kind: str
     """Such as "symmetry", "binPacking" or "shortage". The manual lists them."""
@@ -270,6 +311,22 @@ class SolveKeys(Record):
     """Of each member of the suite."""
     reformulations: list[Reformulation]
     """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    changes: list[Change] | None = None
+    """With `--near`."""
+    penalty: int | None = None
+    """With `--soft`: the weights of the broken wishes, added up."""
+    violated: list[Place] | None = None
+    """With `--soft`: the broken wishes."""
+    objectives: list[int] | None = None
+    """If there are several. `objective` is the first."""
+    levels: list[AimReached] | None = None
+    """What was aimed at, in order, if that is more than one objective."""
+    front: list[FrontPoint] | None = None
+    """For Pareto objectives: solutions of which none is as good as another on every objective."""
+    front_complete: bool | None = None
+    """Whether it is proved that no point is missing, and that each is on the front."""
+    objective_terms: list[ObjectiveTerm] | None = None
+    """If the objective is a sum of several kinds of term."""
     tag_check: TagCheck | None = None
     """With `--check-tags`."""
     profile: FailureProfile | None = None
@@ -300,6 +357,22 @@ class ExplainKeys(Record):
     """Of each member of the suite."""
     reformulations: list[Reformulation]
     """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    changes: list[Change] | None = None
+    """With `--near`."""
+    penalty: int | None = None
+    """With `--soft`: the weights of the broken wishes, added up."""
+    violated: list[Place] | None = None
+    """With `--soft`: the broken wishes."""
+    objectives: list[int] | None = None
+    """If there are several. `objective` is the first."""
+    levels: list[AimReached] | None = None
+    """What was aimed at, in order, if that is more than one objective."""
+    front: list[FrontPoint] | None = None
+    """For Pareto objectives: solutions of which none is as good as another on every objective."""
+    front_complete: bool | None = None
+    """Whether it is proved that no point is missing, and that each is on the front."""
+    objective_terms: list[ObjectiveTerm] | None = None
+    """If the objective is a sum of several kinds of term."""
     tag_check: TagCheck | None = None
     """With `--check-tags`."""
     profile: FailureProfile | None = None
@@ -381,6 +454,22 @@ class CheckKeys(Record):
     """Of each member of the suite."""
     reformulations: list[Reformulation] | None = None
     """What `auto` recognised in the model or derived from it. A run that ends at once looks for none."""
+    changes: list[Change] | None = None
+    """With `--near`."""
+    penalty: int | None = None
+    """With `--soft`: the weights of the broken wishes, added up."""
+    violated: list[Place] | None = None
+    """With `--soft`: the broken wishes."""
+    objectives: list[int] | None = None
+    """If there are several. `objective` is the first."""
+    levels: list[AimReached] | None = None
+    """What was aimed at, in order, if that is more than one objective."""
+    front: list[FrontPoint] | None = None
+    """For Pareto objectives: solutions of which none is as good as another on every objective."""
+    front_complete: bool | None = None
+    """Whether it is proved that no point is missing, and that each is on the front."""
+    objective_terms: list[ObjectiveTerm] | None = None
+    """If the objective is a sum of several kinds of term."""
     tag_check: TagCheck | None = None
     """With `--check-tags`."""
     profile: FailureProfile | None = None

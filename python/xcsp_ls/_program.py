@@ -77,7 +77,7 @@ class Request:
             self.solution_words.append(f"--{flag}={path}" if flag else path)
         elif isinstance(solution, Mapping | Record):
             named = solution["values"] if isinstance(solution, Record) else solution
-            values = {str(getattr(name, "name", None) or name): value for name, value in named.items()}
+            values = {name_of(key): value for key, value in named.items()}
             self.files[flag] = json.dumps(values, default=plain)
         elif solution is not None:
             raise TypeError(f"A solution is a path, a result or a dict of names and values, not {solution!r}")
@@ -122,6 +122,10 @@ class Request:
         if self.model_arguments is None:
             return [path]
         return [path, "--run", f"--python={sys.executable}", "--", *self.model_arguments]
+
+
+def name_of(variable: object) -> str:
+    return variable if isinstance(variable, str) else str(getattr(variable, "id", variable))
 
 
 def plain(value: Any) -> object:

@@ -139,7 +139,7 @@ class Trace:
         if len(posted) > 1 and id(posted[-1]) in kept and any(id(entity) not in kept for entity in posted):
             message = (
                 "This objective replaces the one before it: pycsp3 keeps only the last. Add them up with weights, "
-                "or write xcsp_ls.solve(objectives=[minimize(…), maximize(…)])"
+                "or write xcsp_ls.solve(objectives=[(minimize, …), (maximize, …)])"
             )
             self.remark("warning", message, origin_of(posted[-1]))
 
@@ -170,8 +170,8 @@ class Trace:
         if origin and pieces:
             self.elements[-1]["pieces"] = [{"variables": names, "origin": self.origin(own)} for names, own in pieces]
         if origin and TERMS in getattr(entity, "__dict__", {}):
-            terms = [(term, own) for term, own in terms_of(vars(entity)[TERMS]) if own]
-            self.elements[-1]["terms"] = [{"variables": names_in([term]), "origin": self.origin(own)} for term, own in terms]
+            terms = [(names_in([term]), own) for term, own in terms_of(vars(entity)[TERMS]) if own]
+            self.elements[-1]["terms"] = [{"variables": names, "origin": self.origin(own)} for names, own in terms]
 
     def describe(self, instance: str | None) -> dict[str, Any]:
         def describe_site(site: Site) -> dict[str, Any]:

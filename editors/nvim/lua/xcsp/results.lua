@@ -232,9 +232,7 @@ local function open(source)
     end,
   }
   for key, action in pairs(actions) do
-    vim.keymap.set('n', key, function()
-      action(results)
-    end, { buffer = buffer })
+    vim.keymap.set('n', key, action, { buffer = buffer })
   end
   vim.keymap.set('n', 'q', '<Cmd>quit<CR>', { buffer = buffer })
   -- It must not be what keeps Neovim open.
