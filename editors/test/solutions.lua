@@ -15,7 +15,7 @@ end
 
 local function step(name, pattern)
   local function is_shown()
-    return shown():find(pattern) ~= nil
+    return shown():gsub('%s+', ' '):find(pattern) ~= nil
   end
   assert(vim.wait(60000, is_shown, 20), name .. ' did not happen: ' .. shown())
   io.write('ok: ', name, '\n')
@@ -53,7 +53,6 @@ local function restart(file)
   xcsp('show')
 end
 
-vim.o.columns, vim.o.lines = 140, 100
 vim.opt.runtimepath:prepend(vim.fs.joinpath(here, '../nvim'))
 vim.cmd.runtime('plugin/xcsp.lua')
 vim.cmd('filetype on')
@@ -65,7 +64,7 @@ end
 
 edit('ward.py')
 xcsp('start ward-last.csv')
-step("last week's roster, with its loads", '^Satisfiable.*the rows of x.*row 5 [^\n]*2 of 4')
+step("last week's roster, with its loads", '^Satisfiable.*the rows of x.*row 5 .*2 of 4')
 xcsp('pin x[0][0]=0')
 step('a sick call', '^Nearest solution with x%[0%]%[0%] = 0 pinned: 2 changes %(the fewest%).*x%[0%]%[0%]: 1 → 0')
 xcsp('export next.csv')

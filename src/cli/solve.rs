@@ -88,7 +88,14 @@ impl Announced {
         let news = if results.levels.is_empty() {
             Self { objective: outcome.objective(), bound_and_gap: outcome.bound_and_gap() }
         } else {
-            Self { objective: None, bound_and_gap: if results.is_running { results.standing() } else { None } }
+            Self {
+                objective: None,
+                bound_and_gap: if results.is_running {
+                    results.standing().map(|text| format!("so far: {text}"))
+                } else {
+                    None
+                },
+            }
         };
         if let Some(objective) = news.objective
             && news.objective != self.objective

@@ -37,9 +37,9 @@ fn against(actual: Value, condition: &Condition, values: &[Value]) -> Option<Str
         Condition::NotIn(set) => format!("must not be in {set}"),
         Condition::Compare(relation, operand) => {
             let words = match relation {
-                Relation::Less => "less than",
+                Relation::Less => "must be under",
                 Relation::LessOrEqual => "at most",
-                Relation::Greater => "more than",
+                Relation::Greater => "must be over",
                 Relation::GreaterOrEqual => "at least",
                 Relation::Equal => "needs",
                 Relation::NotEqual => "anything but",

@@ -8,7 +8,7 @@ use super::markdown::table;
 use crate::explain::{Explanation, Pin, pinned_fact};
 use crate::model::{Domain, Model};
 use crate::reader::Reading;
-use crate::solvers::{Outcome, Statistics, Status};
+use crate::solvers::{Outcome, START, Statistics, Status};
 use crate::tasks::{Notice, Question, Results, Source, Task};
 use crate::text::{counted, listed, magnitude};
 
@@ -105,6 +105,8 @@ impl Results {
         let own_run = outcome.runs.iter().find(|run| run.solver == outcome.solver).unwrap_or(outcome);
         let by = if self.source == Source::File {
             "(written in the file)".to_owned()
+        } else if outcome.solver == START {
+            "(from an earlier solution)".to_owned()
         } else {
             format!("({}, {:.2} s)", outcome.solver, own_run.statistics.seconds)
         };

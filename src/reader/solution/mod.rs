@@ -29,7 +29,7 @@ impl Reading {
         if text.len() > SOLUTION_BYTES {
             return Err(format!("A solution in JSON or CSV may have {} MiB at most", SOLUTION_BYTES >> 20));
         }
-        if is_json || text.trim_start().starts_with('{') {
+        if is_json || text.lines().any(|line| line.trim_start().starts_with('{')) {
             return json::read(self, text);
         }
         let is_one_list = text.trim().lines().count() == 1 && !text.contains([',', ';', '\t']);

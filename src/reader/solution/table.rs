@@ -33,7 +33,7 @@ pub fn read(reading: &Reading, text: &str) -> Result<Assignment, String> {
             let names = rows[first].cells.iter().position(is_name).unwrap_or(0);
             read_pairs(reading, &rows[..first], &rows[first..], names)
         }
-        None => grid::read(reading, rows),
+        None => read_by_slices(reading, &rows).unwrap_or_else(|| grid::read(reading, rows)),
     }
 }
 
@@ -57,7 +57,8 @@ fn rows(reading: &Reading, text: &str, separator: u8) -> Vec<Row> {
     rows
 }
 
-/// Undoes what spreadsheets do to a value: `'a`, `="3"`, `3.00`, `−2`, `TRUE`. `1.000` stays, since it may be 1000.
+/// Undoes what spreadsheets do to a value: `'a`, `="3"`, `3.00`, `3E+00`, `−2`, `TRUE`. `1.000` stays, since it may be
+/// 1000, and so does a large number with an exponent, which may have been rounded.
 fn plain(reading: &Reading, cell: &str) -> String {
     let cell = cell.trim().trim_start_matches('\'');
     let cell = cell.strip_prefix("=\"").or(cell.strip_prefix('"')).map_or(cell, |rest| rest.trim_end_matches('"'));
@@ -65,6 +66,11 @@ fn plain(reading: &Reading, cell: &str) -> String {
         return cell.to_owned();
     }
     let signed = cell.replace('−', "-");
+    if signed.contains(['e', 'E'])
+        && let Some(number) = signed.parse::<f64>().ok().filter(|number| number.fract() == 0.0 && number.abs() < 1e6)
+    {
+        return (number as i64).to_string();
+    }
     match signed.split_once(['.', ',']) {
         Some((whole, "0" | "00")) if whole.parse::<i64>().is_ok() => whole.to_owned(),
         _ if cell.eq_ignore_ascii_case("true") => "1".to_owned(),
@@ -120,4 +126,30 @@ fn read_under_names(reading: &Reading, header: &Row, rows: &[Row]) -> Result<Ass
         given.map_err(|fault| format!("Line {}: {fault}", row.line))?;
     }
     Ok(assignment)
+}
+
+/// A grid with headers such as `x[][2]` and labels such as `x[5][]`, whose rows and columns may have been sorted.
+/// `None` if it lacks either.
+fn read_by_slices(reading: &Reading, rows: &[Row]) -> Option<Result<Assignment, String>> {
+    let slice = |cell: &String| if cell.contains("[]") { reading.declarations.resolve(cell) } else { None };
+    let top = rows.iter().position(|row| row.cells.iter().filter_map(slice).count() > 1)?;
+    let columns = rows[top].cells.iter().map(slice).collect_vec();
+    let mut labelled =
+        rows[top + 1..].iter().filter_map(|row| Some((row, row.cells.iter().find_map(slice)?))).peekable();
+    labelled.peek()?;
+    let mut assignment = vec![None; reading.model.variables.len()];
+    for (row, own) in labelled {
+        for (column, word) in columns.iter().zip(&row.cells).filter(|(_, word)| !word.is_empty() && *word != "*") {
+            let Some(column) = column else { continue };
+            let (few, many) = if own.len() < column.len() { (&own, column) } else { (column, &own) };
+            let given = match few.iter().filter(|cell| many.binary_search(cell).is_ok()).exactly_one() {
+                Ok(&variable) => reading.give_value(&mut assignment, variable, word),
+                Err(_) => Err("its label and a header have no one cell in common".to_owned()),
+            };
+            if let Err(fault) = given {
+                return Some(Err(format!("Line {}: {fault}", row.line)));
+            }
+        }
+    }
+    Some(Ok(assignment))
 }
