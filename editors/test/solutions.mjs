@@ -76,7 +76,7 @@ step('any two solutions are compared, with a way back', async () => {
   await click('Back to solution 4');
   await heading('An alternative');
   await focusFirstGroup();
-  await command('XCSP: Solve with the Fewest Changes');
+  await command('XCSP: Find the Nearest Solution');
   await quickPick('file…', 'from a file');
   await chooseFile('next.csv');
   await heading('Nearest solution: no change');

@@ -21,8 +21,9 @@ pub struct Record {
     terms: Terms,
     /// What each wish of `terms` says, by which it is found in another model.
     statements: Vec<String>,
-    /// The number of an answer.
+    /// The numbers of two answers.
     shown: Option<usize>,
+    compared: Option<usize>,
     answers: Vec<KeptAnswer>,
 }
 
@@ -138,6 +139,7 @@ impl Record {
             terms: Terms::new(reading, &results.pins, &results.wishes),
             statements: results.wishes.iter().map(|wish| statement(&reading.model, wish.constraint)).collect(),
             shown: results.shown_answer().map(|answer| answer.number),
+            compared: results.baseline.as_ref().and_then(|baseline| baseline.number),
             answers: results.answers.iter().map(|answer| KeptAnswer::new(reading, answer)).collect(),
         }
     }
@@ -155,9 +157,10 @@ impl Record {
         }
         // The last search may have been stopped before it had a solution.
         let alike = results.answers.iter().rfind(|answer| results.has_terms_of(answer));
+        let baseline = self.compared.and_then(|number| results.answer(number)?.baseline());
         Some(match self.shown.and_then(|number| results.answer(number)).or(alike) {
-            Some(shown) => Results { notice: Some(Notice::Recalled), ..results.showing(shown) },
-            None => results,
+            Some(shown) => Results { notice: Some(Notice::Recalled), baseline, ..results.showing(shown) },
+            None => Results { baseline, ..results },
         })
     }
 

@@ -10,7 +10,7 @@ const MODEL: &str =
 
 /// As the first version of the format has it.
 const STORED: &str = r#"{"version":1,"variables":["s[0]","s[1]"],"terms":{"pins":[["s[0]","5"]],"wishes":[]},
-"statements":[],"shown":2,"answers":[
+"statements":[],"shown":2,"compared":1,"answers":[
 {"number":1,"source":"solve","terms":{"pins":[],"wishes":[]},"values":"0 3","objective":3,"bound":3,"is_optimal":true,
  "levels":[],"solver":"mac","seconds":0.5},
 {"number":2,"source":"nearest","terms":{"pins":[["s[0]","5"]],"wishes":[]},"values":"5 8","objective":8,"bound":3,

@@ -15,6 +15,7 @@ local M = {}
 ---@field lines xcsp.Stroke[][]
 ---@field is_fetching? boolean
 ---@field is_due? boolean
+---@field is_outdated? boolean By the last status, which may be newer than an answer on its way.
 ---@field wants_steps? boolean
 
 local NAMESPACE = vim.api.nvim_create_namespace('xcsp-results')
@@ -108,10 +109,10 @@ local function fetch(results)
   local argument = { uri = vim.uri_from_bufnr(results.source), format = 'text', width = width }
   local params = { command = 'xcsp.showResults', arguments = { argument } }
   results.is_fetching = client:request('workspace/executeCommand', params, function(failure, answer)
-    if failure then
-      say(results, failure.message)
-    elseif answer.isOutdated then
+    if results.is_outdated or (answer and answer.isOutdated) then
       mark_stale(results)
+    elseif failure then
+      say(results, failure.message)
     else
       draw(results, answer.lines)
     end
@@ -286,7 +287,9 @@ end
 function M.on_status(status)
   if not shown or not window_of(shown) or require('xcsp.status').buffer_of(status.uri) ~= shown.source then
     return
-  elseif status.isOutdated then
+  end
+  shown.is_outdated = status.isOutdated
+  if status.isOutdated then
     mark_stale(shown)
   else
     fetch(shown)

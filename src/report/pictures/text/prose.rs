@@ -58,7 +58,7 @@ impl Drawing {
                 (false, true) => (" (compared)", Ink::Changed),
                 (false, false) => ("", Ink::Plain),
             };
-            let text = shortened(&format!("  {}{role}", kept.label), self.width);
+            let text = format!("  {}{role}", shortened(&kept.label, self.width - role.len() - 2));
             self.lines.push(vec![Stroke { solution: Some(kept.number), ..Stroke::new(text, ink) }]);
         }
     }
