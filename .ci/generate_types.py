@@ -4,6 +4,7 @@ With `--check` it writes nothing, and fails if one of them is stale. It needs th
 """
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -55,7 +56,9 @@ def python(program: str) -> str:
         --use-schema-description --use-field-description --use-single-line-docstring
         --formatters=builtin --use-double-quotes"""
     generator = Path(sys.executable).with_name("datamodel-codegen")
-    return output_of(generator, *flags.split(), f"--custom-file-header=# {NOTICE}", given={"$defs": types})
+    text = output_of(generator, *flags.split(), f"--custom-file-header=# {NOTICE}", given={"$defs": types})
+    # The module has no pydantic. `Record` itself reads `from_` as the key `from`.
+    return re.sub(r' = Field\(\.\.\., alias="\w+"\)|from pydantic import Field\n\n', "", text)
 
 
 def main() -> None:

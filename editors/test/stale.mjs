@@ -50,7 +50,7 @@ step('so does a change of a module', async () => {
 });
 
 step('a side question changes nothing of the answer, and has a way back', async () => {
-  for (const [value, answer, drawn] of [['18', /best objective with it is 18/, '18'], ['1', /impossible/, '7']]) {
+  for (const [value, answer, drawn] of [['18', /is possible, with 1 change \(the fewest\), objective 18/, '18'], ['1', /impossible/, '7']]) {
     await view.locator('.cell[data-name="s[1]"]').click();
     await page.keyboard.press('w');
     await page.keyboard.type(`${value}\n`);

@@ -15,7 +15,7 @@ def test_the_module_saves_starts_stays_near_and_verifies(folder):
     body = f"""
 assert xcsp_ls.verify({LAST!r})
 sick = xcsp_ls.solve(near={LAST!r}, pins={{x[0][0]: OFF}}, save="next.csv")
-assert sick == OPTIMUM and len(sick.changes) == 2
+assert sick == OPTIMUM and [(change.from_, change.to) for change in sick.changes] == [(DAY, OFF), (OFF, DAY)]
 assert xcsp_ls.solve(start="next.csv").values == sick.values == xcsp_ls.solve(start=sick).values
 assert xcsp_ls.solve(near={{"x": x.values}}).changes == []
 assert xcsp_ls.solve(near={{x[2][2]: NIGHT}}).changes == [] and x[2][2].value == NIGHT
@@ -25,6 +25,33 @@ five = xcsp_ls.solve(sols=5, diverse=True).solutions
 assert n_solutions() == 5 and min(sum(a[k] != b[k] for k in a) for a, b in combinations(five, 2)) >= 14
 """
     run(folder, body, head="import xcsp_ls\n" + WARD)
+
+
+def test_the_module_needs_only_pythons_own_library(folder):
+    folder.python("-S", "-c", "import xcsp_ls")
+
+
+def test_no_output_goes_over_a_file_that_the_model_has_read(folder):
+    folder.write("from pycsp3 import *\nx = Var(dom=range(data))\nsatisfy(x > 0)\n")
+    folder.write('{"n": 3}', "data.json")
+    for words in ("solve", "--save"), ("solve", "--html"), ("explain", "--core"):
+        done = folder.run(*words, "data.json", "--", "-data=data.json")
+        assert done.returncode == 2 and "never written over" in done.stderr
+    assert (folder.path / "data.json").read_text() == '{"n": 3}'
+
+
+def test_a_wished_list_stays_one_when_it_grows(folder, server):
+    model = server.open(folder.path / "model.py", WARD)
+    model.run("xcsp.solve", arguments=["-variant=requests"])
+    assert model.command("xcsp.wish", what="requests")["penalty"] == 1
+    model.change(WARD.replace("(5, 2)]", "(5, 2), (5, 3)]"))
+    assert model.run("xcsp.solve")["penalty"] == 1
+
+
+def test_loads_are_drawn_through_a_table_of_weights(folder):
+    folder.write("from pycsp3 import *\nr = VarArray(size=[2, 2], dom=range(4))\nw = cp_array([0, 5, 6, 7])\n"
+                 "satisfy(AllDifferent(r), [Sum(w[r[v][k]] for k in range(2)) <= 11 for v in range(2)])\n")  # fmt: skip
+    assert "11 of 11" in folder.run("solve", "--show").stdout
 
 
 def test_each_value_of_a_tagged_list_is_a_wish(folder):

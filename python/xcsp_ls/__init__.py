@@ -123,11 +123,16 @@ def solve(
         raise TypeError("`objectives` is for the current model: an instance has its own")
     if diverse and not (isinstance(sols, int) and sols > 1):
         raise TypeError("`diverse` needs a number of solutions, such as sols=5")
+    if near is not None and sols != 1:
+        raise TypeError("`near` gives one solution, and takes no `sols`")
     request.add(save=None if save is None else os.fspath(save), diverse=diverse)
     request.add_solution("start", start)
     request.add_solution("near", near)
     wishes = [soft] if isinstance(soft, (str, int)) else soft
-    request.add_pairs("soft", wishes if isinstance(wishes, Mapping) else dict.fromkeys(wishes, 1))
+    if isinstance(wishes, Mapping):
+        request.add_pairs("soft", wishes)
+    else:
+        request.flags += [f"--soft={wish}" for wish in wishes]
     result = _answer(Solution, request, objectives, combination)
     if path is None:
         _current.set_values(result)

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from pydantic import Field
-
 from ._record import Record
 
 
@@ -50,7 +48,7 @@ class Origin(Record):
 
 class Change(Record):
     variable: str
-    from_: int | str = Field(..., alias="from")
+    from_: int | str
     to: int | str
 
 

@@ -17,6 +17,9 @@ class Record:
         vars(self).update({key: converted(key, value) for key, value in fields.items()})
 
     def __getattr__(self, name: str) -> Any:
+        # A key may be a word of Python's own, as `from` is.
+        if name.endswith("_") and name[:-1] in vars(self):
+            return vars(self)[name[:-1]]
         raise AttributeError(f"{type(self).__name__} has no `{name}`")
 
     def __getitem__(self, key: str) -> Any:

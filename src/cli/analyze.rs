@@ -43,6 +43,9 @@ pub fn analyze(context: &Context, command: &Analyze) -> Finished {
     let (budget, path) = (context.budget(), command.file.as_path());
     command.td.iter().chain(&command.html).try_for_each(|target| output::check_target(target, Some(path)))?;
     let (snapshot, shape) = overrun::require(context, path, &budget, || first_look(context, command, &budget))?;
+    if let Some(snapshot) = &snapshot {
+        output::check_targets_of_model(command.td.iter().chain(&command.html), &snapshot.reading)?;
+    }
     let analysis = Analysis { context, command, budget, snapshot };
     let interim = Interim::new(Structure::of_shape(Arc::clone(&shape)));
     let structure = if command.first {

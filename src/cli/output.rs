@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
 use super::Exit;
+use crate::reader::Reading;
 use crate::text::{declared_as_utf8, printable, write_whole};
 
 /// A file went to standard output, so the report goes to standard error.
@@ -101,6 +102,15 @@ pub fn write_bytes(path: &Path, content: &[u8], input: Option<&Path>) -> Result<
         return Ok(());
     }
     write_whole(path, content).map_err(|error| refuse(format!("{}: {error}", path.display())))
+}
+
+/// The data and the modules of a pycsp3 model are its input too.
+pub fn check_targets_of_model<'a>(
+    targets: impl IntoIterator<Item = &'a PathBuf>,
+    reading: &Reading,
+) -> Result<(), Exit> {
+    let inputs = reading.origins.as_ref().map_or(&[][..], |origins| &origins.inputs);
+    targets.into_iter().try_for_each(|path| inputs.iter().try_for_each(|input| check_target(path, Some(&input.path))))
 }
 
 /// Asked before long work too, so that it is not lost.

@@ -117,6 +117,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     keeping::check_files(command)?;
     let snapshot = overrun::open(context, &command.file, &budget, Wanted::Verdict)?;
     let (reading, printed) = (&*snapshot.reading, Mutex::new(Announced::default()));
+    output::check_targets_of_model(command.save.iter().chain(&command.html), reading)?;
     let request = Request {
         settings: command.set.clone(),
         keeps_profile: command.profile,
@@ -157,6 +158,10 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
         run(&snapshot, task, request.clone(), given, &share, &publish).inspect(publish)
     });
     let mut first = first?;
+    let has_several_points = first.front().len() > 1;
+    if let (Some(outcome), Some(_), true) = (&mut first.outcome, &command.save, has_several_points) {
+        outcome.remarks.push("Only the first point of the front was saved; --json has them all.".to_owned());
+    }
     if let Some(outcome) = first.outcome.as_mut().filter(|outcome| outcome.reformulations.is_empty()) {
         outcome.remarks.extend(reformulations::sentence("Not used, as it is only by `auto`", reading, &usable));
     }
@@ -255,7 +260,7 @@ fn print_competition_lines(reading: &Reading, asked: &str, results: &Results, ot
     let points = results.front().into_iter().filter_map(|point| point.ranked.outcome.solution.as_ref());
     let points = points.filter(|&point| others.is_empty() && Some(point) != outcome.solution.as_ref());
     let mut solutions = outcome.solution.iter().chain(others).chain(points).collect_vec();
-    if reading.model.objective.is_some() && !solutions.is_empty() {
+    if (reading.model.objective.is_some() || !results.wishes.is_empty()) && !solutions.is_empty() {
         // Tools take the last solution for the best.
         solutions.rotate_left(1);
     }
@@ -298,6 +303,7 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
     }
     let snapshot = overrun::open(context, &command.file, &budget, Wanted::Explanation)?;
     let reading = &*snapshot.reading;
+    output::check_targets_of_model(targets, reading)?;
     let task = match &command.why {
         Some(pair) => Task::Why(pin(reading, pair)?),
         None if command.dead_values => Task::PossibleValues,

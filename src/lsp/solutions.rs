@@ -67,8 +67,9 @@ impl Call {
     pub async fn export(&self, known: &Results, name: Option<&str>) -> Result<Value> {
         let name = name.unwrap_or("csv");
         let format = Format::of_file(name).map_err(Error::invalid_params)?;
-        let solution =
-            known.solution().ok_or_else(|| Error::invalid_params("There is no solution yet: run Solve first"))?;
+        let solution = known
+            .solution()
+            .ok_or_else(|| Error::invalid_params("No solution is shown: run Solve, or choose a kept one"))?;
         let main = known.outcome.as_ref().filter(|outcome| outcome.solution.is_some() && known.pins.is_empty());
         let text = format.write(&self.snapshot.reading, solution, main.map_or(Status::Sat, |outcome| outcome.status));
         let mut uri = None;

@@ -1,4 +1,4 @@
-//! The constraints that a user means by a class, an id or a line.
+//! The constraints that a user means by a class, an id, a note or a line.
 
 use super::Reading;
 use crate::model::ConstraintId;
@@ -15,7 +15,11 @@ impl Reading {
             all.skip(number).take(1).collect()
         } else {
             let has_name = |&id: &ConstraintId| {
-                self.constraint_name(id).is_some_and(|own| own == name) || self.classes(id).any(|own| own == name)
+                let has_note =
+                    || self.around(id).any(|around| around.text_of("note").is_some_and(|note| note.trim() == name));
+                self.constraint_name(id).is_some_and(|own| own == name)
+                    || self.classes(id).any(|own| own == name)
+                    || has_note()
             };
             all.filter(has_name).collect()
         };

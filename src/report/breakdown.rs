@@ -63,10 +63,13 @@ pub fn objective_terms(reading: &Reading, values: &[Value]) -> Vec<ObjectiveTerm
         groups.entry((origin.as_ref().map(|origin| origin.site()), arrays)).or_default().push(position);
     }
     let mut groups = groups.into_values().collect_vec();
-    if groups.len() == 1 {
-        groups =
-            if terms.len() <= MOST_SINGLE_TERMS { (0..terms.len()).map(|own| vec![own]).collect() } else { Vec::new() };
+    // A constant tells nothing apart, and the terms of one Python expression would all read the same.
+    if groups.iter().filter(|members| !scopes[members[0]].is_empty()).count() < 2 {
+        let is_few = groups.len() == 1 && terms.len() <= MOST_SINGLE_TERMS && reading.origins.is_none();
+        groups = if is_few { (0..terms.len()).map(|own| vec![own]).collect() } else { Vec::new() };
     }
+    let site = |members: &[usize]| origins[members[0]].as_ref().map(|origin| origin.site());
+    let uses = groups.iter().map(|members| site(members)).counts();
     let describe = |members: Vec<usize>| {
         let variables = members.iter().flat_map(|&own| scopes[own].clone()).sorted_unstable().dedup().collect_vec();
         let mut origin = origins[members[0]].clone();
@@ -75,9 +78,9 @@ pub fn objective_terms(reading: &Reading, values: &[Value]) -> Vec<ObjectiveTerm
         }
         let traced = reading.origins.as_ref().zip(origin.as_ref());
         let label = match (traced.map(|(all, origin)| all.expression_text(origin)), &members[..]) {
-            (Some(text), _) => shortened(&text.split_whitespace().join(" "), 70),
-            (None, &[only]) => Length::Short.infix(model).term(&terms[only]),
-            (None, _) => {
+            (Some(text), _) if uses[&site(&members)] == 1 => shortened(&text.split_whitespace().join(" "), 70),
+            (_, &[only]) => Length::Short.infix(model).term(&terms[only]),
+            _ => {
                 format!("{} on {}", counted(members.len(), "term"), names(model, variables.iter().copied(), 3))
             }
         };

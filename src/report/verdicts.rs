@@ -265,7 +265,10 @@ impl Results {
             Notice::LostTerms { pins, wishes } => {
                 let all =
                     [(pins, "pinned value"), (wishes, "wished constraint")].into_iter().filter(|lost| *lost.0 > 0);
-                Some(format!("An edit has removed {}", listed(all.map(|(count, noun)| counted(count, noun)), 2)))
+                Some(format!(
+                    "An edit has changed or removed {}",
+                    listed(all.map(|(count, noun)| counted(count, noun)), 2)
+                ))
             }
             _ => None,
         }
@@ -298,7 +301,11 @@ impl Results {
     /// All that is known, the answer to the last request first.
     pub fn sentences(&self, reading: &Reading) -> Vec<String> {
         let answer = self.question.as_ref().map(|question| question.answer(reading));
-        let verdict = self.outcome.as_ref().map(|_| self.verdict(reading));
+        let verdict = match &self.outcome {
+            Some(_) => Some(self.verdict(reading)),
+            None if self.is_outdated || self.is_running || self.pins.is_empty() => None,
+            None => Some(format!("Not solved yet{}", pins_text(&reading.model, &self.pins))),
+        };
         let all = [
             self.notice_text(&reading.model),
             answer,

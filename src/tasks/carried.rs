@@ -1,8 +1,9 @@
 //! What outlasts an edit of the model, by name: the pins, the wishes, and the last solution as a hint.
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::terms::Wish;
+use super::terms::{Wish, wished_parts};
 use crate::explain::Pin;
 use crate::model::{Assignment, ConstraintId, Model, Value, VariableId};
 use crate::reader::Reading;
@@ -22,8 +23,10 @@ pub fn named(model: &Model, (variable, value): Pin) -> (String, String) {
     (model.variable(variable).name.clone(), model.value_text(variable, value))
 }
 
+/// With a line for each of its wishes.
 pub fn statement(model: &Model, constraint: ConstraintId) -> String {
-    Infix { model, most_items: usize::MAX }.constraint(model.constraint(constraint))
+    let parts = wished_parts(model, &[Wish { constraint, weight: 1 }]);
+    parts.iter().map(|(part, _)| Infix { model, most_items: usize::MAX }.constraint(&part.constraint)).join("\n")
 }
 
 /// Those that the reading has.
@@ -46,10 +49,22 @@ impl Carried {
         values.iter().any(Option::is_some).then_some(values)
     }
 
-    /// The constraints that still say what a wish said.
+    /// The constraints that still say what a wish said. A list of values is the same while it has most of them.
     pub fn wishes(&self, model: &Model) -> Vec<Wish> {
+        if self.wishes.is_empty() {
+            return Vec::new();
+        }
         let weights: FxHashMap<_, _> = self.wishes.iter().map(|(text, weight)| (text, *weight)).collect();
-        let wish = |constraint| Some(Wish { constraint, weight: *weights.get(&statement(model, constraint))? });
-        if weights.is_empty() { Vec::new() } else { model.constraint_ids().filter_map(wish).collect() }
+        let lists = self.wishes.iter().filter(|wish| wish.0.contains('\n')).collect_vec();
+        let wish = |constraint| {
+            let text = statement(model, constraint);
+            let lines: FxHashSet<_> = text.lines().collect();
+            let is_alike = |old: &str| {
+                2 * old.lines().filter(|line| lines.contains(line)).count() > old.lines().count().max(lines.len())
+            };
+            let weight = weights.get(&text).or_else(|| lists.iter().find(|old| is_alike(&old.0)).map(|old| &old.1));
+            Some(Wish { constraint, weight: *weight? })
+        };
+        model.constraint_ids().filter_map(wish).collect()
     }
 }

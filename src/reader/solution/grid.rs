@@ -8,6 +8,7 @@ use crate::model::{Assignment, Value};
 use crate::reader::{Declaration, Reading};
 use crate::text::{counted, listed};
 
+#[derive(Clone)]
 pub struct Row {
     /// From 1.
     pub line: usize,
@@ -32,9 +33,13 @@ struct Block<'a> {
 }
 
 pub fn read(reading: &Reading, rows: Vec<Row>) -> Result<Assignment, String> {
-    let block = Block::new(reading, rows);
+    let block = Block::new(reading, &rows);
+    let with_blanks = block.with_blanks(&rows);
     let arrays = reading.declarations.own().filter(|declared| !declared.dimensions.is_empty()).collect_vec();
-    let mut attempts = arrays.iter().map(|array| block.assignment(array)).collect_vec();
+    let mut attempts = arrays
+        .iter()
+        .map(|array| block.assignment(array).or_else(|fault| with_blanks.assignment(array).or(Err(fault))))
+        .collect_vec();
     let fitting = attempts.iter().positions(Result::is_ok).collect_vec();
     let advice = "Write rows of `variable,value`";
     let shapes = |positions: &mut dyn Iterator<Item = usize>| {
@@ -50,9 +55,9 @@ pub fn read(reading: &Reading, rows: Vec<Row>) -> Result<Assignment, String> {
 }
 
 impl<'a> Block<'a> {
-    fn new(reading: &'a Reading, mut rows: Vec<Row>) -> Self {
+    fn new(reading: &'a Reading, rows: &[Row]) -> Self {
         let value_count = |row: &Row| row.cells.iter().filter(|cell| is_value(reading, cell)).count();
-        rows.retain(|row| value_count(row) > 0);
+        let rows = rows.iter().filter(|row| value_count(row) > 0).cloned().collect_vec();
         // For each column: whether it has a value, and its values less its other texts.
         let mut tallies = vec![(false, 0isize); rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)];
         for (column, cell) in rows.iter().flat_map(|row| row.cells.iter().enumerate()) {
@@ -66,6 +71,23 @@ impl<'a> Block<'a> {
         let first = tallies.iter().position(holds_values).unwrap_or(0);
         let columns = first..tallies.iter().rposition(holds_values).map_or(first, |last| last + 1);
         Self { reading, rows, columns }
+    }
+
+    /// With the rows that have only a label, and the columns that have only a header: their values are left open.
+    fn with_blanks(&self, all: &[Row]) -> Self {
+        let filled = |row: &Row| row.cells.iter().positions(|cell| !cell.is_empty()).collect_vec();
+        let top = all.iter().position(|row| filled(row).len() > 2).unwrap_or(0);
+        let has_values = |row: &Row| self.rows.binary_search_by_key(&row.line, |own| own.line).is_ok();
+        let is_label = |row: &Row| {
+            row.cells.len() >= self.columns.end && matches!(filled(row)[..], [only] if only < self.columns.start)
+        };
+        let rows = all.iter().skip(top).filter(|row| has_values(row) || is_label(row)).cloned().collect_vec();
+        let is_blank = |column: usize| rows.iter().all(|row| row.cell(column).is_empty());
+        let is_open =
+            |column: &usize| all.get(top).is_some_and(|header| !header.cell(*column).is_empty()) && is_blank(*column);
+        let start = (0..self.columns.start).rev().take_while(is_open).last().unwrap_or(self.columns.start);
+        let end = (self.columns.end..).take_while(is_open).last().map_or(self.columns.end, |last| last + 1);
+        Self { reading: self.reading, rows, columns: start..end }
     }
 
     fn size(&self) -> String {
@@ -124,7 +146,9 @@ impl<'a> Block<'a> {
             rows = &rows[1..];
         }
         if let Some(top) = rows.first().and_then(|row| numbers(&mut last_columns.clone().map(|own| row.cell(own))))
-            && counts_up(&top)
+            // The days of a month begin again.
+            && top.split(|&day| day == 1).filter(|days| !days.is_empty()).all(counts_up)
+            && (counts_up(&top) || (top.iter().all_unique() && top.iter().any(is_foreign)))
             && (rows.len() == height + 1 || (width > 2 && rows.len() > 1 && top.iter().any(is_foreign)))
         {
             rows = &rows[1..];

@@ -21,7 +21,10 @@ pub fn read(reading: &Reading, text: &str) -> Result<Assignment, String> {
     };
     let rows = rows(reading, text, SEPARATORS.into_iter().min_by_key(value_count).unwrap_or(b','));
     if !rows.iter().flat_map(|row| &row.cells).any(|cell| grid::is_value(reading, cell)) {
-        return Err("No solution was found: it is an `<instantiation>`, a solver's `v` lines, JSON or CSV".to_owned());
+        return Err(
+            "This has no values of the model. They are numbers or its symbols, as CSV, JSON or an `<instantiation>`"
+                .to_owned(),
+        );
     }
     let is_name = |cell: &String| !grid::is_value(reading, cell) && reading.one_variable(cell).is_ok();
     let name_count = |row: &Row| row.cells.iter().filter(|cell| is_name(cell)).count();

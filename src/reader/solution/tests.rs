@@ -24,11 +24,14 @@ fn a_grid_is_read_however_people_keep_it() {
         "x,0,1,2,3\nx[0],2,3,0,0\nx[1],1,1,2,0\nx[2],0,2,2,3",
         "{\"x\": [[2,3,0,0],[1,1,2,0],[0,2,2.0,3]]}",
         "x[][1],x[][0],,x[][3],x[][2],total\n2,0,x[2][],3,2,7\n3,2E+00,x[0][],0,0,5\n1,1,x[1][],0,2,4",
+        ",30,31,1,2\nAna,2,3,0,0\nBen,1,1,2,0\nCat,0,2,2,3",
         "[[2,3,0,0],[1,true,2,0],[0,2,2,3]]",
     ] {
         assert_eq!(read(GRID, text).as_deref(), Ok(&VALUES[..]), "{text}");
     }
     assert_eq!(read(GRID, "2,,0,0\n1,1,2,0\n0,2,2,*").unwrap()[..2], [2, -1]);
+    let open = read(GRID, "Ward;;;;\nNurse;Mon;Tue;Wed;Thu\nAna;;;;\nBen;;1;2;0\nCat;;2;2;3");
+    assert_eq!(open, Ok(vec![-1, -1, -1, -1, -1, 1, 2, 0, -1, 2, 2, 3]));
 }
 
 #[test]

@@ -103,7 +103,8 @@ impl Counting {
 
     fn refuted(&self, remedy: Remedy, weights: &[(usize, i128)]) -> Count {
         let (constraints, note) = self.sources(remedy, weights);
-        Count::Refuted(constraints, note)
+        // With those that have narrowed the domains, without which the totals might fit.
+        Count::Refuted(constraints.clone(), Note { constraints, ..note })
     }
 
     fn sources(&self, remedy: Remedy, weights: &[(usize, i128)]) -> (Vec<ConstraintId>, Note) {

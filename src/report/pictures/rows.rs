@@ -2,13 +2,14 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::bins::{Bin, Bins, Content};
 use super::scene::Scene;
 use super::schedule::upper_limit;
 use super::tour::{Stop, Tour};
 use super::{Gallery, Heading, Item, MOST_OF_A_KIND, Picture};
-use crate::model::{Constraint, ConstraintId, Expression, Operator, Value, VariableId, weighted};
+use crate::model::{Condition, Constraint, ConstraintId, Expression, Operator, Relation, Value, VariableId, weighted};
 use crate::reader::Declaration;
 use crate::report::figures::measure;
 use crate::report::labels::Place;
@@ -37,6 +38,8 @@ fn line_of<'a>(scene: &Scene<'a>, scope: &[VariableId]) -> Option<(&'a Declarati
 /// One picture for the sums or counts that one rule puts on the rows, or the columns, of one matrix.
 pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
     let Some(solution) = scene.solution else { return };
+    let indexes = looked_up(scene);
+    let cell_behind = |variable| indexes.get(&variable).copied().unwrap_or(variable);
     let mut families = IndexMap::<_, Vec<(ConstraintId, Bin)>>::new();
     for id in scene.model.constraint_ids() {
         let constraint = scene.model.constraint(id);
@@ -47,7 +50,7 @@ pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
         };
         let mut scope = Vec::new();
         for term in &terms {
-            term.for_each_variable(&mut |variable| scope.push(variable));
+            term.for_each_variable(&mut |variable| scope.push(cell_behind(variable)));
         }
         scope = scope.into_iter().sorted_unstable().dedup().collect();
         let Some((array, noun, number)) = line_of(scene, &scope) else { continue };
@@ -59,7 +62,11 @@ pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
         if limit.is_none_or(|limit| limit <= 1) {
             continue;
         }
-        let contents = if matches!(constraint, Constraint::Sum(_)) { contents(scene, id, &terms) } else { Vec::new() };
+        let contents = if matches!(constraint, Constraint::Sum(_)) {
+            contents(scene, id, &terms, &cell_behind)
+        } else {
+            Vec::new()
+        };
         let bin = Bin { number: number as Value, load, limit, contents };
         // A row that a family has already begins the next.
         let is_free = |turn: &usize| {
@@ -78,7 +85,25 @@ pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
     gallery.leave_out(drawn.count(), "more picture of loads");
 }
 
-fn contents(scene: &Scene, owner: ConstraintId, terms: &[Expression]) -> Vec<Content> {
+/// pycsp3 writes `weight[x]` as a variable of its own. This gives the `x` of each.
+fn looked_up(scene: &Scene) -> FxHashMap<VariableId, VariableId> {
+    let pair = |constraint: &Constraint| match constraint {
+        Constraint::Element {
+            index: Some(Expression::Variable(index)),
+            condition: Condition::Compare(Relation::Equal, Expression::Variable(own)),
+            ..
+        } if scene.reading.declarations.is_auxiliary(*own) => Some((*own, *index)),
+        _ => None,
+    };
+    scene.model.constraints.iter().filter_map(pair).collect()
+}
+
+fn contents(
+    scene: &Scene,
+    owner: ConstraintId,
+    terms: &[Expression],
+    cell_behind: &dyn Fn(VariableId) -> VariableId,
+) -> Vec<Content> {
     let content = |(colour, term): (usize, &Expression)| {
         let size = scene.value(term).filter(|&size| size > 0)?;
         let cell = match term {
@@ -87,7 +112,11 @@ fn contents(scene: &Scene, owner: ConstraintId, terms: &[Expression]) -> Vec<Con
             }
             _ => None,
         };
-        Some(Content { item: scene.item(cell.unwrap_or(term), owner), size, colour })
+        let item = match cell.unwrap_or(term) {
+            Expression::Variable(own) => scene.item(&cell_behind(*own).into(), owner),
+            other => scene.item(other, owner),
+        };
+        Some(Content { item, size, colour })
     };
     terms.iter().enumerate().filter_map(content).collect()
 }

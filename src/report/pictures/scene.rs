@@ -50,7 +50,7 @@ impl<'a> Scene<'a> {
             previous: results.compared(),
             explanation,
             refutation,
-            clues: clues(reading),
+            clues: clues(reading, results),
             pins: results.pins.iter().copied().chain(asked).collect(),
             blamed: explanation.map(|explanation| blamed(reading, explanation)).unwrap_or_default(),
             narrowed: refutation.map(|refutation| narrowed(&reading.model, refutation)).unwrap_or_default(),
@@ -205,9 +205,10 @@ fn first_variable(term: &Expression) -> Option<VariableId> {
     first
 }
 
-fn clues(reading: &Reading) -> FxHashMap<VariableId, (Value, Span)> {
+fn clues(reading: &Reading, results: &Results) -> FxHashMap<VariableId, (Value, Span)> {
     let (model, mut clues) = (&reading.model, FxHashMap::default());
-    for id in model.constraint_ids() {
+    let is_rule = |id: &ConstraintId| results.wishes.binary_search_by_key(id, |wish| wish.constraint).is_err();
+    for id in model.constraint_ids().filter(is_rule) {
         let whole = reading.constraint_span(id);
         if let Constraint::Instantiation { list, values } = model.constraint(id) {
             let is_placed = clues.len() + list.len() <= MOST_PLACED_CLUES;

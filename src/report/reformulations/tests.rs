@@ -39,6 +39,28 @@ fn surveyed(text: &str) -> String {
 }
 
 #[test]
+fn shifts_are_counted_in_the_hours_that_limit_them() {
+    let sum = |list: String, weights, condition| {
+        format!("<sum><list>{list}</list><coeffs>{weights}</coeffs><condition>({condition})</condition></sum>")
+    };
+    let demand = (0..6).map(|shift| sum(format!("w[][{shift}]"), "1x5", "ge,2")).join("");
+    let hours = (0..5).map(|nurse| sum(format!("w[{nurse}][]"), "7 7 7 9 9 9", "le,19")).join("");
+    let rules = format!("<block note='demand'>{demand}</block>\n<block note='hours'>{hours}</block>");
+    let text = instance("<array id='w' size='[5][6]'> 0 1 </array>", &rules, "");
+    let said = headline(&text, Task::Explain(Depth::Quick));
+    assert!(said.contains("“demand” needs") && said.contains("(line 2), and “hours” allows"), "{said}");
+}
+
+#[test]
+fn totals_that_do_not_fit_name_what_has_narrowed_the_domains() {
+    let rules = "<sum><list> x[] </list><condition>(ge,4)</condition></sum>\n\
+        <sum><list> x[0..3] </list><condition>(le,2)</condition></sum>\n\
+        <instantiation><list> x[4] </list><values> 0 </values></instantiation>";
+    let said = surveyed(&instance("<array id='x' size='[6]'> 0 1 </array>", rules, ""));
+    assert!(said.contains("the totals of lines 2, 3 and 4 do not fit"), "{said}");
+}
+
+#[test]
 fn a_shortage_names_the_whole_demand_and_the_whole_supply() {
     let cover =
         (0..5).cartesian_product(["1", "2"]).map(|(day, shift)| count(&format!("x[][{day}]"), shift, "eq,2")).join("");

@@ -70,7 +70,8 @@ pub struct Goals<'a> {
     reading: &'a Reading,
     /// After the declared variables it has a flag for each wish, which is 1 if that is broken.
     model: Cow<'a, Model>,
-    wished: Vec<Constraint>,
+    /// Each with the position in `model` of the constraint that lets it be broken.
+    wished: Vec<(Constraint, usize)>,
     levels: Vec<(Aim, Objective)>,
     /// Some solutions were ruled out, so its proofs are none for the model.
     is_partial: bool,
@@ -99,7 +100,7 @@ impl<'a> Goals<'a> {
             let (flag, name) = (VariableId(model.variables.len() as u32), format!("broken_wish_{}", flags.len()));
             model.variables.push(Variable { name, domain: Domain::range(0, 1), kind: VariableKind::Integer });
             model.constraints.push(excused(&part.constraint, flag));
-            wished.push(part.constraint);
+            wished.push((part.constraint, model.constraints.len() - 1));
             flags.push(flag.into());
             weights.push(weight.into());
         }
@@ -152,7 +153,7 @@ impl<'a> Goals<'a> {
     /// With the flags of the wishes.
     fn completed(&self, values: &[Value]) -> Vec<Value> {
         let declared = &values[..self.reading.model.variables.len()];
-        let flags = self.wished.iter().map(|wish| Value::from(!wish.is_satisfied(declared)));
+        let flags = self.wished.iter().map(|(wish, _)| Value::from(!wish.is_satisfied(declared)));
         declared.iter().copied().chain(flags).collect()
     }
 
@@ -223,15 +224,28 @@ impl<'a> Goals<'a> {
             };
             proved += usize::from(proved == position && outcome.status == Status::Optimal && !outcome.is_unchecked);
             best = Some(rank(outcome, proved));
-            let held =
-                objective.value(&reached).and_then(|value| objective.compared(objective.sense.no_worse(), value));
-            model.constraints.extend(held);
+            match objective.value(&reached) {
+                Some(0) if *aim == Aim::Penalty => self.harden(&mut model),
+                value => model
+                    .constraints
+                    .extend(value.and_then(|value| objective.compared(objective.sense.no_worse(), value))),
+            }
             values = reached.into_iter().map(Some).collect();
             if means.budget.is_spent() || means.request.stops_at_first_solution {
                 break;
             }
         }
         Ok(best.unwrap_or_else(|| Ranked { outcome: Outcome::unknown(&means.request.solver), levels: Vec::new() }))
+    }
+
+    /// Once all wishes are met they are rules again, which the solvers reason on far better.
+    fn harden(&self, model: &mut Model) {
+        for (wish, position) in &self.wished {
+            model.constraints[*position] = wish.clone();
+        }
+        for flag in &mut model.variables[self.reading.model.variables.len()..] {
+            flag.domain = Domain::range(0, 0);
+        }
     }
 
     /// An assignment in which the objective has no value is no solution, on the levels before it too.

@@ -170,23 +170,29 @@ pub fn added_up(rows: &[(Row, i128)], view: &View, work: &mut u64) -> Option<Arg
 fn shortage(rows: &[(Row, i128)]) -> Option<Shortage> {
     let owners = rows.iter().map(|(row, _)| row.part).sorted_unstable().dedup().collect_vec();
     let (mut needed, mut allowed, mut parts, mut asked) = (0i128, 0i128, [Vec::new(), Vec::new()], Vec::new());
-    let mut limited = Vec::new();
+    let (mut limited, mut is_weighted) = (Vec::new(), [false; 2]);
     for (Row { part, smaller, larger, .. }, multiplier) in rows {
         let is_demand = smaller.terms.is_empty();
         let is_plain = smaller.terms.iter().chain(&larger.terms).all(|term| term.0 > 0);
-        if *multiplier != 1 || !is_plain || is_demand == larger.terms.is_empty() {
+        if !is_plain || is_demand == larger.terms.is_empty() {
             return None;
         }
+        is_weighted[usize::from(is_demand)] |= *multiplier != 1;
         if is_demand {
-            needed = needed.checked_add(smaller.constant.checked_sub(larger.constant)?)?;
+            needed = needed.checked_add(smaller.constant.checked_sub(larger.constant)?.checked_mul(*multiplier)?)?;
             asked.extend(&larger.terms);
         } else {
             limited.extend(&smaller.terms);
-            allowed = allowed.checked_add(larger.constant.checked_sub(smaller.constant)?)?;
+            allowed = allowed.checked_add(larger.constant.checked_sub(smaller.constant)?.checked_mul(*multiplier)?)?;
         }
         parts[usize::from(!is_demand)].extend(owners.binary_search(part));
     }
+    // Shifts may be counted in hours, but the figures of one side must be those that its author wrote.
+    if is_weighted == [true; 2] {
+        return None;
+    }
     let value = |(coefficient, term): &(i128, Expression)| match term {
+        _ if is_weighted != [false; 2] => None,
         Expression::Call(Operator::Compare(Relation::Equal), _) if *coefficient == 1 => threshold(term),
         _ => None,
     };
