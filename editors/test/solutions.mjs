@@ -61,6 +61,8 @@ step('all comes back after an undo, a closed tab and a reload', async () => {
   await open('ward.py');
   await lens(/Nearest/).waitFor();
   await page.reload();
+  await page.getByRole('treeitem', { name: 'ward.py', exact: true }).waitFor();
+  await command('View: Close All Editor Groups');
   await open('ward.py');
   await lens(/Nearest/).click();
   await heading(SICK);

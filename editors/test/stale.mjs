@@ -91,7 +91,7 @@ step('the structure view goes with an edit, and does not stand for a model that 
   await command('XCSP: Show the Structure');
   await heading('plan');
   await goTo(1, 1);
-  await page.keyboard.press('Delete');
+  await page.keyboard.press('Enter');
   await banner('The model has changed');
   await view.getByRole('button', { name: 'Run it again' }).click();
   await view.locator('.stale').waitFor({ state: 'hidden' });
