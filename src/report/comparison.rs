@@ -87,9 +87,10 @@ impl Results {
         }
         if let Some((changes, old)) = self.changes(reading).zip(self.compared()) {
             let from = old.number.map_or(String::new(), |number| format!(" from solution {number}"));
+            let noun = if reading.later_objectives.all.is_empty() { "objective" } else { "first objective" };
             let cost = match (old.objective, self.solution_in_view().and_then(|new| new.objective)) {
-                (Some(old), Some(new)) if old == new => format!("; the objective stays {new}"),
-                (Some(old), Some(new)) => format!("; the objective goes from {old} to {new} ({:+})", new - old),
+                (Some(old), Some(new)) if old == new => format!("; the {noun} stays {new}"),
+                (Some(old), Some(new)) => format!("; the {noun} goes from {old} to {new} ({:+})", new - old),
                 _ => String::new(),
             };
             let count = if changes.is_empty() { "No change".to_owned() } else { counted(changes.len(), "change") };
