@@ -38,7 +38,7 @@ function M.write(path, text)
     local level = is_written and vim.log.levels.INFO or vim.log.levels.ERROR
     vim.notify('xcsp: ' .. path .. (is_written and ' was written' or ' could not be written'), level)
   end
-  if vim.fn.getftype(path) == '' then
+  if vim.fn.getfsize(path) == -1 then
     return write()
   end
   vim.ui.select({ 'Keep it', 'Replace it' }, { prompt = path .. ' exists' }, function(_, choice)
