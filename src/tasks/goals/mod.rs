@@ -27,8 +27,9 @@ use crate::solvers::{self, Outcome, Progress, Request, RequestError, Solution, S
 
 /// Of the time that is left, for a level that others follow. It takes longer only while it has no solution.
 const LEVEL_SHARE: f64 = 0.6;
-/// For each level of an alternative, about half a second. Nobody needs the proof that none is further away.
+/// For the distance of an alternative, about half a second. Nobody needs the proof that none is further away.
 const ALTERNATIVE_WORK: u64 = 100_000_000;
+const ALTERNATIVE_OBJECTIVE_WORK: u64 = 4 * ALTERNATIVE_WORK;
 
 /// The store keeps these names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -121,15 +122,12 @@ impl<'a> Goals<'a> {
         Self { is_partial: true, ..self }
     }
 
-    /// As far as can be from the nearest of `solutions`. An objective takes over once half of the variables differ.
+    /// As far as can be from the nearest of `solutions`. An objective may then give up half of that distance.
     pub fn far_from(mut self, solutions: &[Vec<Value>]) -> Self {
         let differences = |values: &Vec<Value>| self.differences(&values.iter().copied().map(Some).collect_vec());
         let all = solutions.iter().map(differences).collect_vec();
-        let count = all.first().map_or(0, Vec::len);
-        if count > 0 {
-            let enough = if self.reading.model.objective.is_some() { count.div_ceil(2) } else { count };
-            let distances = all.into_iter().map(|terms| Expression::call(Operator::Add, terms));
-            let list = distances.chain([(enough as Value).into()]).collect();
+        if all.first().is_some_and(|terms| !terms.is_empty()) {
+            let list = all.into_iter().map(|terms| Expression::call(Operator::Add, terms)).collect();
             let form = ObjectiveForm::List { aggregate: Aggregate::Minimum, list, coefficients: Vec::new() };
             self.add_before_objectives(Aim::Distance, Objective { sense: Sense::Maximize, form });
         }
@@ -226,9 +224,12 @@ impl<'a> Goals<'a> {
             best = Some(rank(outcome, proved));
             match objective.value(&reached) {
                 Some(0) if *aim == Aim::Penalty => self.harden(&mut model),
-                value => model
-                    .constraints
-                    .extend(value.and_then(|value| objective.compared(objective.sense.no_worse(), value))),
+                Some(distance) if *aim == Aim::Distance => {
+                    model.constraints.extend(objective.compared(Relation::GreaterOrEqual, (distance + 1) / 2));
+                    most_work = Some(ALTERNATIVE_OBJECTIVE_WORK);
+                }
+                Some(value) => model.constraints.extend(objective.compared(objective.sense.no_worse(), value)),
+                None => {}
             }
             values = reached.into_iter().map(Some).collect();
             if means.budget.is_spent() || means.request.stops_at_first_solution {

@@ -142,3 +142,21 @@ fn each_alternative_is_as_far_from_the_earlier_ones_as_any_solution() {
     }
     assert!(checked > 50, "{checked}");
 }
+
+#[test]
+fn with_an_objective_an_alternative_is_the_best_at_half_the_greatest_distance() {
+    let mut checked = 0;
+    for seed in seeds(80) {
+        let (reading, ..) = case(seed, 1);
+        let all = all_costs(&reading, &[], None);
+        let [(_, first), _, ..] = &all[..] else { continue };
+        let distance = |own: &[Value]| first.iter().zip(own).filter(|(a, b)| a != b).count();
+        let least = all.iter().map(|own| distance(&own.1)).max().unwrap().div_ceil(2);
+        let goals = Goals::new(&reading, &[], &[]).far_from(std::slice::from_ref(first));
+        let next = with_means(&Request::default(), |means| goals.solve(&Start::default(), means)).unwrap();
+        assert!(distance(&next.outcome.solution.as_ref().unwrap().values) >= least, "seed {seed}");
+        assert_eq!(costs_of(&all, &next), all.iter().find(|own| distance(&own.1) >= least).map(|own| &own.0));
+        checked += 1;
+    }
+    assert!(checked > 20, "{checked}");
+}
