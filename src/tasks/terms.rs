@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::auxiliaries::definitions;
 use crate::explain::{Pin, pinned_fact};
@@ -54,6 +55,7 @@ pub fn add_wishes(wishes: &mut Vec<Wish>, reading: &Reading, request: &str) -> R
     // Breaking one of these would excuse every rule that uses its variable.
     let defining =
         definitions(model, &model.constraint_ids().collect_vec(), |&id| reading.declarations.is_auxiliary(id));
+    let defining: FxHashSet<_> = defining.into_iter().collect();
     let is_rule = |id: &ConstraintId| {
         !matches!(model.constraint(*id), Constraint::Soft(_) | Constraint::Unread { .. }) && !defining.contains(id)
     };

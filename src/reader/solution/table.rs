@@ -26,7 +26,14 @@ pub fn read(reading: &Reading, text: &str) -> Result<Assignment, String> {
                 .to_owned(),
         );
     }
-    let is_name = |cell: &String| !grid::is_value(reading, cell) && reading.one_variable(cell).is_ok();
+    // Listing the cells of a whole array for each text of a large file would take for ever.
+    let is_many = |cell: &str| {
+        cell.contains("[]")
+            || cell.contains("..")
+            || reading.declarations.get(cell).is_some_and(|own| own.cell_count() > 1)
+    };
+    let is_name =
+        |cell: &String| !grid::is_value(reading, cell) && !is_many(cell) && reading.one_variable(cell).is_ok();
     let name_count = |row: &Row| row.cells.iter().filter(|cell| is_name(cell)).count();
     match rows.iter().position(|row| name_count(row) > 0) {
         Some(first) if name_count(&rows[first]) > 1 && rows[first + 1..].iter().all(|row| name_count(row) == 0) => {
@@ -134,7 +141,14 @@ fn read_under_names(reading: &Reading, header: &Row, rows: &[Row]) -> Result<Ass
 /// A grid with headers such as `x[][2]` and labels such as `x[5][]`, whose rows and columns may have been sorted.
 /// `None` if it lacks either.
 fn read_by_slices(reading: &Reading, rows: &[Row]) -> Option<Result<Assignment, String>> {
-    let slice = |cell: &String| if cell.contains("[]") { reading.declarations.resolve(cell) } else { None };
+    // The headers and the labels each name every cell once, and the headers are looked at twice.
+    let room = std::cell::Cell::new(4 * reading.model.variables.len());
+    let slice = |cell: &String| {
+        let cells =
+            if cell.contains("[]") && room.get() > 0 { reading.declarations.resolve(cell)? } else { return None };
+        room.set(room.get().saturating_sub(cells.len()));
+        Some(cells)
+    };
     let top = rows.iter().position(|row| row.cells.iter().filter_map(slice).count() > 1)?;
     let columns = rows[top].cells.iter().map(slice).collect_vec();
     let mut labelled =
@@ -154,5 +168,9 @@ fn read_by_slices(reading: &Reading, rows: &[Row]) -> Option<Result<Assignment, 
             }
         }
     }
-    Some(Ok(assignment))
+    Some(if room.get() == 0 {
+        Err("The grid names its rows or columns several times".to_owned())
+    } else {
+        Ok(assignment)
+    })
 }

@@ -66,6 +66,7 @@ fn a_file_that_is_not_clear_is_refused_with_the_cause() {
         (GRID, "2,3,0,0\n1,1,2,0,1\n0,2,2,3", "Line 2 is longer"),
         (GRID, "x[0][0],1\nx[7][0],2", "Line 2: `x[7][0]` is not a variable"),
         (GRID, "x[7][0],1\nx[0][0],2", "Line 1: `x[7][0]` is not a variable"),
+        (GRID, &format!(",x[][0],x[][1]\n{}", "x[0][],1,1\n".repeat(20)), "several times"),
         (GRID, "x[0][0],1,2\nx[0][1],2,2", "which column"),
         (GRID, "x[0][0],1\nx[0][0],2", "two values"),
         (GRID, "{\"x\": [[2,3,0,0],[1,1,2],[0,2,2,3]]}", "`x[1]` has 3 items"),
