@@ -1,6 +1,7 @@
 //! When results go to the store, and when they come back.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use tokio::runtime::Handle;
@@ -68,7 +69,12 @@ impl Workspace {
         let unkept = std::mem::take(&mut *lock(&self.unkept));
         for (document, Snapshot { reading, results, .. }) in unkept {
             let failure = self.with_store(&document, |store| {
-                let run = document.invocation.as_ref().map_or(Ok(()), |run| store.save_run(&reading, &run.arguments));
+                // A run may be large, and does not change while a search improves its solution.
+                let is_due = !document.is_run_kept.swap(true, Relaxed) || !results.is_running;
+                let run = match &document.invocation {
+                    Some(run) if is_due => store.save_run(&reading, &run.arguments),
+                    _ => Ok(()),
+                };
                 store.save(&reading, &results).and(run).err()
             });
             if let Some(message) = failure.map(|error| format!("The results could not be kept: {error}"))

@@ -39,6 +39,8 @@ pub struct Document {
     pub is_generated: bool,
     /// How that was run. `None` if the run comes from the store: then nothing may run it again.
     pub invocation: Option<Invocation>,
+    /// Whether the store has been given that run.
+    pub is_run_kept: AtomicBool,
     /// The model that the store was last asked about. Held while it is.
     pub recalled: Mutex<Option<Weak<Model>>>,
 }
@@ -85,6 +87,7 @@ impl Document {
             model: None,
             is_generated: false,
             invocation: None,
+            is_run_kept: false.into(),
             recalled: Mutex::default(),
         }
     }
