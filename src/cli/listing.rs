@@ -4,7 +4,7 @@ use super::arguments::Solve;
 use crate::budget::Budget;
 use crate::limits;
 use crate::model::Domain;
-use crate::solvers::{self, ListEnd, Listing, Outcome, Solution, Status};
+use crate::solvers::{self, ListEnd, Listing, Outcome, Solution};
 use crate::tasks::{Notice, Results, Runner, Snapshot, Task, model_under};
 use crate::text::counted;
 
@@ -47,7 +47,7 @@ fn walk(snapshot: &Snapshot, first: &mut Results, command: &Solve, most: usize, 
 fn list_by_tasks(snapshot: &Snapshot, first: &mut Results, command: &Solve, most: usize, budget: &Budget) -> Listing {
     let reading = &*snapshot.reading;
     let Some(solution) = first.solution().cloned() else {
-        let is_refuted = first.outcome.as_ref().is_some_and(|own| own.status == Status::Unsat && !own.is_unchecked);
+        let is_refuted = first.outcome.as_ref().is_some_and(Outcome::is_refuted);
         return Listing {
             solutions: Vec::new(),
             end: if is_refuted { ListEnd::Complete } else { ListEnd::OutOfBudget },

@@ -18,7 +18,6 @@ use crate::ide::{Arguments, Command, GivenValue, rewrite};
 use crate::report::instances::{conflict_instance, convert};
 use crate::report::json;
 use crate::report::verdicts::{suite_remarks, suite_table};
-use crate::solvers::Status;
 use crate::tasks::{Results, Task, Verification, add_wishes, can_rank, written_solution};
 use crate::text::{Edit, shortened};
 
@@ -145,7 +144,7 @@ impl Call {
                 self.solve(task, solver, start).await
             }
             Command::Wish | Command::Unwish => {
-                let mut start = Results { count: None, values: None, ..known };
+                let mut start = known;
                 start.keep_answer();
                 match (command, &arguments.what) {
                     (Command::Unwish, _) => start.wishes.clear(),
@@ -291,8 +290,7 @@ impl Call {
                 "This solution breaks wishes, which the file states as rules: export it instead",
             ));
         }
-        let main = known.outcome.as_ref().filter(|outcome| outcome.solution.is_some() && known.pins.is_empty());
-        let edits = rewrite::write_solution(&reading, solution, main.map_or(Status::Sat, |outcome| outcome.status));
+        let edits = rewrite::write_solution(&reading, solution, known.status_to_write());
         if let Some((sense, own)) = reading.model.objective.as_ref().map(|goal| goal.sense).zip(solution.objective)
             && let Some(written) = on_worker(move || written_solution(&reading)?.objective).await?
             && sense.is_better(written, own)

@@ -12,7 +12,6 @@ use super::workers::on_worker;
 use crate::explain::Depth;
 use crate::ide::Command;
 use crate::report::export::Format;
-use crate::solvers::Status;
 use crate::tasks::{Results, Task, can_rank, given_solution};
 
 impl Call {
@@ -70,8 +69,7 @@ impl Call {
         let solution = known
             .solution()
             .ok_or_else(|| Error::invalid_params("No solution is shown: run Solve, or choose a kept one"))?;
-        let main = known.outcome.as_ref().filter(|outcome| outcome.solution.is_some() && known.pins.is_empty());
-        let text = format.write(&self.snapshot.reading, solution, main.map_or(Status::Sat, |outcome| outcome.status));
+        let text = format.write(&self.snapshot.reading, solution, known.status_to_write());
         let mut uri = None;
         if !self.workspace.abilities().is_plugin {
             let ending = name.rsplit('.').next().unwrap_or_default();

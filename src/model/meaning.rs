@@ -226,7 +226,7 @@ impl Rank {
     }
 }
 
-pub(super) fn evaluate_all(list: &[Expression], values: &[Value]) -> Option<Vec<Value>> {
+pub fn evaluate_all(list: &[Expression], values: &[Value]) -> Option<Vec<Value>> {
     list.iter().map(|term| term.evaluate(values)).collect()
 }
 

@@ -22,7 +22,7 @@ pub use constraint::*;
 pub use domain::Domain;
 pub use expression::{Expression, Operator, Predicate};
 pub use magnitude::{MAX_MAGNITUDE, Magnitudes, Overflow};
-pub use meaning::weighted;
+pub use meaning::{evaluate_all, weighted};
 pub use objective::{Aggregate, Cost, CostTable, LaterObjectives, Objective, ObjectiveForm, Sense};
 pub use parts::{Part, Piece};
 pub use table::{Automaton, Polarity, STAR, Table, Transition};

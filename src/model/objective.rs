@@ -86,6 +86,14 @@ impl Sense {
         }
     }
 
+    /// The factor that makes a value a cost, of which less is better.
+    pub fn sign(self) -> Value {
+        match self {
+            Self::Minimize => 1,
+            Self::Maximize => -1,
+        }
+    }
+
     /// That which a better value has to a worse one.
     pub fn better(self) -> Relation {
         match self {

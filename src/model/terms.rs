@@ -14,6 +14,10 @@ fn scope_of(walk: impl FnOnce(Visit)) -> Vec<VariableId> {
 }
 
 impl Expression {
+    pub fn scope(&self) -> Vec<VariableId> {
+        scope_of(|visit| visit(self))
+    }
+
     pub fn node_count(&self) -> usize {
         1 + if let Self::Call(_, operands) = self { operands.iter().map(Self::node_count).sum() } else { 0 }
     }

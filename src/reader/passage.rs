@@ -39,7 +39,7 @@ impl Passage {
 
     /// The innermost one that holds other constraints too.
     pub fn around(reading: &Reading, constraint: ConstraintId) -> Option<Self> {
-        enclosing(reading, constraint).filter_map(|element| Self::of(reading, element)).find(|around| around.len() > 1)
+        reading.enclosing(constraint).filter_map(|element| Self::of(reading, element)).find(|around| around.len() > 1)
     }
 
     pub fn len(self) -> usize {
@@ -52,7 +52,7 @@ impl Passage {
 
     /// `None` once the same constraints are grouped otherwise.
     pub fn element(self, reading: &Reading) -> Option<Element<'_>> {
-        enclosing(reading, self.first).find(|&e| e.name() != "args" && Self::of(reading, e) == Some(self))
+        reading.enclosing(self.first).find(|&e| e.name() != "args" && Self::of(reading, e) == Some(self))
     }
 
     pub fn mark(self, reading: &Reading) -> Span {
@@ -87,9 +87,4 @@ fn help_tag(element: Element) -> Option<&'static str> {
         _ => word.starts_with("redundant").then_some("redundant"),
     };
     class.split_whitespace().find_map(tag)
-}
-
-/// From its own element outwards.
-fn enclosing(reading: &Reading, constraint: ConstraintId) -> impl Iterator<Item = Element<'_>> {
-    reading.constraint_element(constraint).ancestors().take_while(|element| element.name() != "constraints")
 }

@@ -2,7 +2,6 @@
 
 use super::Reading;
 use crate::model::ConstraintId;
-use crate::syntax::Element;
 use crate::text::{Span, closest, listed, shortened};
 
 impl Reading {
@@ -16,7 +15,7 @@ impl Reading {
         } else {
             let has_name = |&id: &ConstraintId| {
                 let has_note =
-                    || self.around(id).any(|around| around.text_of("note").is_some_and(|note| note.trim() == name));
+                    || self.enclosing(id).any(|around| around.text_of("note").is_some_and(|note| note.trim() == name));
                 self.constraint_name(id).is_some_and(|own| own == name)
                     || self.classes(id).any(|own| own == name)
                     || has_note()
@@ -34,16 +33,12 @@ impl Reading {
         let source = self.source();
         let covers = |span: Span| (source.line_number(span.start())..=source.line_number(span.end())).contains(&line);
         let own = self.sources[constraint.index()];
-        covers(own.span) || covers(own.template) || self.around(constraint).any(|around| covers(around.start_tag()))
-    }
-
-    fn around(&self, constraint: ConstraintId) -> impl Iterator<Item = Element<'_>> {
-        self.constraint_element(constraint).ancestors().take_while(|element| element.name() != "constraints")
+        covers(own.span) || covers(own.template) || self.enclosing(constraint).any(|around| covers(around.start_tag()))
     }
 
     /// With the ids of the blocks and the group around it.
     fn classes(&self, constraint: ConstraintId) -> impl Iterator<Item = &str> {
-        let texts = self.around(constraint).flat_map(|element| [element.value_of("class"), element.value_of("id")]);
+        let texts = self.enclosing(constraint).flat_map(|element| [element.value_of("class"), element.value_of("id")]);
         texts.flatten().flat_map(str::split_whitespace)
     }
 

@@ -71,11 +71,15 @@ impl Reading {
         ids.map(ConstraintId)
     }
 
+    /// A constraint's own element, and then the group and the blocks around it.
+    pub fn enclosing(&self, constraint: ConstraintId) -> impl Iterator<Item = Element<'_>> {
+        self.constraint_element(constraint).ancestors().take_while(|element| element.name() != "constraints")
+    }
+
     /// The blocks and the group around a constraint, outermost first, and then its own element. Each is
     /// known by where it starts.
     pub fn constraint_path(&self, constraint: ConstraintId) -> Vec<usize> {
-        let around = self.constraint_element(constraint).ancestors().take_while(|e| e.name() != "constraints");
-        let mut path: Vec<_> = around.map(|element| element.span().start()).collect();
+        let mut path: Vec<_> = self.enclosing(constraint).map(|element| element.span().start()).collect();
         path.reverse();
         path
     }

@@ -8,9 +8,7 @@ use super::draft::Draft;
 use super::form::{Form, Term};
 use super::lineage::Support;
 use super::row::Row;
-use crate::model::{
-    Aggregate, Condition, Constraint, Domain, ObjectiveForm, Polarity, Sense, Table, Value, VariableId,
-};
+use crate::model::{Aggregate, Condition, Constraint, Domain, ObjectiveForm, Polarity, Table, Value, VariableId};
 
 pub struct Cost {
     /// Less is better.
@@ -29,13 +27,9 @@ pub struct Holder {
     pub constant: Value,
 }
 
-pub fn sign_of(sense: Sense) -> Value {
-    if sense == Sense::Minimize { 1 } else { -1 }
-}
-
 impl Cost {
     pub fn of(draft: &Draft) -> Option<Self> {
-        let sign = sign_of(draft.objective.as_ref()?.sense);
+        let sign = draft.objective.as_ref()?.sense.sign();
         let form = draft.objective_form()?.signed(sign);
         if let ([term @ Term { value: None, weight: 1 | -1, .. }], []) = (&form.terms[..], &form.others[..])
             && let Some((position, mut sum)) =

@@ -42,7 +42,7 @@ impl Answer {
     pub fn label(&self) -> String {
         let (outcome, levels) = (&self.ranked.outcome, &self.ranked.levels);
         let source = match self.source {
-            Source::Solve if outcome.status == Status::Optimal && !outcome.is_unchecked => "optimal",
+            Source::Solve if outcome.is_proved_optimal() => "optimal",
             Source::Solve => "solved",
             Source::Nearest => "nearest",
             Source::Next => "next",

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::comparison::section;
 use super::explanation::{Entry, Section};
 use super::labels::{Length, Place, names};
-use crate::model::{Aggregate, Expression, ObjectiveForm, Operator, Value, VariableId, weighted};
+use crate::model::{Aggregate, Expression, ObjectiveForm, Operator, Value, weighted};
 use crate::reader::{Reading, Whereabouts};
 use crate::text::{counted, shortened};
 
@@ -37,12 +37,6 @@ fn add_terms(term: Expression, terms: &mut Vec<Expression>) {
     }
 }
 
-fn scope(term: &Expression) -> Vec<VariableId> {
-    let mut variables = Vec::new();
-    term.for_each_variable(&mut |variable| variables.push(variable));
-    variables.into_iter().sorted_unstable().dedup().collect()
-}
-
 /// Their values add up to the objective. Empty if it is no sum, or has nothing to tell apart.
 pub fn objective_terms(reading: &Reading, values: &[Value]) -> Vec<ObjectiveTerm> {
     let (model, mut terms) = (&reading.model, Vec::new());
@@ -55,7 +49,7 @@ pub fn objective_terms(reading: &Reading, values: &[Value]) -> Vec<ObjectiveTerm
     }
     let element = reading.tree.root().and_then(|root| root.child("objectives")?.children().next());
     let (Some(element), true) = (element, terms.len() > 1) else { return Vec::new() };
-    let scopes = terms.iter().map(scope).collect_vec();
+    let scopes = terms.iter().map(Expression::scope).collect_vec();
     let origins = reading.term_origins(element.span(), &scopes);
     let mut groups = IndexMap::<_, Vec<usize>>::new();
     for (position, (scope, origin)) in scopes.iter().zip(&origins).enumerate() {
@@ -94,11 +88,8 @@ pub fn objective_terms(reading: &Reading, values: &[Value]) -> Vec<ObjectiveTerm
 
 pub fn objective_section(reading: &Reading, values: &[Value]) -> Option<Section> {
     let terms = objective_terms(reading, values);
-    let entry = |ObjectiveTerm { place, value }: &ObjectiveTerm| Entry {
-        line: Some(place.line),
-        column: place.column,
-        whereabouts: Some(place.whereabouts.clone()),
-        ..Entry::new(format!("{value} from {}", place.label))
+    let entry = |ObjectiveTerm { place, value }: &ObjectiveTerm| {
+        Entry::of_place(format!("{value} from {}", place.label), place)
     };
     (!terms.is_empty()).then(|| section("The objective, by its terms:".to_owned(), terms.iter().map(entry)))
 }

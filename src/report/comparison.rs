@@ -75,12 +75,7 @@ impl Results {
     pub fn comparison_sections(&self, reading: &Reading) -> Vec<Section> {
         let (mut sections, broken) = (Vec::new(), self.broken_wishes(reading));
         if !broken.is_empty() {
-            let entry = |wish: &BrokenWish| Entry {
-                line: Some(wish.place.line),
-                column: wish.place.column,
-                whereabouts: Some(wish.place.whereabouts.clone()),
-                ..Entry::new(wish.text())
-            };
+            let entry = |wish: &BrokenWish| Entry::of_place(wish.text(), &wish.place);
             let count = wished_parts(&reading.model, &self.wishes).len();
             let title = format!("Broken: {} of {count} {}", broken.len(), if count == 1 { "wish" } else { "wishes" });
             sections.push(section(title, broken.iter().map(entry)));

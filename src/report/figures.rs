@@ -2,27 +2,26 @@
 
 use itertools::Itertools;
 
-use crate::model::{BinLoads, Condition, Constraint, Expression, Extreme, Operator, Relation, Value, weighted};
-
-fn all(list: &[Expression], values: &[Value]) -> Option<Vec<Value>> {
-    list.iter().map(|term| term.evaluate(values)).collect()
-}
+use crate::model::{
+    BinLoads, Condition, Constraint, Expression, Extreme, Operator, Relation, Value, evaluate_all, weighted,
+};
 
 /// What a sum, a count or an extremum comes to, with the condition on that.
 pub fn measure<'a>(constraint: &'a Constraint, values: &[Value]) -> Option<(Value, &'a Condition)> {
     Some(match constraint {
         Constraint::Sum(sum) => {
-            (Operator::Add.apply(&all(&weighted(&sum.list, &sum.coefficients), values)?)?, &sum.condition)
+            (Operator::Add.apply(&evaluate_all(&weighted(&sum.list, &sum.coefficients), values)?)?, &sum.condition)
         }
         Constraint::Count { list, values: counted, condition } => {
-            let counted = all(counted, values)?;
-            (all(list, values)?.iter().filter(|item| counted.contains(item)).count() as Value, condition)
+            let counted = evaluate_all(counted, values)?;
+            (evaluate_all(list, values)?.iter().filter(|item| counted.contains(item)).count() as Value, condition)
         }
-        Constraint::NValues { list, except, condition } => {
-            (all(list, values)?.iter().filter(|item| !except.contains(item)).unique().count() as Value, condition)
-        }
+        Constraint::NValues { list, except, condition } => (
+            evaluate_all(list, values)?.iter().filter(|item| !except.contains(item)).unique().count() as Value,
+            condition,
+        ),
         Constraint::Extremum { extreme, list, condition } => {
-            let items = all(list, values)?.into_iter();
+            let items = evaluate_all(list, values)?.into_iter();
             (if *extreme == Extreme::Minimum { items.min()? } else { items.max()? }, condition)
         }
         _ => return None,
@@ -65,8 +64,8 @@ pub fn figure(constraint: &Constraint, values: &[Value]) -> Option<String> {
             _ => None,
         },
         Constraint::Cardinality { list, values: counted, occurs, .. } => {
-            let items = all(list, values)?;
-            all(counted, values)?.into_iter().zip(occurs).find_map(|(value, condition)| {
+            let items = evaluate_all(list, values)?;
+            evaluate_all(counted, values)?.into_iter().zip(occurs).find_map(|(value, condition)| {
                 let count = items.iter().filter(|&&item| item == value).count() as Value;
                 Some(format!("the value {value} {}", against(count, condition, values)?))
             })
@@ -75,7 +74,7 @@ pub fn figure(constraint: &Constraint, values: &[Value]) -> Option<String> {
             .into_iter()
             .find_map(|(name, sum)| Some(format!("the {name} {}", figure(&Constraint::Sum((**sum).clone()), values)?))),
         Constraint::BinPacking { list, sizes, loads } => {
-            let totals = all(list, values)?.into_iter().zip(sizes.iter().copied()).into_grouping_map().sum();
+            let totals = evaluate_all(list, values)?.into_iter().zip(sizes.iter().copied()).into_grouping_map().sum();
             let load = |bin: Value, condition| {
                 Some(format!("bin {bin} {}", against(*totals.get(&bin).unwrap_or(&0), condition, values)?))
             };
@@ -87,13 +86,20 @@ pub fn figure(constraint: &Constraint, values: &[Value]) -> Option<String> {
             }
         }
         Constraint::Cumulative { origins, lengths, heights, condition, .. } => {
-            let tasks = itertools::izip!(all(origins, values)?, all(lengths, values)?, all(heights, values)?);
+            let tasks = itertools::izip!(
+                evaluate_all(origins, values)?,
+                evaluate_all(lengths, values)?,
+                evaluate_all(heights, values)?
+            );
             let steps =
                 tasks.filter(|task| task.1 > 0).flat_map(|(at, length, height)| [(at, height), (at + length, -height)]);
             let mut load = 0;
             steps.into_grouping_map().sum().into_iter().sorted().find_map(|(time, step)| {
                 load += step;
-                Some(format!("at {time} the load {}", against(load, condition, values).filter(|_| load != 0)?))
+                if load == 0 {
+                    return None;
+                }
+                Some(format!("at {time} the load {}", against(load, condition, values)?))
             })
         }
         _ => None,

@@ -95,11 +95,7 @@ impl Length {
 
     /// The note on a constraint, or on the nearest group or block around it.
     pub fn note(self, reading: &Reading, constraint: ConstraintId) -> Option<String> {
-        let note = reading
-            .constraint_element(constraint)
-            .ancestors()
-            .take_while(|around| around.name() != "constraints")
-            .find_map(|around| around.attribute("note"))?;
+        let note = reading.enclosing(constraint).find_map(|around| around.attribute("note"))?;
         Some(shortened(note.content().text(), self.most(100)))
     }
 

@@ -9,7 +9,7 @@ use super::terms::Wish;
 use crate::explain::Pin;
 use crate::model::{Assignment, Value};
 use crate::reader::Reading;
-use crate::solvers::{Solution, Status};
+use crate::solvers::Solution;
 
 #[derive(Clone, Debug)]
 pub struct Answer {
@@ -75,7 +75,7 @@ impl Answer {
             _ if reading.later_objectives.is_pareto => false,
             Source::Solve if !levels.is_empty() => levels.iter().all(|level| level.is_proved),
             _ if !self.wishes.is_empty() => false,
-            _ => reading.model.objective.is_none() || (outcome.status == Status::Optimal && !outcome.is_unchecked),
+            _ => reading.model.objective.is_none() || (outcome.is_proved_optimal()),
         }
     }
 }

@@ -48,12 +48,7 @@ impl Results {
         let proofs = |own: &Answer| {
             let Ranked { outcome, levels } = &own.ranked;
             let proved = levels.iter().filter(|level| level.is_proved).count();
-            (
-                own.source.is_front(),
-                outcome.status == Status::Optimal && !outcome.is_unchecked,
-                proved,
-                outcome.bound.is_some(),
-            )
+            (own.source.is_front(), outcome.is_proved_optimal(), proved, outcome.bound.is_some())
         };
         if proofs(&answer) >= proofs(known) {
             self.answers[position] = Arc::new(Answer { number: known.number, ..answer });
@@ -63,9 +58,8 @@ impl Results {
     /// The oldest go first.
     pub fn forget_old_answers(&mut self, reading: &Reading) {
         let room = MOST_ANSWERS.min(crate::limits::LISTED_VALUES / 4 / reading.model.variables.len().max(1));
-        let is_minimised = reading.model.objective.as_ref().is_none_or(|objective| objective.sense.is_better(0, 1));
-        let cost =
-            |answer: &&Arc<Answer>| answer.ranked.outcome.objective().map(|own| if is_minimised { own } else { -own });
+        let sign = reading.model.objective.as_ref().map_or(1, |objective| objective.sense.sign());
+        let cost = |answer: &&Arc<Answer>| answer.ranked.outcome.objective().map(|own| sign * own);
         let free = self.answers.iter().filter(|answer| answer.pins.is_empty() && answer.wishes.is_empty());
         let alike = self.answers.iter().filter(|answer| self.has_terms_of(answer));
         let dear = [free.min_by_key(cost), alike.min_by_key(cost), self.shown_answer()].into_iter().flatten();

@@ -10,7 +10,7 @@ use super::tags::TagCheck;
 use super::terms::Wish;
 use crate::explain::{Conflict, Explanation, Pin, ValueReport};
 use crate::model::{Assignment, Value, VariableId};
-use crate::solvers::{Count, Outcome, Solution};
+use crate::solvers::{Count, Outcome, Solution, Status};
 
 #[derive(Clone, Default)]
 pub struct Results {
@@ -100,6 +100,14 @@ impl Results {
     /// The answer to the main question, which no "why not?" changes. Only without one is it that of the question.
     pub fn solution(&self) -> Option<&Solution> {
         self.outcome.as_ref().and_then(|outcome| outcome.solution.as_ref()).or(self.answering_solution())
+    }
+
+    /// Of [`Self::solution`]. An optimum under pins, or of a side question, is none of the instance.
+    pub fn status_to_write(&self) -> Status {
+        match &self.outcome {
+            Some(main) if main.solution.is_some() && self.pins.is_empty() => main.status,
+            _ => Status::Sat,
+        }
     }
 
     /// The one that has the value which was asked about.

@@ -13,7 +13,6 @@ use num_integer::Integer;
 pub use remainders::{Remainder, indivisible, remainder_of};
 pub use system::{Added, added_up};
 
-use super::cost::sign_of;
 use super::draft::Draft;
 use super::form::{Domains, Form};
 use super::implied_rows::{extremum_rows, implied_rows};
@@ -51,7 +50,7 @@ impl Counting {
     pub fn new(model: &Model, budget: &Budget) -> Self {
         let mut draft = Draft::new(model, budget);
         presolve(&mut draft);
-        let sign = draft.objective.as_ref().map_or(1, |objective| sign_of(objective.sense));
+        let sign = draft.objective.as_ref().map_or(1, |objective| objective.sense.sign());
         let cost = draft.objective_form().map(|form| form.signed(sign));
         let Draft { variables, items, meter, .. } = &mut draft;
         let domains: Domains = &|variable| &variables[variable.index()].domain;
@@ -93,7 +92,7 @@ impl Counting {
             (Added::Contradiction(weights), _) => self.refuted(Remedy::Shortage, &weights),
             (_, Some((weights, remainder))) => self.refuted(Remedy::Remainder(remainder.modulus), &weights),
             (Added::Bound(bound, weights), _) if Some(bound) > plain_bound => {
-                let bound = bound * self.draft.objective.as_ref().map_or(1, |objective| sign_of(objective.sense));
+                let bound = bound * self.draft.objective.as_ref().map_or(1, |objective| objective.sense.sign());
                 Count::Bound(bound, self.sources(Remedy::Bound(bound), &weights).1)
             }
             (Added::Unfinished, _) => Count::Unfinished,

@@ -9,7 +9,6 @@ use rustc_hash::FxHashMap;
 use super::graph::{Builder, Colour, Edge, Graph, Vertex};
 use crate::model::{Aggregate, Condition, Constraint, Domain, Expression, Extreme, ObjectiveForm, Operator, Polarity};
 use crate::model::{Rank, Relation, Value, VariableId, transposed};
-use crate::reformulate::cost::sign_of;
 use crate::reformulate::distinct::disequality;
 use crate::reformulate::draft::{Draft, Item};
 use crate::reformulate::form::{Form, Term, is_boolean, scope_of};
@@ -37,7 +36,7 @@ struct Encoder<'a> {
 }
 
 pub fn graph_of(draft: &mut Draft) -> Option<Graph> {
-    let cost = draft.objective.as_ref().and_then(|own| Some(draft.objective_form()?.signed(sign_of(own.sense))));
+    let cost = draft.objective.as_ref().and_then(|own| Some(draft.objective_form()?.signed(own.sense.sign())));
     let (graph, uses) = (Builder::new(draft.variables.len()), draft.uses());
     let mut meter = draft.meter.clone();
     let (ceilings, shared) = (FxHashMap::default(), FxHashMap::default());

@@ -49,7 +49,7 @@ fn objective(model: &Model, values: &[Value]) -> Option<Value> {
 
 /// `None` if there is no solution, and `Some(None)` if there is no objective.
 pub fn answer(model: &Model, solutions: &[Vec<Value>]) -> Option<Option<Value>> {
-    let sign = model.objective.as_ref().map_or(1, |objective| cost::sign_of(objective.sense));
+    let sign = model.objective.as_ref().map_or(1, |objective| objective.sense.sign());
     solutions.iter().map(|values| objective(model, values)).min_by_key(|value| value.map(|value| sign * value))
 }
 

@@ -9,6 +9,7 @@ use super::fixes::PlacedFix;
 use super::members::Member;
 use super::steps::Step;
 use crate::reader::{Reading, Whereabouts};
+use crate::report::labels::Place;
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Section {
@@ -51,7 +52,12 @@ impl Entry {
         Self { text, note: None, line: None, column: 1, whereabouts: None, depth: 0, can_apply: false, wish: None }
     }
 
-    pub fn at(text: String, place: &Whereabouts) -> Self {
+    pub fn of_place(text: String, place: &Place) -> Self {
+        let whereabouts = Some(place.whereabouts.clone());
+        Self { line: Some(place.line), column: place.column, whereabouts, ..Self::new(text) }
+    }
+
+    fn at(text: String, place: &Whereabouts) -> Self {
         Self { line: Some(place.line), column: place.column, whereabouts: Some(place.to_string()), ..Self::new(text) }
     }
 }

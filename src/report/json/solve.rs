@@ -257,7 +257,7 @@ impl<'a> Solve<'a> {
         };
         let (is_pareto, has_several) = (reading.later_objectives.is_pareto, !reading.later_objectives.all.is_empty());
         let broken = (solution.is_some() && !results.wishes.is_empty()).then(|| results.broken_wishes(reading));
-        let is_refuted = outcome.is_some_and(|own| own.status == Status::Unsat && !own.is_unchecked);
+        let is_refuted = outcome.is_some_and(Outcome::is_refuted);
         Self {
             run,
             changes: solution.and(results.changes(reading)).map(|all| all.into_iter().map(change).collect()),

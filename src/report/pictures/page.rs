@@ -55,8 +55,9 @@ impl ResultsPage {
     pub fn new(reading: &Reading, results: &Results, title: &str) -> Self {
         let mut report = results.shown_explanation().map_or(Vec::new(), |explanation| explanation.sections(reading));
         let may_wish = results.refutation().is_some() && can_rank(&reading.model);
-        for (position, section) in report.iter_mut().enumerate() {
-            for entry in section.entries.iter_mut().filter(|_| position > 0 || !may_wish) {
+        // The conflict comes first.
+        for section in report.iter_mut().skip(usize::from(may_wish)) {
+            for entry in &mut section.entries {
                 entry.wish = None;
             }
         }

@@ -59,7 +59,7 @@ pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
             continue;
         };
         // "At most one" is no load.
-        if limit.is_none_or(|limit| limit <= 1) {
+        if limit.is_none_or(|limit| limit <= 1) || number >= MOST_ROWS {
             continue;
         }
         let contents = if matches!(constraint, Constraint::Sum(_)) {
@@ -72,7 +72,7 @@ pub fn add_loads(scene: &Scene, gallery: &mut Gallery) {
         let is_free = |turn: &usize| {
             families.get(&(&array.name, noun, *turn)).is_none_or(|all| all.iter().all(|own| own.1.number != bin.number))
         };
-        if let Some(turn) = (0..MOST_OF_A_KIND).find(is_free).filter(|_| number < MOST_ROWS) {
+        if let Some(turn) = (0..MOST_OF_A_KIND).find(is_free) {
             families.entry((&array.name, noun, turn)).or_default().push((id, bin));
         }
     }

@@ -190,6 +190,16 @@ impl Outcome {
         }
     }
 
+    /// By our own solvers, and not on another program's word.
+    pub fn is_refuted(&self) -> bool {
+        self.status == Status::Unsat && !self.is_unchecked
+    }
+
+    /// Likewise.
+    pub fn is_proved_optimal(&self) -> bool {
+        self.status == Status::Optimal && !self.is_unchecked
+    }
+
     pub fn objective(&self) -> Option<Value> {
         self.solution.as_ref()?.objective
     }

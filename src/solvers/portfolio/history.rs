@@ -47,7 +47,7 @@ impl History {
 
     /// Gives the final `outcome` its bound and its history.
     pub fn close(mut self, outcome: &mut Outcome) {
-        if outcome.status == Status::Optimal && !outcome.is_unchecked {
+        if outcome.is_proved_optimal() {
             outcome.bound = outcome.objective();
         }
         if matches!(outcome.status, Status::Sat | Status::Optimal | Status::Unknown) {

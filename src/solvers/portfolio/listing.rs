@@ -53,7 +53,7 @@ pub fn list_with_patience(
     patience: u64,
 ) -> Listing {
     let Some(solution) = &first.solution else {
-        let is_refuted = first.status == Status::Unsat && !first.is_unchecked;
+        let is_refuted = first.is_refuted();
         return Listing {
             solutions: Vec::new(),
             end: if is_refuted { ListEnd::Complete } else { ListEnd::OutOfBudget },
@@ -76,7 +76,7 @@ pub fn list_with_patience(
     let mut solutions: Vec<_> = lister.found.into_iter().collect();
     if let Some(objective) = &model.objective {
         // The first stays, since it is the answer of the solver that was asked.
-        let sign = if objective.sense.is_better(0, 1) { 1 } else { -1 };
+        let sign = objective.sense.sign();
         solutions[1..].sort_by_key(|solution| solution.objective.map(|value| sign * value));
     }
     Listing { solutions, end }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Aim, Goals, Means, Ranked};
 use crate::model::{Constraint, Value};
-use crate::solvers::{RequestError, Start, Status};
+use crate::solvers::{RequestError, Start};
 
 const MOST_POINTS: usize = 1000;
 /// Of the time that is left, for each level of one point.
@@ -46,7 +46,7 @@ impl Goals<'_> {
             }
             let next = self.beyond(&points).solve_levels(&Start::default(), quiet, [POINT_SHARE; 2])?;
             if next.outcome.solution.is_none() {
-                is_complete = next.outcome.status == Status::Unsat && !next.outcome.is_unchecked && is_penalty_least;
+                is_complete = next.outcome.is_refuted() && is_penalty_least;
                 break;
             }
             points.push(next);
@@ -58,7 +58,7 @@ impl Goals<'_> {
     fn undominated(&self, points: Vec<Ranked>) -> Vec<Ranked> {
         let costs = |point: &Ranked| {
             let signed = |(level, (_, objective)): (&super::Level, &(Aim, crate::model::Objective))| {
-                if objective.sense.is_better(0, 1) { level.value } else { -level.value }
+                objective.sense.sign() * level.value
             };
             point.levels.iter().zip(&self.levels).map(signed).collect_vec()
         };

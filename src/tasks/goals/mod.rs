@@ -158,9 +158,8 @@ impl<'a> Goals<'a> {
     /// A solution's value on each level, with the sign that makes the least the best. `None` if it is no solution.
     pub fn costs(&self, values: &[Value]) -> Option<Vec<Value>> {
         let values = self.completed(values);
-        let cost = |(_, objective): &(Aim, Objective)| {
-            objective.value(&values).map(|value| if objective.sense == Sense::Minimize { value } else { -value })
-        };
+        let cost =
+            |(_, objective): &(Aim, Objective)| objective.value(&values).map(|value| objective.sense.sign() * value);
         if self.model.is_solution(&values) { self.levels.iter().map(cost).collect() } else { None }
     }
 
@@ -220,7 +219,7 @@ impl<'a> Goals<'a> {
             let Some(reached) = outcome.solution.as_ref().map(|solution| self.completed(&solution.values)) else {
                 return Ok(best.clone().unwrap_or_else(|| rank(outcome, 0)));
             };
-            proved += usize::from(proved == position && outcome.status == Status::Optimal && !outcome.is_unchecked);
+            proved += usize::from(proved == position && outcome.is_proved_optimal());
             best = Some(rank(outcome, proved));
             match objective.value(&reached) {
                 Some(0) if *aim == Aim::Penalty => self.harden(&mut model),
@@ -295,8 +294,10 @@ impl<'a> Goals<'a> {
             _ => (own.bound, own.history.clone()),
         };
         let statistics = before.map(|before| before.outcome.statistics).into_iter().chain([own.statistics]).sum();
-        let solver =
-            before.filter(|_| own.solver == solvers::START).map_or(&own, |before| &before.outcome).solver.clone();
+        let solver = match before {
+            Some(before) if own.solver == solvers::START => before.outcome.solver.clone(),
+            _ => own.solver.clone(),
+        };
         let mut outcome = Outcome { history, statistics, solver, ..self.as_written(own, bound) };
         if leads && proved == self.levels.len() {
             outcome.status = Status::Optimal;

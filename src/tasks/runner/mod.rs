@@ -154,7 +154,7 @@ impl Runner<'_> {
             self.results.notice = Some(Notice::InexplicableObjective);
             return Ok(());
         }
-        let is_proved = |outcome: &&Outcome| outcome.status == Status::Optimal && !outcome.is_unchecked;
+        let is_proved = |outcome: &&Outcome| outcome.is_proved_optimal();
         let optimum = |results: &Results| {
             results.optimum.or_else(|| results.outcome.as_ref().filter(is_proved)?.solution.as_ref()?.objective)
         };

@@ -83,7 +83,7 @@ impl<'a> Runner<'a> {
         let goes_on = self.request.solver == "auto" && given.is_none();
         let is_final = |own: &&Arc<Answer>| self.results.has_terms_of(own) && own.is_final(self.reading);
         let known = self.results.shown_answer().into_iter().chain(self.results.answers.iter().rev()).find(is_final);
-        if let Some(known) = known.filter(|_| goes_on) {
+        if goes_on && let Some(known) = known {
             let (values, count) = (self.results.values.clone(), self.results.count.clone());
             self.results = Results { values, count, is_running: true, ..self.results.showing(known) };
             return Ok(());
@@ -171,7 +171,7 @@ impl<'a> Runner<'a> {
     /// It leaves `outcome` only the constraints that are written.
     fn core_of(&self, outcome: &mut Outcome) -> Option<Conflict> {
         outcome.conflict.retain(|id| id.index() < self.reading.model.constraints.len());
-        let is_refuted = outcome.status == Status::Unsat && !outcome.is_unchecked;
+        let is_refuted = outcome.is_refuted();
         is_refuted.then(|| Conflict { constraints: outcome.conflict.clone(), is_minimal: false })
     }
 
@@ -239,20 +239,20 @@ impl<'a> Runner<'a> {
             Status::Unknown | Status::Unsupported => Notice::NoSolutionInTime,
         });
         if outcome.solution.is_some() {
-            self.move_on_to(ranked, Source::Next);
+            self.move_on_to(ranked);
             self.results.earlier_solutions = seen;
         }
         Ok(())
     }
 
-    fn move_on_to(&mut self, ranked: Ranked, source: Source) {
+    fn move_on_to(&mut self, ranked: Ranked) {
         let results = &mut self.results;
         if let Some(earlier) = results.outcome.as_ref().filter(|own| own.status == Status::Optimal) {
             results.optimum = if earlier.is_unchecked { None } else { earlier.objective() };
         }
         results.keep_answer();
         results.baseline = results.shown_answer().and_then(|answer| answer.baseline());
-        results.source = source;
+        results.source = Source::Next;
         results.show(ranked);
         results.keep_answer();
     }
@@ -281,7 +281,7 @@ impl<'a> Runner<'a> {
             if ranked.outcome.status == Status::Unknown {
                 ranked = within(self.budget)?;
             }
-            is_complete = ranked.outcome.status == Status::Unsat && !ranked.outcome.is_unchecked;
+            is_complete = ranked.outcome.is_refuted();
             let Some(solution) = &ranked.outcome.solution else { break };
             found.push(solution.values.clone());
             others.source = Source::Alternative;

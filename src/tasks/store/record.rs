@@ -80,7 +80,7 @@ impl KeptAnswer {
             values: model.variable_ids().zip(answer.values()).map(|(id, &value)| model.value_text(id, value)).join(" "),
             objective: outcome.objective(),
             bound: outcome.bound,
-            is_optimal: outcome.status == Status::Optimal && !outcome.is_unchecked,
+            is_optimal: outcome.is_proved_optimal(),
             levels: levels.clone(),
             solver: outcome.solver.clone(),
             seconds: outcome.statistics.seconds,
