@@ -5,6 +5,7 @@ export type AnyType =
   | GivenValue
   | PageFormat
   | Applied
+  | InputFix
   | Shown
   | ShownGenerated
   | Link
@@ -114,6 +115,14 @@ export interface Argument {
    * Its place among the fixes, from 0.
    */
   fix?: number | null;
+  /**
+   * Its place among the edits, from 0.
+   */
+  edit?: number | null;
+  /**
+   * The paths of the files whose text in the editor is not yet on the disk.
+   */
+  unsaved?: string[];
   text?: string | null;
   /**
    * The number of a kept solution.
@@ -150,6 +159,10 @@ export interface Argument {
   arguments?: string[] | null;
   python?: string | null;
   /**
+   * Which `solve()` of a script to look at: its number from 1, or `unsat`. By default, the last that was chosen.
+   */
+  solve?: GivenValue | null;
+  /**
    * A command to go on with once the model has run. It gets the same arguments.
    */
   then?: string | null;
@@ -165,6 +178,17 @@ export interface Applied {
   edit?: {
     [k: string]: unknown;
   };
+}
+/**
+ * The `data` of a diagnostic in a model's data or module. It is also the argument of the `xcsp.fix` that mends it.
+ */
+export interface InputFix {
+  title: string;
+  /**
+   * Of the model.
+   */
+  uri: string;
+  edit: number;
 }
 /**
  * From a command that shows a text or opens a file.
@@ -210,6 +234,10 @@ export interface Origin {
   bindings: {
     [k: string]: unknown;
   };
+  /**
+   * Its text, on one line.
+   */
+  expression?: string | null;
 }
 /**
  * It has the keys of the `format` that was asked for.
@@ -471,6 +499,10 @@ export interface Grid {
    * In row-major order, and only the first rows of a large array. `None` where the array has no variable.
    */
   cells: (Item | null)[];
+  /**
+   * For each dimension, the names of its indexes. Empty where it has none.
+   */
+  labels: string[][];
   /**
    * The height and width of the boxes that tile it, if an `allDifferent` holds in each.
    *

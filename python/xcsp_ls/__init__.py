@@ -16,12 +16,14 @@ posts anything: it then notes the line of each constraint. An interrupt ends the
 
 from __future__ import annotations
 
+import enum
 import os
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeVar
 
-from . import _current
+from . import _answering, _current
+from ._options import ALL_SOLUTIONS
 from ._program import Request, XcspError
 from ._record import Record
 from ._results import (
@@ -29,6 +31,7 @@ from ._results import (
     Check,
     Count,
     Diagnostic,
+    Edit,
     Explanation,
     Fix,
     Origin,
@@ -38,12 +41,14 @@ from ._results import (
     Step,
     Verification,
 )
+from ._tracing import labels as _labels
 
 __all__ = [
     "Analysis",
     "Check",
     "Count",
     "Diagnostic",
+    "Edit",
     "Explanation",
     "Fix",
     "Origin",
@@ -58,6 +63,8 @@ __all__ = [
     "check",
     "count",
     "explain",
+    "install",
+    "label",
     "solve",
     "verify",
 ]
@@ -69,9 +76,53 @@ _Variable = Any
 _Given = _Path | Solution | Mapping[Any, Any]
 _Kind = TypeVar("_Kind", bound=Result)
 
-_ALL_SOLUTIONS = 2**31
-
 _current.start_tracing()
+
+
+def install(
+    *,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
+) -> None:
+    """From now on xcsp-ls answers pycsp3's own `solve()`, in place of ACE or Choco, and says why one has no solution.
+
+    The keywords hold for each solve that does not say otherwise.
+    """
+    _answering.install({"time_limit": time_limit, "memory_limit": memory_limit, "threads": threads, "seed": seed})
+
+
+def label(array: Any, *, values: Any = None, indexes: Sequence[Any] | None = None) -> None:
+    """Names the values or the indexes of an array, or the values of a variable, in conflicts, pictures and CSV.
+
+    `values` is a list of names from 0 on, a dict from values to names, or an enum. `indexes` has a list of names, or
+    `None`, for each dimension. An empty list takes away the labels that were found in the model.
+    """
+    sizes, cells = _current.shape_and_cells(array)
+    given: dict[str, object] = {}
+    if values is not None:
+        if isinstance(values, enum.EnumMeta):
+            members: list[Any] = list(values)
+            values = {member.value: member.name for member in members}
+        pairs = list(values.items() if isinstance(values, Mapping) else enumerate(values))
+        if not all(isinstance(value, int) and abs(value) < 2**62 for value, _ in pairs):
+            raise TypeError("`values` is a list of names, a dict from integers to names, or an enum of integers")
+        given["values"] = list(zip((int(own) for own, _ in pairs), _checked([name for _, name in pairs]), strict=True))
+    if indexes is not None:
+        names = [_checked([] if own is None or isinstance(own, str) else list(own)) for own in indexes]
+        is_fitting = len(names) == len(sizes) and not any(isinstance(own, str) for own in indexes)
+        if not is_fitting or any(len(own) not in {0, size} for own, size in zip(names, sizes, strict=True)):
+            raise ValueError(f"`indexes` needs a list of names, or None, for each of the sizes {sizes}")
+        given["indexes"] = names
+    vars(cells[0]).setdefault(_labels.GIVEN, {}).update(given)
+
+
+def _checked(names: list[Any]) -> list[str]:
+    texts = [str(getattr(name, "name", name)) for name in names]
+    if texts and not _labels.are_usable(texts):
+        raise ValueError(f"Labels must differ, and each needs a letter and {_labels.LONGEST_LABEL} characters at most")
+    return texts
 
 
 def solve(
@@ -149,6 +200,7 @@ def explain(
     why: tuple[_Variable, int | str] | None = None,
     why_not_better: bool = False,
     pins: Mapping[_Variable, int | str] | None = None,
+    example: _Given = None,
     conflicts: int | None = None,
     brief: bool = False,
     time_limit: float | None = None,
@@ -160,13 +212,15 @@ def explain(
     """Finds a minimal conflict, its steps and its fixes. Each place of a pycsp3 model has an `origin`.
 
     `why=(x[2], 3)` asks about one value instead, and `why_not_better` about the optimum. `conflicts` is how many
-    different ones to find, and `brief` stops at the conflict. The rest is as for `solve`.
+    different ones to find, and `brief` stops at the conflict. `example` is a solution that should be valid: the
+    conflict is then what rejects it. A model that is given with `run` also gets `edits`. The rest is as for `solve`.
     """
     request = Request(
         "explain", path, run, time_limit=time_limit, memory_limit=memory_limit, threads=threads, seed=seed
     )
     request.add(why_not_better=why_not_better, conflicts=conflicts, brief=brief)
     request.add_pairs("pin", pins)
+    request.add_solution("example", example)
     request.add_pairs("why", None if why is None else {why[0]: why[1]})
     return _answer(Explanation, request)
 
@@ -219,7 +273,7 @@ def _solution_count(sols: object, path: _Path) -> int | None:
     if not _current.is_all(sols):
         raise TypeError(f"`sols` is a number or ALL, not {sols!r}")
     # With an objective pycsp3's ALL means going on to the optimum, which we always do.
-    return None if path is None and _current.has_objective() else _ALL_SOLUTIONS
+    return None if path is None and _current.has_objective() else ALL_SOLUTIONS
 
 
 def _answer(

@@ -14,7 +14,7 @@ from ._program import XcspError
 from ._results import Solution
 from ._tracing.hooks import Hooks, when_pycsp3_is_imported
 from ._tracing.source import SourceFile
-from ._tracing.trace import Trace, compile_model, is_file_asked_for
+from ._tracing.trace import Trace, compile_model, declarations, is_file_asked_for
 
 HOOKS = Hooks()
 
@@ -25,10 +25,9 @@ def compilation() -> Any:
 
 def start_tracing() -> None:
     def install() -> None:
-        # Under `xcsp-ls --run` the model is traced already.
-        if not hasattr(compilation(), "stop_for_xcsp_ls"):
-            script = getattr(sys.modules.get("__main__"), "__file__", None)
-            HOOKS.stack.main_path = script if script and HOOKS.stack.file(script) else None
+        script = getattr(sys.modules.get("__main__"), "__file__", None)
+        HOOKS.stack.main_path = script if script and HOOKS.stack.file(script) else None
+        if HOOKS.is_wanted:
             HOOKS.install()
 
     when_pycsp3_is_imported(install)
@@ -58,6 +57,31 @@ def objective_entity(objective: Any) -> Any:
         functions.options.sober = was_sober
 
 
+def shape_and_cells(array: Any) -> tuple[list[int], list[Any]]:
+    for entity in declarations() if "pycsp3" in sys.modules else []:
+        if getattr(entity, "variable", None) is array:
+            return [], [array]
+        if getattr(entity, "variables", None) is array:
+            return list(entity.size), entity.flatVars
+    raise TypeError("Give what `VarArray` or `Var` has returned")
+
+
+def last_trace() -> Trace:
+    trace = Trace(HOOKS, HOOKS.stack.files.get(HOOKS.stack.main_path or "") or SourceFile("model", ""))
+    trace.map_elements()
+    return trace
+
+
+def trace_of_file(path: str) -> dict[str, Any] | None:
+    """`None` unless it is what pycsp3 has compiled last."""
+    if not HOOKS.written:
+        return None
+    root = HOOKS.written[-1][0].getroottree().getroot()
+    text = importlib.import_module("lxml.etree").tostring(root, pretty_print=True, encoding="unicode")
+    with open(path) as file:
+        return last_trace().describe(text) if file.read() == text else None
+
+
 class Model:
     """As it stands now."""
 
@@ -83,8 +107,7 @@ class Model:
             raise XcspError("The current model declares no variable")
         if objectives is not None and len(objectives) > 1:
             self.instance = self.instance.replace("<objectives>", f'<objectives combination="{combination}">', 1)
-        trace = Trace(HOOKS, HOOKS.stack.files.get(HOOKS.stack.main_path or "") or SourceFile("model", ""))
-        trace.map_elements()
+        trace = last_trace()
         for remark in trace.remarks:
             warnings.warn(remark["message"], stacklevel=4)
         self.entities = trace.entities

@@ -44,6 +44,8 @@ class Origin(Record):
     end_line: int
     bindings: dict[str, Any]
     """The loop variables at that moment."""
+    expression: str | None = None
+    """Its text, on one line."""
 
 
 class Change(Record):
@@ -90,6 +92,19 @@ class Fix(Record):
     """Only for a pycsp3 model."""
     literal: bool | None = None
     """Only for a pycsp3 model: whether the place is that of a literal to edit."""
+
+
+class Edit(Record):
+    """After it there is a solution, or the example is one."""
+
+    label: str
+    file: str
+    """The instance, the model, a module or the data."""
+    line: int
+    column: int
+    old: str
+    """Within one line."""
+    new: str
 
 
 class Deduction(Record):
@@ -396,6 +411,10 @@ class ExplainKeys(Record):
     domains: list[Place]
     domains_minimal: bool
     fixes: list[Fix]
+    edits: list[Edit]
+    """Changes of the user's text that mend it, the likeliest first."""
+    edit_runs: int
+    """How often a pycsp3 model was run again, to try them."""
     repair_parts: list[Place]
     steps: list[Step]
     steps_complete: bool
@@ -493,6 +512,10 @@ class CheckKeys(Record):
     domains: list[Place] | None = None
     domains_minimal: bool | None = None
     fixes: list[Fix] | None = None
+    edits: list[Edit] | None = None
+    """Changes of the user's text that mend it, the likeliest first."""
+    edit_runs: int | None = None
+    """How often a pycsp3 model was run again, to try them."""
     repair_parts: list[Place] | None = None
     steps: list[Step] | None = None
     steps_complete: bool | None = None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import importlib.metadata
+import importlib
 import json
 import os
 import shutil
@@ -33,9 +33,11 @@ def find_program() -> str:
     """The one that XCSP_LS names, or the one that was installed with this module, or one on the PATH."""
     if named := os.environ.get("XCSP_LS"):
         return named
+    # It is slow to load.
+    metadata = importlib.import_module("importlib.metadata")
     try:
-        installed = importlib.metadata.files("xcsp-ls") or []
-    except importlib.metadata.PackageNotFoundError:
+        installed = metadata.files("xcsp-ls") or []
+    except metadata.PackageNotFoundError:
         installed = []
     for file in installed:
         if file.name in {"xcsp-ls", "xcsp-ls.exe"} and os.path.isfile(path := str(file.locate())):
@@ -47,11 +49,18 @@ def find_program() -> str:
 
 class Request:
     def __init__(
-        self, command: str, path: str | os.PathLike[str] | None, run: bool | Sequence[str], **flags: object
+        self,
+        command: str,
+        path: str | os.PathLike[str] | None,
+        run: bool | Sequence[str],
+        *,
+        with_page: bool = True,
+        **flags: object,
     ) -> None:
         if run is not False and path is None:
             raise TypeError("`run` needs the path of a model")
         self.command = command
+        self.has_page = with_page and command in PAGE_COMMANDS and "IPython" in sys.modules
         self.path = None if path is None else os.fspath(path)
         self.model_arguments = None if run is False else [] if run is True else [run] if isinstance(run, str) else run
         self.flags = ["--json", "--for-module"]
@@ -88,7 +97,7 @@ class Request:
             folder = Path(scratch)
             page = folder / "page.html"
             words = [find_program(), self.command, *self.flags]
-            if self.command in PAGE_COMMANDS and "IPython" in sys.modules:
+            if self.has_page:
                 words.append(f"--html={page}")
             later = list(self.solution_words)
             for flag, content in self.files.items():

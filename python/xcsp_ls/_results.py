@@ -33,6 +33,13 @@ class Fix(_keys.Fix):
         return f"{self.label} ({self.origin or f'line {self.line}'})"
 
 
+class Edit(_keys.Edit):
+    """After this change of the user's text there is a solution, or the example is one."""
+
+    def __repr__(self) -> str:
+        return f"{self.label} ({self.file}, line {self.line})"
+
+
 class Step(_keys.Step):
     def __repr__(self) -> str:
         return self.text
@@ -44,7 +51,7 @@ class Diagnostic(_keys.Diagnostic):
 
 
 KINDS.update(dict.fromkeys(("conflict", "conflicts", "repair", "parts", "domains", "repair_parts", "violated"), Place))
-KINDS.update(origin=Origin, fixes=Fix, steps=Step, diagnostics=Diagnostic)
+KINDS.update(origin=Origin, fixes=Fix, edits=Edit, steps=Step, diagnostics=Diagnostic)
 
 
 def diagnostics_text(diagnostics: list[dict[str, Any]]) -> str:

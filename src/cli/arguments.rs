@@ -6,6 +6,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand};
 
 use super::classes::Class;
+use crate::pycsp3::ChosenSolve;
 use crate::solvers::{External, WorkingFolder};
 use crate::structure::Method;
 
@@ -19,6 +20,7 @@ Examples:
   xcsp-ls explain timetable.xml --why 'slot[2]=3'
   xcsp-ls analyze net.xml --html net.html
   xcsp-ls explain --run model.py -- -data=5  A pycsp3 model, with the conflict on its Python lines
+  xcsp-ls run script.py -- -data=5           A pycsp3 script, unchanged and to its end
 
 FILE is XCSP3 or XCSP 2.x, plain or compressed; - is standard input.
 Exit status: 0 done, whatever the verdict; 1 the input has errors or a solution is wrong; 2 bad usage or an unreadable file.";
@@ -63,9 +65,12 @@ pub struct Options {
     /// Run FILE as a pycsp3 model, and report on its lines. What follows `--` goes to the model
     #[arg(long, global = true)]
     pub run: bool,
-    /// The interpreter for --run [default: the active environment's, the one beside xcsp-ls, or that on the PATH]
+    /// The interpreter for `run` and --run [default: the active environment's, the one beside xcsp-ls, or that on the PATH]
     #[arg(long, global = true, value_name = "PATH")]
     pub python: Option<PathBuf>,
+    /// With --run: look at the script's Nth solve(), or with `unsat` at the first that has no solution [default: 1]
+    #[arg(long, global = true, value_name = "N", requires = "run")]
+    pub at_solve: Option<ChosenSolve>,
     #[arg(skip)]
     pub model_arguments: Vec<String>,
     /// For the Python module: FILE is the trace of a model that it has run itself
@@ -88,6 +93,13 @@ pub enum Command {
     Count { file: PathBuf },
     /// Show a minimal conflict and a repair, or why a value is impossible
     Explain(Explain),
+    /// Run a pycsp3 script to its end, as Python would, and answer each of its solve() without Java
+    Run {
+        model: PathBuf,
+        /// For the script
+        #[arg(last = true)]
+        arguments: Vec<String>,
+    },
     /// Check a solution: an <instantiation>, a solver's output, JSON or CSV
     Verify { file: PathBuf, solution: PathBuf },
     /// Write XCSP 2.x as XCSP3
@@ -195,6 +207,14 @@ pub struct Solve {
     /// For the Python module: solutions that differ only in variables of no constraint count as one
     #[arg(long, hide = true)]
     pub skip_unused: bool,
+    /// For the Python module: stop at so many solutions, each better than the last
+    #[arg(long, hide = true)]
+    pub improvements: Option<usize>,
+    /// For the Python module: bounds on the objective
+    #[arg(long, hide = true)]
+    pub lowest: Option<i64>,
+    #[arg(long, hide = true)]
+    pub highest: Option<i64>,
     /// Print the nogoods that the solver derived, structural ones with their separator
     #[arg(long)]
     pub nogoods: bool,
@@ -221,6 +241,14 @@ pub struct Explain {
     /// Hold a variable at a value
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     pub pin: Vec<(String, String)>,
+    /// A solution that should be valid: show what rejects it, and the edits that accept it
+    #[arg(long, value_name = "SOLUTION", conflicts_with_all = [
+        "why", "pin", "why_not_better", "conflicts", "dead_values", "solver", "core", "repaired", "fixed",
+    ])]
+    pub example: Option<PathBuf>,
+    /// For the Python module: stop at the steps
+    #[arg(long, hide = true)]
+    pub no_fixes: bool,
     /// Write the conflict as an XCSP3 instance
     #[arg(long, value_name = "OUT")]
     pub core: Option<PathBuf>,

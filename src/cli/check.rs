@@ -58,7 +58,7 @@ fn check_file(context: &Context, command: &Check, path: &Path) -> Finished {
         )?;
         if results.explanation.is_some() {
             results = solve::run(&snapshot, Task::Explain(Depth::Quick), request, results, &budget, &|_| {})?;
-            context.find_literal_edits(path, &snapshot, &results, &budget);
+            context.find_edits(path, &snapshot, &mut results, &budget);
         }
         snapshot.results = Arc::new(results);
     }
@@ -74,7 +74,7 @@ fn report(context: &Context, path: &Path, snapshot: &Snapshot, is_solved: bool) 
     let (reading, mut diagnostics) = (&snapshot.reading, snapshot.diagnostics());
     if context.options.json {
         let fields = json::Check {
-            solved: is_solved.then(|| json::Explain::new(reading, &snapshot.results)),
+            solved: is_solved.then(|| json::Explain::new(reading, &snapshot.results, &path.to_string_lossy())),
             diagnostics: json::Diagnostic::all_of(reading, &diagnostics),
         };
         let text = || excerpts::of_reading(path, reading, &diagnostics) + &tally(reading, &diagnostics);

@@ -6,6 +6,7 @@ mod check;
 mod classes;
 mod context;
 mod excerpts;
+mod explain;
 mod generate;
 mod input;
 mod keeping;
@@ -85,7 +86,8 @@ fn dispatch(Arguments { command, options, client_process_id, .. }: Arguments) ->
         Command::Analyze(command) => analyze::analyze(&context, &command),
         Command::Solve(command) => solve::solve(&context, &command),
         Command::Count { file } => solve::count(&context, &file),
-        Command::Explain(command) => solve::explain(&context, &command),
+        Command::Explain(command) => explain::explain(&context, &command),
+        Command::Run { model, arguments } => pycsp3::run_script(&context, &model, arguments),
         Command::Verify { file, solution } => check::verify(&context, &file, &solution),
         Command::Convert { file, output } => generate::convert(&context, &file, output.as_deref()),
         Command::Generate { class, output } => generate::generate(&context, class, output.as_deref()),

@@ -106,7 +106,7 @@ pub fn open(context: &Context, path: &Path, budget: &Budget, wanted: Wanted) -> 
         match (wanted, context.options.json) {
             (Wanted::Verdict, true) => print_json(path, json::Solve::new(&nothing, &results), None),
             (Wanted::Count, true) => print_json(path, json::Count::new(&nothing, &results), None),
-            (Wanted::Explanation, true) => print_json(path, json::Explain::new(&nothing, &results), None),
+            (Wanted::Explanation, true) => print_json(path, json::Explain::new(&nothing, &results, ""), None),
             (Wanted::Verdict, false) => print_line(format!("c {remark}\ns UNKNOWN")),
             (Wanted::Count, false) => print_line("at least 0"),
             (Wanted::Explanation, false) => print_line(remark),

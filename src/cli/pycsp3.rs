@@ -4,16 +4,18 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::context::Context;
-use super::{Exit, output};
+use super::{Exit, Finished, output};
 use crate::budget::Budget;
-use crate::explain::Explanation;
-use crate::pycsp3::{self, Invocation};
+use crate::explain::{Explanation, better_than};
+use crate::model::{MAX_MAGNITUDE, Model, Objective, Sense, Value};
+use crate::pycsp3::{self, Invocation, SolvingFlags};
 use crate::reader::Reading;
 use crate::tasks::{Results, Snapshot};
-use crate::text::{Edit, declared_as_utf8};
+use crate::text::{Edit, Source, declared_as_utf8};
+use crate::writer::{Remarks, write_instance};
 
-/// Of a time limit, what an explanation may take. The rest is for trying its fixes on the model.
-const EXPLAINING_SHARE: f64 = 0.75;
+/// Of a time limit, what an explanation may take. The rest is for trying edits on the model.
+const EXPLAINING_SHARE: f64 = 0.4;
 
 /// With `--run`, what follows `--` is the model's. Otherwise `--` only ends the flags.
 pub fn split_arguments(mut all: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
@@ -27,7 +29,7 @@ pub fn split_arguments(mut all: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
 
 pub fn refuse_notebook(path: &Path) -> Result<(), Exit> {
     if path.extension().is_some_and(|ending| ending == "ipynb") {
-        let ways = "In a cell, call `xcsp_ls.solve()` after `import xcsp_ls`; or export it as a script, and --run that";
+        let ways = "In a cell, call `xcsp_ls.install()` or `xcsp_ls.solve()`; or export it as a script, and --run that";
         return Err(output::refuse(format!("{} is a notebook, which cannot be run here. {ways}", path.display())));
     }
     Ok(())
@@ -47,6 +49,13 @@ impl Context {
             python_setting: "--python",
             path,
             arguments: self.options.model_arguments.clone(),
+            solve: self.options.at_solve.unwrap_or_default(),
+            flags: SolvingFlags {
+                time_limit: self.options.time_limit.map(|time| time.as_secs_f64()),
+                memory_limit: self.options.memory_limit,
+                threads: self.options.threads.map(usize::from),
+                seed: self.options.seed,
+            },
             folder: None,
         })
     }
@@ -58,12 +67,42 @@ impl Context {
         }
     }
 
-    /// It runs the model again, with each likely literal changed.
-    pub fn find_literal_edits(&self, path: &Path, snapshot: &Snapshot, results: &Results, budget: &Budget) {
+    /// It runs the model again, with each likely edit.
+    pub fn find_edits(&self, path: &Path, snapshot: &Snapshot, results: &mut Results, budget: &Budget) {
         if let Some(Ok(invocation)) = self.options.run.then(|| self.invocation(path)) {
-            snapshot.find_literal_edits(results, &invocation, budget);
+            snapshot.find_edits(results, &invocation, budget);
         }
     }
+}
+
+pub fn run_script(context: &Context, path: &Path, arguments: Vec<String>) -> Finished {
+    refuse_notebook(path)?;
+    if path.extension().is_some_and(|ending| ending == "xml") {
+        return Err(output::refuse(format!("{} is an instance, and no script: use `solve`", path.display())));
+    }
+    std::fs::metadata(path).map_err(|error| output::refuse(format!("{}: {error}", path.display())))?;
+    let invocation = Invocation { arguments, ..context.invocation(path)? };
+    match invocation.run_to_the_end() {
+        Ok(status) => std::process::exit(status),
+        Err(error) => Err(output::refuse(format!("{} could not be run: {error}", invocation.python.display()))),
+    }
+}
+
+/// For a script that bounds the objective in the solver's options.
+pub fn with_bounds(snapshot: Snapshot, lowest: Option<Value>, highest: Option<Value>) -> Result<Snapshot, Exit> {
+    let limits = [(Sense::Maximize, lowest), (Sense::Minimize, highest)];
+    let Some(objective) = snapshot.reading.model.objective.as_ref().filter(|_| lowest.or(highest).is_some()) else {
+        return Ok(snapshot);
+    };
+    let mut model = Model::clone(&snapshot.reading.model);
+    for (sense, limit) in limits.into_iter().filter_map(|(sense, limit)| Some((sense, limit?))) {
+        let just_beyond = limit.clamp(1 - MAX_MAGNITUDE, MAX_MAGNITUDE - 1) + sense.sign();
+        model.objective = Some(Objective { sense, ..objective.clone() });
+        model = better_than(&model, just_beyond).ok_or_else(|| output::refuse("this objective cannot be bounded"))?;
+    }
+    model.objective = Some(objective.clone());
+    let text = write_instance(&model, &Remarks::default());
+    Ok(Snapshot::new(Reading::new(Source::new(text), None), snapshot.settings))
 }
 
 /// What `--fixed` writes: the text that the user gave, or for a model the XCSP3 if `target` is named so.

@@ -1,5 +1,6 @@
-//! `solve`, `count`, `explain` and `solvers`.
+//! `solve`, `count` and `solvers`.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Mutex;
 use std::time::Duration;
@@ -7,17 +8,16 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 
-use super::arguments::{Explain, Solve};
+use super::arguments::Solve;
 use super::context::Context;
 use super::output::{self, print_json, print_line, refuse};
 use super::overrun::{self, Wanted};
 use super::{Exit, Finished, keeping, listing, show};
 use crate::budget::Budget;
-use crate::explain::{Depth, Pin, comment_out};
+use crate::explain::{Depth, Pin};
 use crate::model::Value;
 use crate::reader::Reading;
 use crate::report::breakdown::objective_section;
-use crate::report::instances::conflict_instance;
 use crate::report::labels::Length;
 use crate::report::structure::Hotspots;
 use crate::report::values::instantiation;
@@ -26,7 +26,7 @@ use crate::report::{json, reformulations};
 use crate::solvers::{ListEnd, Outcome, Request, Solution, Status, descriptions};
 use crate::tasks::structure::probes;
 use crate::tasks::{Results, Runner, Snapshot, Task};
-use crate::text::{Edit, counted, declared_as_utf8};
+use crate::text::counted;
 
 const LINES_IN_ONE_WRITE: usize = 1000;
 
@@ -63,7 +63,7 @@ fn fix_lines(reading: &Reading, results: &Results) -> String {
     fixes.map(|fix| format!("{}: {}\n", fix.whereabouts(reading), fix.label)).collect()
 }
 
-fn pin(reading: &Reading, (name, text): &(String, String)) -> Result<Pin, Exit> {
+pub fn pin(reading: &Reading, (name, text): &(String, String)) -> Result<Pin, Exit> {
     let variable = reading.one_variable(name).map_err(refuse)?;
     Ok((
         variable,
@@ -71,7 +71,7 @@ fn pin(reading: &Reading, (name, text): &(String, String)) -> Result<Pin, Exit> 
     ))
 }
 
-fn pinned(reading: &Reading, pins: &[(String, String)]) -> Result<Results, Exit> {
+pub fn pinned(reading: &Reading, pins: &[(String, String)]) -> Result<Results, Exit> {
     Ok(Results { pins: pins.iter().map(|pair| pin(reading, pair)).try_collect()?, ..Results::default() })
 }
 
@@ -116,6 +116,7 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     command.html.iter().try_for_each(|path| output::check_target(path, Some(&command.file)))?;
     keeping::check_files(command)?;
     let snapshot = overrun::open(context, &command.file, &budget, Wanted::Verdict)?;
+    let snapshot = super::pycsp3::with_bounds(snapshot, command.lowest, command.highest)?;
     let (reading, printed) = (&*snapshot.reading, Mutex::new(Announced::default()));
     output::check_targets_of_model(command.save.iter().chain(&command.html), reading)?;
     let request = Request {
@@ -149,12 +150,19 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     let mut given = pinned(reading, &command.pin)?;
     keeping::add_given(context, command, reading, &mut given)?;
     let (first, saved) = keeping::while_saving(command.save.as_deref(), reading, |save| {
+        let has_aims = reading.model.objective.is_some() || !command.soft.is_empty();
+        let share = budget.with_time_share(if command.diverse && has_aims { 0.5 } else { 1.0 });
+        let objectives = Mutex::new(BTreeSet::new());
         let publish = |results: &Results| {
             announce(results);
             save(results);
+            if let (Some(most), Ok(mut seen)) = (command.improvements, objectives.lock()) {
+                seen.extend(results.solution().map(|solution| solution.objective));
+                if seen.len() >= most {
+                    share.cancel();
+                }
+            }
         };
-        let has_aims = reading.model.objective.is_some() || !command.soft.is_empty();
-        let share = budget.with_time_share(if command.diverse && has_aims { 0.5 } else { 1.0 });
         run(&snapshot, task, request.clone(), given, &share, &publish).inspect(publish)
     });
     let mut first = first?;
@@ -174,6 +182,10 @@ pub fn solve(context: &Context, command: &Solve) -> Finished {
     if context.options.json {
         let mut fields = json::Solve::new(reading, &first);
         fields.profile = hotspots.map(|hotspots| hotspots.ranking(Length::Whole, None));
+        if command.skip_unused {
+            let named = reading.model.variables.iter().zip(reading.used_variables());
+            fields.unused = named.filter(|(_, is_used)| !is_used).map(|(variable, _)| variable.name.as_str()).collect();
+        }
         if command.nogoods {
             fields.add_derived(&reading.model, &first);
         }
@@ -291,98 +303,6 @@ pub fn count(context: &Context, path: &Path) -> Finished {
         _ => print_json(path, json::Count::new(&snapshot.reading, &results), None),
     }
     std::mem::forget(snapshot);
-    Ok(Exit::Done)
-}
-
-pub fn explain(context: &Context, command: &Explain) -> Finished {
-    let (budget, input) = (context.budget(), Some(command.file.as_path()));
-    let targets = [&command.core, &command.repaired, &command.fixed, &command.html].into_iter().flatten().collect_vec();
-    targets.iter().try_for_each(|path| output::check_target(path, input))?;
-    if !targets.iter().all_unique() {
-        return Err(refuse("--core, --repaired, --fixed and --html need different files"));
-    }
-    let snapshot = overrun::open(context, &command.file, &budget, Wanted::Explanation)?;
-    let reading = &*snapshot.reading;
-    output::check_targets_of_model(targets, reading)?;
-    let task = match &command.why {
-        Some(pair) => Task::Why(pin(reading, pair)?),
-        None if command.dead_values => Task::PossibleValues,
-        None if command.why_not_better => Task::WhyNotBetter,
-        None => Task::Explain(if command.brief { Depth::Conflict } else { Depth::Full }),
-    };
-    let share = if command.brief || command.dead_values { budget.clone() } else { context.explaining_budget(&budget) };
-    let mut request = snapshot.settings.request(command.solver.as_deref(), reading);
-    request.settings.extend(command.set.clone());
-    request.keeps_all_nogoods = command.solver.is_some();
-    let step = |task, known| run(&snapshot, task, request.clone(), known, &share, &|_| {});
-    let mut all = vec![step(task, pinned(reading, &command.pin)?)?];
-    while let Some(last) =
-        all.last().filter(|last| all.len() < command.conflicts && last.explanation.is_some() && last.notice.is_none())
-    {
-        all.push(step(Task::AnotherConflict, last.clone())?);
-    }
-    let (results, explanation) = (&all[0], all[0].shown_explanation());
-    context.find_literal_edits(&command.file, &snapshot, results, &budget);
-    let write = |path: &Path, what: &str, content: Option<Vec<u8>>| match content {
-        Some(content) => output::write_bytes(path, &content, input),
-        None => {
-            output::remark(format!("{} was not written: no {what} was found", path.display()));
-            Ok(())
-        }
-    };
-    if let Some(path) = &command.core {
-        write(path, "conflict", explanation.map(|explanation| conflict_instance(reading, explanation).into_bytes()))?;
-    }
-    if let Some(path) = &command.repaired {
-        let repaired = explanation.and_then(|explanation| explanation.repair.as_ref()).map(|repair| {
-            let text = Edit::apply_all(&comment_out(reading, &repair.constraints), reading.source().text());
-            declared_as_utf8(&text).as_bytes().to_vec()
-        });
-        write(path, "repair", repaired)?;
-    }
-    if let Some(path) = &command.fixed {
-        let what = if reading.origins.is_some() { "fix of a literal in the model" } else { "fix" };
-        write(
-            path,
-            what,
-            explanation.and_then(|explanation| super::pycsp3::fixed_content(reading, explanation, path)),
-        )?;
-    }
-    if let Some(path) = &command.html {
-        show::write_page(path, &command.file, reading, results)?;
-    }
-    let section = |results: &Results| {
-        let details = match (results.shown_explanation(), &results.values) {
-            _ if results.notice.is_some() => String::new(),
-            (Some(explanation), _) => explanation.report(reading),
-            (None, Some(_)) => results
-                .dead_values(&reading.model)
-                .iter()
-                .map(|(name, values)| format!("{name} is never {values}"))
-                .join("\n"),
-            (None, None) => results.value_lines(reading, 2000).join("\n"),
-        };
-        format!("{}\n\n{details}", results.headline(reading, task)).trim_end().to_owned()
-    };
-    if context.options.json {
-        let mut fields = json::Explain::new(reading, results);
-        if command.conflicts > 1 {
-            let found = all.iter().filter(|one| one.notice.is_none());
-            fields.conflicts = Some(found.map(|one| json::Explain::new(reading, one).conflict).collect());
-        }
-        if command.solver.is_some() {
-            fields.solve.add_derived(&reading.model, results);
-        }
-        if command.dead_values {
-            fields.add_dead_values(&reading.model, results);
-        }
-        print_json(&command.file, fields, context.text_for_module(|| all.iter().map(section).join("\n\n")));
-        return Ok(Exit::Done);
-    }
-    print_line(all.iter().map(section).join("\n\n"));
-    if command.solver.is_some() {
-        print_line(format!("\n{}", results.derived_lines(&reading.model, Length::Short).join("\n")));
-    }
     Ok(Exit::Done)
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Blame, Conflict, Fact, Narrowed, NumberFix, Proof, Reason, Repair, Tagged};
+use super::{Blame, Conflict, Edits, Example, Fact, Narrowed, NumberFix, Proof, Reason, Repair, Tagged};
 use crate::model::{Domain, Part, Value, VariableId};
 
 /// A value that the user holds fixed without editing the file.
@@ -17,7 +17,9 @@ pub fn pinned_fact(&(variable, value): &Pin) -> Fact {
 pub enum Depth {
     Verdict,
     Conflict,
-    /// With the parts, the steps, and the fixes and the repair that are found within moments.
+    /// With the parts and the steps.
+    Steps,
+    /// Also with the fixes and the repair that are found within moments.
     Quick,
     /// All but the fixes.
     Repair,
@@ -42,6 +44,10 @@ pub struct Explanation {
     pub fixes: Arc<[NumberFix]>,
     /// The search for fixes ended before its time did.
     pub has_all_fixes: bool,
+    /// Of operators and indexes, and in a pycsp3 model of numbers too. `None` until they are looked for.
+    pub edits: Option<Arc<Edits>>,
+    /// When it tells what rejects an example. The conflict is then all that this breaks.
+    pub example: Option<Arc<Example>>,
     /// Parts without which there is a solution, where less than whole constraints will do.
     pub removable: Arc<[Part]>,
     pub repair: Option<Arc<Repair>>,

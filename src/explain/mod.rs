@@ -3,6 +3,7 @@
 mod bound;
 mod conflict;
 mod domains;
+mod edits;
 mod explanation;
 mod fixes;
 mod parts;
@@ -13,6 +14,7 @@ mod reasons;
 mod removal;
 mod repair;
 mod setting;
+mod strictness;
 mod subset;
 mod tags;
 #[cfg(test)]
@@ -22,6 +24,8 @@ mod values;
 pub use bound::better_than;
 pub use conflict::{Conflict, Shrinking, another_conflict, shrink};
 pub use domains::{Blame, BlamedDomain, Side, blame_domains};
+pub use edits::{Edits, Example, ExampleVerdict, LIKELY, Made, Proposal, Search, Suspect};
+pub use edits::{edits_of_xml, suspects, with_example};
 pub use explanation::{Depth, Explanation, Pin, pinned_fact};
 pub use fixes::{Goal, NumberFix, Subject, fixes};
 pub use parts::{Narrowed, all_parts, narrow};

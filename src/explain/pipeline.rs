@@ -35,6 +35,7 @@ const NARROWING_SHARE: f64 = 0.15;
 const PROVING_SHARE: f64 = 0.15;
 const BLAMING_SHARE: f64 = 0.2;
 const FIXING_SHARE: f64 = 0.75;
+const EDITING_SHARE: f64 = 0.4;
 const PARTIAL_REPAIR_SHARE: f64 = 0.4;
 /// For one question of the shrinking before the fixes, which would wait for ever with no time limit. About a second.
 const EARLY_QUESTION_WORK: u64 = 200_000_000;
@@ -77,7 +78,7 @@ impl Explainer<'_> {
                 self.explanation.blamed_tags = super::blamed_tags(&mut prover, self.reading, conflict);
             }
             // While a constraint is unread, nothing can be promised to have a solution.
-            if is_of_text && self.reading.model.is_fully_read() {
+            if is_of_text && self.depth > Depth::Steps && self.reading.model.is_fully_read() {
                 self.mend(&setting);
             }
             if !self.explanation.conflict.is_minimal {
@@ -271,6 +272,13 @@ impl Explainer<'_> {
         }
         if self.explanation.optimum.is_some() {
             return;
+        }
+        let has_all_edits = self.explanation.edits.as_ref().is_some_and(|edits| edits.is_complete);
+        if self.depth != Depth::Repair && self.reading.origins.is_none() && !has_all_edits {
+            (self.progress)("looking for an operator or an index to change");
+            let edits = super::edits_of_xml(&self.step(setting, EDITING_SHARE), self.reading, &self.explanation);
+            self.explanation.edits = Some(Arc::new(edits));
+            self.publish();
         }
         (self.progress)("looking for a repair");
         if self.explanation.removable.is_empty() {

@@ -99,15 +99,12 @@ impl Snapshot {
             effect: Effect::Edits(fix.edits, Box::new(blamed.clone())),
             fallback: Some(fallback),
         };
-        let numbers = explanation.placed_fixes(&self.reading).into_iter().enumerate();
-        let numbers = numbers.sorted_by_key(|(_, fix)| !fix.span.meets(range));
-        let numbers = numbers.map(|(position, fix)| {
-            action(
-                fix.quick_fix(&self.reading),
-                (Command::Fix, Arguments { fix: Some(position), ..Arguments::default() }),
-            )
-        });
-        numbers
+        let remedies = explanation.remedies(&self.reading).into_iter().enumerate();
+        let remedies = remedies.sorted_by_key(|(_, remedy)| !remedy.span().is_some_and(|span| span.meets(range)));
+        remedies
+            .map(|(position, remedy)| {
+                action(remedy.quick_fix(), (Command::Fix, Arguments { edit: Some(position), ..Arguments::default() }))
+            })
             .chain(explanation.removal(&self.reading).map(|fix| action(fix, (Command::Repair, Arguments::default()))))
             .collect()
     }

@@ -53,6 +53,7 @@ commands! {
     CheckTags "checkTags",
     WriteSolution "writeSolution",
     Verify "verify",
+    Example "example",
     Convert "convert",
     DeclareClusters "declareClusters",
     UseDecomposition "useDecomposition",
@@ -98,6 +99,12 @@ pub struct Arguments {
     /// Its place among the fixes, from 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fix: Option<usize>,
+    /// Its place among the edits, from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edit: Option<usize>,
+    /// The paths of the files whose text in the editor is not yet on the disk.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unsaved: Vec<PathBuf>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
     /// The number of a kept solution.
@@ -128,6 +135,9 @@ pub struct Arguments {
     pub arguments: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub python: Option<PathBuf>,
+    /// Which `solve()` of a script to look at: its number from 1, or `unsat`. By default, the last that was chosen.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solve: Option<GivenValue>,
     /// A command to go on with once the model has run. It gets the same arguments.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub then: Option<String>,
@@ -138,6 +148,15 @@ pub struct Arguments {
 pub enum GivenValue {
     Text(String),
     Number(serde_json::Number),
+}
+
+impl GivenValue {
+    pub fn text(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -171,7 +171,7 @@ impl Results {
     }
 
     fn cell(&self, model: &Model, variable: VariableId, values: &[Value]) -> String {
-        let value = model.value_text(variable, values[variable.index()]);
+        let value = model.value_name(variable, values[variable.index()]);
         if self.is_free(variable) { format!("{value}(any)") } else { value }
     }
 
@@ -183,7 +183,7 @@ impl Results {
         }
         let pins = self.pins.iter().filter(|pin| variables.binary_search(&pin.0).is_ok());
         let pins = pins.map(|&(variable, value)| {
-            format!("{} = {} (pinned)", model.variable(variable).name, model.value_text(variable, value))
+            format!("{} = {} (pinned)", model.variable(variable).name, model.value_name(variable, value))
         });
         let brief = self.refutation().and_then(|explanation| explanation.declaration_brief(reading, &variables));
         pins.chain(brief).join("; ")

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Action, ActionKind, Arguments, Command, Effect, Hint};
+use super::{Action, ActionKind, Arguments, Command, Effect, GivenValue, Hint};
 use crate::reader::{PublicOrigin, Reading};
 use crate::report::breakdown::objective_terms;
 use crate::tasks::Snapshot;
@@ -28,6 +28,27 @@ fn run_then(title: &str, command: Command) -> Action {
     action(title, Command::RunModel, Arguments { then: Some(command.name().to_owned()), ..Arguments::default() })
 }
 
+/// For a script that goes on after a `solve()`.
+fn other_solves(generated: &Snapshot) -> Vec<Action> {
+    let number = generated.reading.origins.as_ref().map_or(0, |origins| origins.solve);
+    let look = |title: &str, solve: String| {
+        let then = Some(Command::Solve.name().to_owned());
+        action(
+            title,
+            Command::RunModel,
+            Arguments { solve: Some(GivenValue::Text(solve)), then, ..Arguments::default() },
+        )
+    };
+    let mut all = Vec::new();
+    if generated.reading.stop_remark().is_some() {
+        all.push(look("Look at the next solve()", (number + 1).to_string()));
+        all.push(look("Look at the first solve() with no solution", "unsat".to_owned()));
+    }
+    all.extend((number > 2).then(|| look("Look at the solve() before", (number - 1).to_string())));
+    all.extend((number > 1).then(|| look("Look at the first solve()", "1".to_owned())));
+    all
+}
+
 /// Those of the generated instance that neither edit it nor begin anew.
 fn is_follow_up(action: &Action) -> bool {
     let Effect::Command(command, _) = action.effect else { return false };
@@ -49,22 +70,24 @@ pub fn model_actions(generated: Option<&Snapshot>, diagnostics: &[Diagnostic], h
     if met.is_empty() && !head.meets(range) {
         return Vec::new();
     }
-    let is_blame =
-        |found: &&&Diagnostic| matches!(found.code, Code::Unsatisfiable | Code::Conflict | Code::Fix | Code::Bound);
+    let is_blame = |found: &&&Diagnostic| {
+        matches!(found.code, Code::Unsatisfiable | Code::Conflict | Code::Fix | Code::Bound | Code::Violated)
+    };
     let mut actions = Vec::new();
     if let Some((snapshot, &blamed)) = generated.zip(met.iter().find(is_blame)) {
         let explanation = snapshot.results.shown_explanation();
-        let fixes = explanation.into_iter().flat_map(|explanation| explanation.placed_fixes(&snapshot.reading));
-        for (position, fix) in fixes.enumerate().filter(|(_, fix)| fix.literal.is_some()) {
-            let fix = fix.quick_fix(&snapshot.reading);
-            actions.push(Action {
-                title: fix.title,
-                kind: ActionKind::Fix,
-                effect: Effect::Edits(fix.edits, Box::new(blamed.clone())),
-                fallback: Some((Command::Fix, Arguments { fix: Some(position), ..Arguments::default() })),
-            });
+        let remedies = explanation.into_iter().flat_map(|explanation| explanation.remedies(&snapshot.reading));
+        for (position, remedy) in remedies.enumerate().filter(|(_, remedy)| !remedy.edits.is_empty()) {
+            let (fix, arguments) = (remedy.quick_fix(), Arguments { edit: Some(position), ..Arguments::default() });
+            let effect = match remedy.file {
+                Some(_) => Effect::Command(Command::Fix, arguments.clone().into()),
+                None => Effect::Edits(fix.edits, Box::new(blamed.clone())),
+            };
+            let fallback = Some((Command::Fix, arguments));
+            actions.push(Action { title: fix.title, kind: ActionKind::Fix, effect, fallback });
         }
     }
+    actions.extend(generated.into_iter().flat_map(other_solves));
     actions.extend(generated.and_then(|snapshot| snapshot.wish_action(met.iter().copied())));
     actions.extend([
         run_then("Run the model and solve it", Command::Solve),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use tower_lsp::jsonrpc::{Error, Result};
-use tower_lsp::lsp_types::{MessageType, ProgressToken, Url, request};
+use tower_lsp::lsp_types::{MessageType, ProgressToken, Url, WorkspaceEdit, request};
 
 use super::document::{Document, ONLY_FOR_XML, Stamp};
 use super::extensions::{Applied, Report, answer};
@@ -33,6 +33,12 @@ impl Call {
         Some(name.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_"))
             .filter(|stem| (1..100).contains(&stem.len()))
             .unwrap_or("instance".into())
+    }
+
+    /// Its path, or else its URI.
+    pub fn file_name(&self) -> String {
+        let uri = &self.document.uri;
+        uri::file_path(uri).map_or_else(|| uri::spelling(uri).to_string(), |path| path.to_string_lossy().into_owned())
     }
 
     /// Fails as cancelled if the user picks none.
@@ -92,11 +98,15 @@ impl Call {
             return Err(Error::content_modified());
         }
         let edit = self.workspace.translator(&self.document, &self.snapshot, self.stamp.version).workspace_edit(edits);
+        self.send_edit(label, edit, edits.is_empty()).await
+    }
+
+    pub async fn send_edit(&self, label: &str, edit: WorkspaceEdit, is_empty: bool) -> Result<Value> {
         let params = json!({"label": label, "edit": edit});
         if !self.workspace.abilities().applies_edits {
             self.workspace.show_message(MessageType::WARNING, "This editor does not let the server edit the file");
         }
-        let can_apply = self.workspace.abilities().applies_edits && !edits.is_empty();
+        let can_apply = self.workspace.abilities().applies_edits && !is_empty;
         let applied = can_apply
             && self.workspace.ask::<request::ApplyWorkspaceEdit>(params).await.is_some_and(|answer| answer.applied);
         Ok(answer(Applied { applied, edit: Some(edit) }))

@@ -14,7 +14,7 @@ use super::workers::on_worker;
 use super::workspace::Workspace;
 use super::{lock, tasks};
 use crate::explain::{Depth, Pin};
-use crate::ide::{Arguments, Command, GivenValue, rewrite};
+use crate::ide::{Arguments, Command, rewrite};
 use crate::report::instances::{conflict_instance, convert};
 use crate::report::json;
 use crate::report::verdicts::{suite_remarks, suite_table};
@@ -39,7 +39,8 @@ pub async fn execute(workspace: &Arc<Workspace>, params: ExecuteCommandParams) -
     let document =
         workspace.document(uri.as_ref().ok_or_else(|| Error::invalid_params("The argument needs a `uri`"))?)?;
     if command == Command::RunModel {
-        workspace.run_model(document, arguments.python, arguments.arguments).await?;
+        let solve = arguments.solve.map(|given| given.text().parse()).transpose().map_err(Error::invalid_params)?;
+        workspace.run_model(document, arguments.python, arguments.arguments, solve).await?;
         return match arguments.then {
             Some(next) if next != params.command => {
                 Box::pin(execute(workspace, ExecuteCommandParams { command: next, ..params })).await
@@ -198,6 +199,11 @@ impl Call {
                 self.workspace.publish_soon(&self.document);
                 Ok(answer(fields))
             }
+            Command::Example => {
+                let text =
+                    arguments.text.ok_or_else(|| Error::invalid_params("The argument needs the solution as `text`"))?;
+                self.solve(Task::Example, Some("auto"), Results { given_example: Some(text.into()), ..known }).await
+            }
             Command::ShowSteps => {
                 let text = known.shown_explanation().ok_or_else(|| needs("conflict"))?.report(&reading);
                 if !self.offer_results(Occasion::Steps) {
@@ -219,7 +225,7 @@ impl Call {
             Command::WhyNotBetter => self.solve(Task::WhyNotBetter, Some("auto"), known).await,
             Command::CheckTags => self.solve(Task::CheckTags, Some("auto"), known).await,
             Command::Repair => self.repair(known).await,
-            Command::Fix => self.fix(known, arguments.fix).await,
+            Command::Fix => self.fix(known, &arguments).await,
             Command::WriteSolution => self.write_solution(&known).await,
             Command::TightenDomains => {
                 let (Some(report), [], []) = (known.values, &known.pins[..], &known.wishes[..]) else {
@@ -246,9 +252,9 @@ impl Call {
     }
 
     async fn solve(&self, task: Task, solver: Option<&str>, start: Results) -> Result<Value> {
-        let reading = self.snapshot.reading.clone();
+        let (reading, file) = (self.snapshot.reading.clone(), self.file_name());
         let Some(results) = tasks::run(self, task, solver, start).await? else {
-            return Ok(answer(json::Explain::new(&reading, &Results::default())));
+            return Ok(answer(json::Explain::new(&reading, &Results::default(), &file)));
         };
         let (headline, suite) = (
             results.headline(&reading, task),
@@ -270,7 +276,7 @@ impl Call {
             if task == Task::Count {
                 return answer(json::Count::new(&reading, &results));
             }
-            let mut fields = json::Explain::new(&reading, &results);
+            let mut fields = json::Explain::new(&reading, &results, &file);
             if task == Task::PossibleValues {
                 fields.add_dead_values(&reading.model, &results);
             }
@@ -313,8 +319,7 @@ impl Call {
         };
         let variable = reading.one_variable(&name).map_err(Error::invalid_params)?;
         let text = match &arguments.value {
-            Some(GivenValue::Text(text)) => text.clone(),
-            Some(GivenValue::Number(number)) => number.to_string(),
+            Some(value) => value.text(),
             None => {
                 let values = reading
                     .model
@@ -322,7 +327,7 @@ impl Call {
                     .domain
                     .values()
                     .take(MOST_CHOICES)
-                    .map(|value| reading.model.value_text(variable, value));
+                    .map(|value| reading.model.value_name(variable, value));
                 self.choose(&format!("Which value of {name}?"), values.collect()).await?
             }
         };

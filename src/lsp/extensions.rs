@@ -17,6 +17,7 @@ use crate::report::view::StructurePage;
 pub fn define_extensions(generator: &mut SchemaGenerator) {
     generator.subschema_for::<Argument>();
     generator.subschema_for::<Applied>();
+    generator.subschema_for::<InputFix>();
     generator.subschema_for::<Shown>();
     generator.subschema_for::<ShownGenerated>();
     generator.subschema_for::<ShownResults>();
@@ -49,6 +50,16 @@ pub struct Applied {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schemars(with = "Option<Value>")]
     pub edit: Option<WorkspaceEdit>,
+}
+
+/// The `data` of a diagnostic in a model's data or module. It is also the argument of the `xcsp.fix` that mends it.
+#[derive(Serialize, JsonSchema)]
+pub struct InputFix {
+    pub title: String,
+    /// Of the model.
+    #[schemars(with = "String")]
+    pub uri: Url,
+    pub edit: usize,
 }
 
 /// From a command that shows a text or opens a file.

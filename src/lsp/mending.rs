@@ -6,7 +6,9 @@ use tower_lsp::jsonrpc::{Error, Result};
 use super::call::Call;
 use super::tasks;
 use crate::explain::Depth;
+use crate::ide::Arguments;
 use crate::tasks::{Results, Task};
+use crate::text::Fix;
 
 impl Call {
     /// The least destructive removal.
@@ -20,33 +22,39 @@ impl Call {
         self.apply("Repair", &found.edits).await
     }
 
-    /// The user is asked which, unless `position` says so or there is only one.
-    pub(super) async fn fix(&self, mut known: Results, position: Option<usize>) -> Result<Value> {
+    /// The user is asked which, unless the arguments say so or there is only one.
+    pub(super) async fn fix(&self, mut known: Results, arguments: &Arguments) -> Result<Value> {
         let reading = &self.snapshot.reading;
-        let fixes = |results: &Results| {
-            let placed = results.shown_explanation().map(|explanation| explanation.placed_fixes(reading));
-            placed.into_iter().flatten().map(|fix| fix.quick_fix(reading)).collect::<Vec<_>>()
-        };
-        if fixes(&known).is_empty() && known.bound.is_none() {
+        let remedies = |results: &Results| results.shown_explanation().map_or(Vec::new(), |own| own.remedies(reading));
+        if remedies(&known).is_empty() && known.bound.is_none() && known.example.is_none() {
             known = self.explained(Depth::Full, known).await?;
         }
-        let fixes = fixes(&known);
-        let chosen = match (position, &fixes[..]) {
-            (_, []) => return Err(Error::invalid_params(known.why_nothing_mends(reading, "change of one number"))),
-            (Some(position), _) => fixes.get(position),
-            (None, [only]) => Some(only),
-            (None, _) => {
-                let title = self.choose("Which fix?", fixes.iter().map(|fix| fix.title.clone()).collect()).await?;
-                fixes.iter().find(|fix| fix.title == title)
+        let remedies = remedies(&known);
+        let chosen = match (arguments.fix, arguments.edit, &remedies[..]) {
+            (.., []) => return Err(Error::invalid_params(known.why_nothing_mends(reading, "change of one number"))),
+            (Some(_), ..) => remedies.iter().find(|remedy| remedy.fix == arguments.fix),
+            (None, Some(position), _) => remedies.get(position),
+            (None, None, [only]) => Some(only),
+            (None, None, _) => {
+                let title =
+                    self.choose("Which fix?", remedies.iter().map(|own| own.quick_fix().title).collect()).await?;
+                remedies.iter().find(|remedy| remedy.quick_fix().title == title)
             }
         };
-        let chosen =
-            chosen.ok_or_else(|| Error::invalid_params(format!("`fix` runs from 0 to {}", fixes.len() - 1)))?;
-        if chosen.edits.is_empty() {
+        let chosen = chosen.ok_or_else(|| {
+            let fixes = remedies.iter().filter(|remedy| remedy.fix.is_some()).count();
+            let (key, count) = if arguments.fix.is_some() { ("fix", fixes) } else { ("edit", remedies.len()) };
+            Error::invalid_params(format!("`{key}` runs from 0 to {}", count as isize - 1))
+        })?;
+        let Fix { title, edits } = chosen.quick_fix();
+        if edits.is_empty() {
             let reason = "This number was not found as a literal of the model, so the change is yours to make";
-            return Err(Error::invalid_params(format!("{}. {reason}", chosen.title)));
+            return Err(Error::invalid_params(format!("{title}. {reason}")));
         }
-        self.apply_to_users_text(&chosen.title, &chosen.edits).await
+        match &chosen.file {
+            Some(file) => self.apply_to_input(&title, file, &edits, &arguments.unsaved).await,
+            None => self.apply_to_users_text(&title, &edits).await,
+        }
     }
 
     async fn explained(&self, depth: Depth, known: Results) -> Result<Results> {

@@ -10,6 +10,7 @@ mod document;
 mod extensions;
 mod features;
 mod incoming;
+mod inputs;
 mod keeping;
 mod logging;
 mod mending;

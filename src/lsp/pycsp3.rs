@@ -1,6 +1,6 @@
 //! Running a pycsp3 model, and watching the files that it has read.
 //!
-//! Only `xcsp.runModel` starts a model. After it, the search for a fix's literal may run the same text again.
+//! Only `xcsp.runModel` starts a model. After it, the search for edits may run the same text again.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -17,13 +17,17 @@ use super::workers::on_worker;
 use super::workspace::Workspace;
 use super::{lock, uri};
 use crate::budget::Budget;
+use crate::explain::Explanation;
 use crate::ide::pycsp3::generated;
-use crate::pycsp3::{self, Inputs, Invocation, RunFailure};
+use crate::pycsp3::{self, ChosenSolve, Inputs, Invocation, RunFailure, SolvingFlags};
 use crate::reader::Reading;
-use crate::tasks::{Results, Snapshot};
+use crate::tasks::{Results, Snapshot, Task};
 
 pub const EDITED: &str = "The model has changed";
 const FAILED_RUN: &str = "The last run has failed";
+
+/// For the edits that follow a Solve. Explain takes longer.
+const UNASKED_TRIALS: Duration = Duration::from_secs(5);
 
 /// Not every editor reports changes of files, and none those outside its folders, so we look ourselves.
 const WATCHING_PAUSE: Duration = Duration::from_millis(500);
@@ -47,18 +51,25 @@ impl Workspace {
         document: Arc<Document>,
         python: Option<PathBuf>,
         arguments: Option<Vec<String>>,
+        solve: Option<ChosenSolve>,
     ) -> Result<()> {
         let model = document.model.as_ref().ok_or_else(|| Error::invalid_params("This is not a pycsp3 model"))?;
         let (settings, reader) = (self.settings(), document.clone());
         let arguments = arguments.unwrap_or_else(|| lock(model).arguments.clone());
-        let invocation = self.invocation(&document.uri, python, arguments.clone())?;
+        let solve = solve.unwrap_or(lock(model).solve);
+        let invocation = self.invocation(&document.uri, python, arguments.clone(), solve)?;
         let budget = document.lifetime.child();
         document.stop_model();
         let has_new_arguments = std::mem::replace(&mut lock(model).arguments, arguments) != invocation.arguments;
         lock(model).running = Some(budget.clone());
         let _running = Running(self.clone(), document.clone(), budget.clone());
         self.publish_soon(&document);
-        let differs = |earlier: Arc<Document>| earlier.invocation.as_ref().is_some_and(|own| *own != invocation);
+        let differs = |earlier: Arc<Document>| {
+            earlier
+                .invocation
+                .as_ref()
+                .is_some_and(|own| (&own.python, &own.arguments) != (&invocation.python, &invocation.arguments))
+        };
         if has_new_arguments || document.generated().is_some_and(differs) {
             document.outdate("The model's arguments have changed");
         }
@@ -134,17 +145,26 @@ impl Workspace {
     }
 
     /// The interpreter is named by the client or by the user's own options, and never by a workspace's settings.
-    fn invocation(&self, uri: &Url, python: Option<PathBuf>, arguments: Vec<String>) -> Result<Invocation> {
+    fn invocation(
+        &self,
+        uri: &Url,
+        python: Option<PathBuf>,
+        arguments: Vec<String>,
+        solve: ChosenSolve,
+    ) -> Result<Invocation> {
         let reason = "Only a saved file can be run, in its folder. In a notebook, call `xcsp_ls.solve()` in a cell";
         let path = uri::file_path(uri).ok_or_else(|| Error::invalid_params(reason))?;
         let options = self.initial_options.get().unwrap_or(&Value::Null);
         let chosen = options.get("xcsp").unwrap_or(options)["python"].as_str().filter(|name| !name.is_empty());
         let python = pycsp3::find_python(python.as_deref().or(chosen.map(Path::new)))
             .map_err(|reason| Error::invalid_params(format!("{reason}. Name an interpreter in `xcsp.python`")))?;
+        let (threads, seed) = (self.settings().solver.threads, self.settings().solver.seed);
         Ok(Invocation {
             python,
             python_setting: "xcsp.python",
             arguments,
+            solve,
+            flags: SolvingFlags { threads: (threads > 0).then_some(threads), seed, ..SolvingFlags::default() },
             folder: path.parent().map(Path::to_owned),
             path,
         })
@@ -164,6 +184,9 @@ impl Workspace {
             lock(model).inputs = Some(inputs.clone());
             tokio::spawn(self.clone().watch_inputs(document.clone(), inputs));
         }
+        // A choice that fails is not kept, or no later run could succeed.
+        let reached = reading.origins.as_ref().filter(|_| reading.format.is_some()).map_or(1, |own| own.solve.max(1));
+        lock(model).solve = ChosenSolve::Number(reached);
         if reading.format.is_none() {
             let errors = Snapshot::new(reading, self.settings()).users_diagnostics();
             let message = errors.iter().find(|found| found.is_error()).map(|error| error.message.clone());
@@ -178,7 +201,12 @@ impl Workspace {
             }
             None => Snapshot::new(reading, self.settings()),
         };
-        Arc::make_mut(&mut snapshot.results).is_running = false;
+        let results = Arc::make_mut(&mut snapshot.results);
+        results.is_running = false;
+        // The data may be written otherwise now, and yet give the same instance.
+        if let Some(explanation) = results.explanation_to_mend() {
+            explanation.edits.take_if(|edits| edits.found.iter().any(|edit| edit.file.is_some()));
+        }
         let generated = Arc::new(Document::generated_by(document, stamp, snapshot, invocation));
         lock(model).generated = Some(generated.clone());
         lock(model).outdated_by = None;
@@ -189,13 +217,16 @@ impl Workspace {
 
 impl Call {
     /// It blocks. The fixes are shown before it, as numbers with no edit.
-    pub fn find_literal_edits(&self, results: &Results, budget: &Budget, progress: &dyn Fn(&str)) {
-        let has_fixes = results.shown_explanation().is_some_and(|explanation| !explanation.fixes.is_empty());
-        if has_fixes && let Some(invocation) = &self.document.invocation {
-            progress("trying the fixes on the model");
+    pub fn find_edits(&self, task: Task, results: &mut Results, budget: &Budget, progress: &dyn Fn(&str)) {
+        let is_asked_for = matches!(task, Task::Explain(_) | Task::Example);
+        let is_due = |own: &mut Explanation| own.edits.as_ref().is_none_or(|edits| is_asked_for && !edits.is_complete);
+        if let (true, Some(invocation)) = (results.explanation_to_mend().is_some_and(is_due), &self.document.invocation)
+        {
+            progress("trying edits on the model");
             // The search may have used all its time, so this gets as much again.
             let budget = self.snapshot.settings.budget(&budget.without_deadline());
-            self.snapshot.find_literal_edits(results, invocation, &budget);
+            let budget = if is_asked_for { budget } else { budget.with_time_limit(UNASKED_TRIALS) };
+            self.snapshot.find_edits(results, invocation, &budget);
         }
     }
 

@@ -16,7 +16,7 @@ impl Occasion {
     pub fn of_task(task: Task, solver: &str, snapshot: &Snapshot) -> Option<Self> {
         match task {
             Task::Solve(_) if solver == "all" => Some(Self::Suite),
-            Task::Alternatives(_) => Some(Self::Solved),
+            Task::Alternatives(_) | Task::Example => Some(Self::Solved),
             Task::Solve(_) | Task::Nearest(_) | Task::NextSolution | Task::Why(_)
                 if snapshot.settings.results.auto_open =>
             {

@@ -133,8 +133,9 @@ impl LanguageServer for Server {
         self.0.keep_latest(&document);
         document.lifetime.cancel();
         document.forget_run("The model was closed");
-        let _in_order = lock(&document.publisher);
-        self.0.outbox.notify("textDocument/publishDiagnostics", json!({"uri": document.uri, "diagnostics": []}));
+        let (_in_order, left) = (lock(&document.publisher), self.0.diagnostics_as_input(&document.uri));
+        self.0.outbox.notify("textDocument/publishDiagnostics", json!({"uri": document.uri, "diagnostics": left}));
+        self.0.publish_on_inputs(&document, None);
     }
 
     async fn did_save(&self, _: DidSaveTextDocumentParams) {}

@@ -69,7 +69,7 @@ impl Running {
         }
         snapshot.results = Arc::new(results.clone());
         self.call.workspace.keep(&self.call.document, snapshot);
-        let has_news = results.solution().is_some() || results.explanation.is_some();
+        let has_news = results.solution().is_some() || results.shown_explanation().is_some();
         if let Some(occasion) = lock(&self.page).take_if(|occasion| has_news || *occasion == Occasion::Suite) {
             self.call.offer_results(occasion);
         }
@@ -134,7 +134,7 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
         // Solvers report from threads of their own.
         let publish = |results: &Results| drop((runtime.enter(), publish(results)));
         publish(&Results { is_running: true, is_outdated: false, ..start.clone() });
-        let results = Runner {
+        let mut results = Runner {
             reading: &snapshot.reading,
             request,
             budget: &budget,
@@ -143,8 +143,8 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
             progress: &progress,
         }
         .run(task);
-        if let Ok(results) = &results {
-            running.call.find_literal_edits(results, &budget, &progress);
+        if let Ok(results) = &mut results {
+            running.call.find_edits(task, results, &budget, &progress);
         }
         let results = results.map(|mut results| {
             results.find_free_variables(&snapshot.reading);
@@ -166,7 +166,7 @@ pub async fn run(call: &Call, task: Task, solver: Option<&str>, start: Results) 
 fn begin_progress(call: &Call, bar: &ProgressBar, task: Task) -> Option<JoinHandle<()>> {
     let title = match task {
         Task::Count => "Counting",
-        Task::Explain(_) | Task::Why(_) | Task::WhyNotBetter | Task::AnotherConflict => "Explaining",
+        Task::Explain(_) | Task::Why(_) | Task::WhyNotBetter | Task::Example | Task::AnotherConflict => "Explaining",
         Task::Solve(_)
         | Task::Nearest(_)
         | Task::Alternatives(_)

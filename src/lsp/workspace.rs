@@ -15,6 +15,7 @@ use tower_lsp::lsp_types::{MessageType, ProgressToken, Url};
 use super::abilities::Abilities;
 use super::document::Document;
 use super::extensions::Status;
+use super::inputs::InputDiagnostics;
 use super::protocol::Translator;
 use super::shown_files::ShownFiles;
 use super::transport::{Outbox, without_links};
@@ -39,6 +40,7 @@ pub struct Workspace {
     /// The documents whose lenses the client has been told to ask for, and has not.
     pub due_lenses: Mutex<HashMap<Url, Instant>>,
     pub shown_files: Mutex<ShownFiles>,
+    pub input_diagnostics: Mutex<InputDiagnostics>,
     /// The results that the store has yet to get, the oldest first.
     pub unkept: Mutex<Vec<(Arc<Document>, Snapshot)>>,
     /// Held while the store is used. It has the last failure that the user was told of.
@@ -65,6 +67,7 @@ impl Workspace {
             queues: Queues::default(),
             due_lenses: Mutex::default(),
             shown_files: Mutex::default(),
+            input_diagnostics: Mutex::default(),
             unkept: Mutex::default(),
             store: Mutex::default(),
         }
@@ -102,7 +105,8 @@ impl Workspace {
         let Some((stamp, snapshot)) = document.latest().filter(|(stamp, _)| *stamp == document.stamp()) else { return };
         let translator = self.translator(document, &snapshot, stamp.version);
         let diagnostics = document.model_view().map_or_else(|| snapshot.users_diagnostics(), |view| view.diagnostics());
-        let diagnostics: Vec<_> = diagnostics.iter().map(|diagnostic| translator.diagnostic(diagnostic)).collect();
+        let mut diagnostics: Vec<_> = diagnostics.iter().map(|diagnostic| translator.diagnostic(diagnostic)).collect();
+        diagnostics.extend(self.diagnostics_as_input(&document.uri));
         if stamp != document.stamp() || document.lifetime.is_cancelled() {
             return;
         }
@@ -110,6 +114,7 @@ impl Workspace {
             "textDocument/publishDiagnostics",
             json!({"uri": document.uri, "version": stamp.version, "diagnostics": diagnostics}),
         );
+        self.publish_on_inputs(document, Some(&snapshot));
         self.send_status(document, &snapshot);
     }
 

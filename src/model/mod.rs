@@ -5,6 +5,7 @@ mod constraint;
 mod domain;
 mod expression;
 mod interval;
+mod labels;
 mod magnitude;
 mod meaning;
 mod objective;
@@ -21,6 +22,7 @@ pub use condition::{Condition, Relation};
 pub use constraint::*;
 pub use domain::Domain;
 pub use expression::{Expression, Operator, Predicate};
+pub use labels::Labels;
 pub use magnitude::{MAX_MAGNITUDE, Magnitudes, Overflow};
 pub use meaning::{evaluate_all, weighted};
 pub use objective::{Aggregate, Cost, CostTable, LaterObjectives, Objective, ObjectiveForm, Sense};
@@ -41,6 +43,7 @@ pub struct Model {
     pub objective: Option<Objective>,
     /// The values of symbolic variables, numbered across the whole instance.
     pub symbols: Vec<String>,
+    pub labels: Vec<Labels>,
     /// The variables that the author suggests branching on.
     pub decision_variables: Vec<VariableId>,
     /// Something besides a [`Constraint::Unread`] was left out, such as a set variable.

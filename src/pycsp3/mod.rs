@@ -2,10 +2,12 @@
 
 mod inputs;
 mod interpreter;
-mod literals;
+mod package;
 mod run;
+mod script;
+mod trials;
 
 pub use inputs::Inputs;
 pub use interpreter::find_python;
-pub use literals::find_literal_edits;
-pub use run::{Invocation, RunFailure, import_of_pycsp3};
+pub use run::{ChosenSolve, Invocation, RunFailure, SolvingFlags, import_of_pycsp3};
+pub use trials::find_edits;

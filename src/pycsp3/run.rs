@@ -2,32 +2,52 @@
 
 use std::path::PathBuf;
 
+use serde::Serialize;
 use serde_json::json;
 
+use super::package::{self, PACKAGE};
 use crate::budget::Budget;
 use crate::reader::{Reading, Trace};
 use crate::solvers::{WorkingFolder, run_program};
 use crate::text::{Span, shortened};
 
-macro_rules! tracer_files {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../python/xcsp_ls/_tracing/", $name)))),*] };
+/// Which `solve()` of a script to look at. Those before it are answered.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChosenSolve {
+    /// From 1.
+    Number(usize),
+    FirstWithoutSolution,
 }
 
-const LAUNCHER: &str = include_str!("../../python/xcsp_ls/_tracing/launch.py");
-const TRACER: [(&str, &str); 9] = tracer_files!(
-    "__init__.py",
-    "coding.py",
-    "files.py",
-    "hooks.py",
-    "messages.py",
-    "run.py",
-    "source.py",
-    "stack.py",
-    "trace.py"
-);
+impl Default for ChosenSolve {
+    fn default() -> Self {
+        Self::Number(1)
+    }
+}
+
+impl std::str::FromStr for ChosenSolve {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().parse() {
+            Ok(number @ 1..) => Ok(Self::Number(number)),
+            _ if text.trim() == "unsat" => Ok(Self::FirstWithoutSolution),
+            _ => Err("a solve is named by its number from 1, or by `unsat` for the first with no solution".to_owned()),
+        }
+    }
+}
+
+/// For the solves that a script makes, unless it says otherwise.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+pub struct SolvingFlags {
+    pub time_limit: Option<f64>,
+    pub memory_limit: Option<usize>,
+    pub threads: Option<usize>,
+    pub seed: u64,
+}
 
 /// How the user asked for a model to be run.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Invocation {
     /// Absolute.
     pub python: PathBuf,
@@ -35,6 +55,8 @@ pub struct Invocation {
     pub python_setting: &'static str,
     pub path: PathBuf,
     pub arguments: Vec<String>,
+    pub solve: ChosenSolve,
+    pub flags: SolvingFlags,
     /// Where the model runs. `None` for our own working folder.
     pub folder: Option<PathBuf>,
 }
@@ -54,9 +76,10 @@ impl Invocation {
     /// `content` is the bytes that the text was guessed from, for Python to decode in its own way.
     pub fn run(&self, text: &str, content: Option<&[u8]>, budget: &Budget) -> Result<Reading, RunFailure> {
         let unusable = |reason: String| RunFailure::Unusable(format!("{} {reason}", self.python.display()));
-        let script = self.script(text, content).map_err(|error| unusable(format!("could not be run: {error}")))?;
-        let start_in = if self.folder.is_some() { WorkingFolder::Empty } else { WorkingFolder::Current };
-        let transcript = run_program(&[self.python.to_string_lossy().into_owned()], start_in, &script, budget)
+        let content = content.map(|bytes| bytes.iter().copied().map(char::from).collect::<String>());
+        let transcript = self
+            .script("xcsp_ls._run", text, json!({"content": content}))
+            .and_then(|script| run_program(&self.words(), self.start_folder(), &script, budget))
             .map_err(|error| unusable(format!("could not be run: {error}")))?;
         // A process that the model has started may solve before the model ends.
         let answer = transcript.output.lines().find_map(|line| Trace::parse(line).ok());
@@ -73,19 +96,32 @@ impl Invocation {
         }
     }
 
-    fn script(&self, text: &str, content: Option<&[u8]>) -> std::io::Result<String> {
-        let folder = self.folder.clone().map_or_else(std::env::current_dir, Ok)?;
-        let request = json!({
-            "path": std::path::absolute(&self.path)?.to_string_lossy(),
-            "text": text,
-            "content": content.map(|bytes| bytes.iter().copied().map(char::from).collect::<String>()),
-            "python_setting": self.python_setting,
-            "arguments": self.arguments,
-            "folder": folder.to_string_lossy(),
-            "tracer": TRACER.into_iter().map(|(name, text)| (name.to_owned(), json!(text))).collect::<serde_json::Map<_, _>>(),
-        });
+    pub(super) fn words(&self) -> [String; 1] {
+        [self.python.to_string_lossy().into_owned()]
+    }
+
+    pub(super) fn start_folder(&self) -> WorkingFolder {
+        if self.folder.is_some() { WorkingFolder::Empty } else { WorkingFolder::Current }
+    }
+
+    /// It calls the `main` of the module `entry`, with `request` and what every run needs.
+    pub(super) fn script(&self, entry: &str, text: &str, mut request: serde_json::Value) -> std::io::Result<String> {
+        let package: serde_json::Map<_, _> = PACKAGE.iter().map(|&(name, text)| (name.into(), text.into())).collect();
+        request["entry"] = entry.into();
+        request["package"] = package.into();
+        request["program"] = std::env::current_exe()?.to_string_lossy().into();
+        request["path"] = std::path::absolute(&self.path)?.to_string_lossy().into();
+        request["folder"] = self.folder.clone().map_or_else(std::env::current_dir, Ok)?.to_string_lossy().into();
+        request["text"] = text.into();
+        request["python_setting"] = self.python_setting.into();
+        request["arguments"] = json!(self.arguments);
+        request["flags"] = json!(self.flags);
+        request["solve"] = match self.solve {
+            ChosenSolve::Number(number) => number.into(),
+            ChosenSolve::FirstWithoutSolution => serde_json::Value::Null,
+        };
         // A JSON string is a Python string too.
-        Ok(format!("{LAUNCHER}\nlaunch({})\n", json!(request.to_string())))
+        Ok(format!("{}\nlaunch({})\n", package::file("_launch.py"), json!(request.to_string())))
     }
 }
 

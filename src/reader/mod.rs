@@ -31,9 +31,9 @@ pub mod xcsp3;
 use std::sync::Arc;
 
 pub use clusters::{DeclaredCluster, cluster_comment};
-pub use declarations::{Declaration, Declarations};
+pub use declarations::{Declaration, Declarations, Holes};
 pub use lints::removal_edits;
-pub use origins::{Input, Literal, LiteralEdit, Origins, PublicOrigin, Trace, Whereabouts};
+pub use origins::{Input, LiteralEdit, ModelFile, Origins, PublicOrigin, Region, Trace, Whereabouts};
 
 pub use passage::Passage;
 pub use solution::SOLUTION_MARK;
@@ -47,7 +47,6 @@ use crate::model::{LaterObjectives, Model, Objective};
 use crate::syntax::{Element, Tree};
 use crate::text::{Change, Diagnostic, Source};
 use assembly::{Assembly, Memory};
-use declarations::Holes;
 use source_map::ConstraintSource;
 
 /// Everything that follows from one version of a text without search.

@@ -25,7 +25,7 @@ pub struct BrokenWish {
 impl Change {
     /// "x[2][3]: 1 → 0".
     pub fn text(&self, reading: &Reading) -> String {
-        let [from, to] = [self.from, self.to].map(|value| reading.model.value_text(self.variable, value));
+        let [from, to] = [self.from, self.to].map(|value| reading.model.value_name(self.variable, value));
         format!("{}: {from} → {to}", reading.model.variable(self.variable).name)
     }
 }

@@ -9,7 +9,7 @@ use super::labels::{self, fact};
 use super::structure::Hotspots;
 use super::verification::check_solution_comments;
 use crate::budget::Budget;
-use crate::explain::ValueReport;
+use crate::explain::{ExampleVerdict, ValueReport};
 use crate::model::VariableId;
 use crate::reader::{Declaration, Reading, written_values};
 use crate::solvers::Status;
@@ -40,6 +40,9 @@ impl Snapshot {
         let Some(origins) = &self.reading.origins else { return self.diagnostics() };
         let mut all = findings::remarks(origins);
         all.extend(findings::findings(&self.reading, origins, &self.diagnostics()));
+        all.extend(
+            self.results.shown_explanation().into_iter().flat_map(|own| findings::edits(&self.reading, origins, own)),
+        );
         findings::merged(all)
     }
 }
@@ -83,6 +86,16 @@ impl Results {
         if let Some((bound, text)) = self.bound.as_ref().zip(self.bound_text(reading)) {
             let mut head = Diagnostic::new(Code::Bound, reading.head(), text);
             bound.link(reading, &mut head);
+            all.push(head);
+        }
+        if let Some(example) = &self.example {
+            let code = match example.example.as_ref().map(|own| &own.verdict) {
+                Some(ExampleVerdict::Valid) => Code::Solution,
+                Some(ExampleVerdict::Rejected | ExampleVerdict::Unreadable(_)) => Code::Violated,
+                Some(ExampleVerdict::Undecided) | None => Code::Undecided,
+            };
+            let mut head = Diagnostic::new(code, reading.head(), example.example_verdict(reading).unwrap_or_default());
+            example.link(reading, &mut head);
             all.push(head);
         }
         all.extend(self.count_text(&reading.model).map(|text| Diagnostic::new(Code::Solution, reading.head(), text)));

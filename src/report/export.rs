@@ -61,7 +61,8 @@ fn csv(reading: &Reading, values: &[Value]) -> String {
     let (model, own) = (&reading.model, reading.declarations.own().collect_vec());
     let cell = |variable: VariableId| {
         let value = values[variable.index()];
-        model.symbol(variable, value).map_or_else(|| value.to_string(), as_text)
+        let label = model.labels_of(variable).and_then(|labels| labels.of_value(value));
+        label.or(model.symbol(variable, value)).map_or_else(|| value.to_string(), as_text)
     };
     let mut rows: Vec<Vec<String>> = Vec::new();
     if let [array] = own[..]
@@ -69,11 +70,14 @@ fn csv(reading: &Reading, values: &[Value]) -> String {
         && array.variables().len() == height * width
     {
         // Headers with a letter cannot be taken for values.
-        rows.push(
-            [String::new()].into_iter().chain((0..width).map(|column| format!("{}[][{column}]", array.name))).collect(),
-        );
+        let head = |dimension: usize, index: usize| match reading.index_labels(array, dimension).get(index) {
+            Some(label) => as_text(label),
+            None if dimension == 0 => format!("{}[{index}][]", array.name),
+            None => format!("{}[][{index}]", array.name),
+        };
+        rows.push([String::new()].into_iter().chain((0..width).map(|column| head(1, column))).collect());
         for (row, cells) in (&array.variables().chunks(width)).into_iter().enumerate() {
-            rows.push([format!("{}[{row}][]", array.name)].into_iter().chain(cells.map(cell)).collect());
+            rows.push([head(0, row)].into_iter().chain(cells.map(cell)).collect());
         }
     } else {
         rows.push(vec!["variable".to_owned(), "value".to_owned()]);

@@ -2,6 +2,8 @@
 
 use itertools::Itertools;
 
+use super::explanation::Remedy;
+use crate::explain::Explanation;
 use crate::model::VariableId;
 use crate::reader::{Origins, Reading, Whereabouts};
 use crate::text::{Code, Diagnostic, Span};
@@ -68,6 +70,24 @@ pub fn findings(reading: &Reading, origins: &Origins, diagnostics: &[Diagnostic]
     };
     // A dead value is marked by fading it, and the model does not spell it out.
     all.filter(|diagnostic| diagnostic.code != Code::DeadValue).map(finding).collect()
+}
+
+/// Those that are no fix of the instance, which `findings` has. One in another file is marked on the import.
+pub fn edits(reading: &Reading, origins: &Origins, explanation: &Explanation) -> Vec<Finding> {
+    let finding = |remedy: Remedy| {
+        let span = remedy.span()?;
+        let mut diagnostic = explanation.remedy_diagnostic(&remedy, span);
+        if remedy.file.is_some() {
+            diagnostic.span = origins.head;
+            diagnostic.message = qualified(&diagnostic.message, &remedy.whereabouts);
+        }
+        let origin = remedy.whereabouts.origin;
+        Some(Finding {
+            whereabouts: Whereabouts { origin, ..origins.whereabouts_of_span(diagnostic.span) },
+            diagnostic,
+        })
+    };
+    explanation.remedies(reading).into_iter().filter(|remedy| remedy.fix.is_none()).filter_map(finding).collect()
 }
 
 fn qualified(message: &str, whereabouts: &Whereabouts) -> String {

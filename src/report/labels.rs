@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::explain::Fact;
-use crate::model::{ConstraintId, Domain, Model, VariableId, VariableKind};
+use crate::model::{ConstraintId, Domain, Model, Value, VariableId, VariableKind};
 use crate::reader::{PublicOrigin, Reading, Whereabouts};
 use crate::text::{Span, shortened};
 use crate::writer::{Infix, compact_list, constraint_text};
@@ -100,13 +100,22 @@ impl Length {
     }
 
     pub fn values(self, model: &Model, variable: VariableId, values: &Domain) -> String {
+        let name = |value| model.value_name(variable, value);
+        self.set(values, (!model.counts_values_of(variable)).then_some(&name))
+    }
+
+    /// As [`Self::values`], for programs: a label does not stand for its number.
+    pub fn written_values(self, model: &Model, variable: VariableId, values: &Domain) -> String {
+        let symbol = |value| model.value_text(variable, value);
+        self.set(values, (model.variable(variable).kind == VariableKind::Symbolic).then_some(&symbol))
+    }
+
+    fn set(self, values: &Domain, name: Option<&dyn Fn(Value) -> String>) -> String {
         let most = self.most(12);
         let with_one_more = most.saturating_add(1);
-        let mut parts: Vec<String> = match model.variable(variable).kind {
-            VariableKind::Symbolic => {
-                values.values().take(with_one_more).map(|value| model.value_text(variable, value)).collect()
-            }
-            VariableKind::Integer => Domain::from_intervals(values.intervals().iter().copied().take(with_one_more))
+        let mut parts: Vec<String> = match name {
+            Some(name) => values.values().take(with_one_more).map(name).collect(),
+            None => Domain::from_intervals(values.intervals().iter().copied().take(with_one_more))
                 .to_string()
                 .split_whitespace()
                 .map(Into::into)

@@ -38,10 +38,10 @@ impl Results {
         match sets.binary_search_by_key(&variable, |set| set.0) {
             Ok(position) => format!("∈ {}", values(model, variable, &sets[position].1)),
             Err(_) if self.pins.contains(&(variable, value)) => {
-                format!("= {} (pinned)", model.value_text(variable, value))
+                format!("= {} (pinned)", model.value_name(variable, value))
             }
-            Err(_) if self.is_free(variable) => format!("= {} (any value suits)", model.value_text(variable, value)),
-            Err(_) => format!("= {}", model.value_text(variable, value)),
+            Err(_) if self.is_free(variable) => format!("= {} (any value suits)", model.value_name(variable, value)),
+            Err(_) => format!("= {}", model.value_name(variable, value)),
         }
     }
 
@@ -52,7 +52,8 @@ impl Results {
             .iter()
             .flat_map(|report| model.variable_ids().zip(&report.dead))
             .filter(|(_, dead)| !dead.is_empty());
-        dead.map(|(id, dead)| (model.variable(id).name.clone(), Length::Whole.values(model, id, dead))).collect()
+        dead.map(|(id, dead)| (model.variable(id).name.clone(), Length::Whole.written_values(model, id, dead)))
+            .collect()
     }
 
     /// The solution with one entry for each declaration.
@@ -78,7 +79,7 @@ impl Results {
 /// is a dot.
 pub fn array_text(model: &Model, array: &Declaration, values: &[Value], most: usize) -> String {
     let text =
-        |position| array.cell(position).map_or("·".to_owned(), |cell| model.value_text(cell, values[cell.index()]));
+        |position| array.cell(position).map_or("·".to_owned(), |cell| model.value_name(cell, values[cell.index()]));
     let cells = (0..array.cell_count().min(most)).map(text).collect_vec();
     let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
     let rows = cells

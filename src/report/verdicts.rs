@@ -192,6 +192,10 @@ impl Results {
         Some(format!("Nothing beats {}: {}", bound.optimum?, bound.summary(reading)))
     }
 
+    fn example_text(&self, reading: &Reading) -> Option<String> {
+        self.example.as_ref()?.example_verdict(reading)
+    }
+
     /// For a request that found no `remedy`.
     pub fn why_nothing_mends(&self, reading: &Reading, remedy: &str) -> String {
         match self.shown_explanation() {
@@ -279,6 +283,7 @@ impl Results {
         match (task, self.notice_text(&reading.model), &self.question, &self.values) {
             (_, Some(notice), ..) => notice,
             (_, _, Some(question), _) => question.answer(reading),
+            (Task::Example, ..) => self.example_text(reading).unwrap_or_else(|| self.verdict(reading)),
             (Task::WhyNotBetter, ..) => self.bound_text(reading).unwrap_or_else(|| self.verdict(reading)),
             (Task::CheckTags, ..) if let Some(check) = &self.tag_check => check.sentence(reading),
             (Task::Count, ..) => self.count_text(&reading.model).unwrap_or_default(),
@@ -308,6 +313,7 @@ impl Results {
         };
         let all = [
             self.notice_text(&reading.model),
+            self.example_text(reading),
             answer,
             self.bound_text(reading),
             verdict,

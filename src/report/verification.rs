@@ -31,7 +31,7 @@ impl Verification {
     pub(super) fn faults<'a>(&'a self, reading: &'a Reading) -> impl Iterator<Item = (Span, Place, String)> + 'a {
         let model = &reading.model;
         let value = |variable: VariableId| {
-            format!("{} = {}", model.variable(variable).name, model.value_text(variable, self.values[variable.index()]))
+            format!("{} = {}", model.variable(variable).name, model.value_name(variable, self.values[variable.index()]))
         };
         let at = move |span: Span, label: String, message| (span, Place::new(reading, label, span), message);
         let unassigned = self.unassigned.first().map(|&first| {

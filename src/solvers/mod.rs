@@ -13,7 +13,9 @@ pub use contract::outcome::*;
 pub use contract::{External, Profile, WorkingFolder};
 pub use improve::decisions;
 pub use methods::sat::{Answer, Oracle};
-pub use portfolio::{ListEnd, Listing, STACK_BYTES, check, count, descriptions, list, run_program, solve, solve_from};
+pub use portfolio::{
+    Dialogue, ListEnd, Listing, STACK_BYTES, check, count, descriptions, list, run_program, solve, solve_from,
+};
 
 #[cfg(test)]
 mod listing_tests;

@@ -3,6 +3,7 @@
 mod answers;
 mod auxiliaries;
 mod carried;
+mod example;
 mod free;
 mod goals;
 mod history;

@@ -34,6 +34,10 @@ pub struct Results {
     pub explanation: Option<Explanation>,
     /// The answer to "why not better?".
     pub bound: Option<Explanation>,
+    /// A solution that should be valid, for the next request.
+    pub given_example: Option<Arc<str>>,
+    /// What rejects it.
+    pub example: Option<Explanation>,
     /// The answer to "why not?".
     pub question: Option<Question>,
     pub values: Option<Arc<ValueReport>>,
@@ -128,13 +132,13 @@ impl Results {
         self.answering_solution().or(self.solution())
     }
 
-    /// Whether "why not?" or "why not better?" stands before the main answer.
+    /// Whether "why not?", "why not better?" or an example stands before the main answer.
     pub fn has_side_answer(&self) -> bool {
-        self.question.is_some() || self.bound.is_some()
+        self.question.is_some() || self.bound.is_some() || self.example.is_some()
     }
 
     pub fn without_side_answer(&self) -> Self {
-        Self { question: None, bound: None, notice: None, ..self.clone() }
+        Self { question: None, bound: None, example: None, notice: None, ..self.clone() }
     }
 
     /// Of the question, or else of the instance.
@@ -144,7 +148,14 @@ impl Results {
 
     /// The one that is marked in the text.
     pub fn shown_explanation(&self) -> Option<&Explanation> {
-        self.refutation().or(self.bound.as_ref())
+        self.example.as_ref().or(self.refutation()).or(self.bound.as_ref())
+    }
+
+    /// The same, if edits of the text can answer it.
+    pub fn explanation_to_mend(&mut self) -> Option<&mut Explanation> {
+        let is_of_text = self.question.is_none() && self.wishes.is_empty();
+        let shown = self.example.as_mut().or(if is_of_text { self.explanation.as_mut() } else { None });
+        shown.or(self.bound.as_mut()).filter(|explanation| explanation.pins.is_empty())
     }
 
     pub fn is_empty(&self) -> bool {
@@ -153,6 +164,7 @@ impl Results {
             && self.wishes.is_empty()
             && self.answers.is_empty()
             && self.question.is_none()
+            && self.example.is_none()
             && self.count.is_none()
             && self.verification.is_none()
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::structure::Structure;
 use super::{Results, Settings};
 use crate::budget::Budget;
+use crate::explain::{ExampleVerdict, Setting};
 use crate::pycsp3::{self, Invocation};
 use crate::reader::Reading;
 use crate::text::Diagnostic;
@@ -44,11 +45,18 @@ impl Snapshot {
         Self { structure, results: self.results.clone(), ..Self::new(reading, self.settings.clone()) }
     }
 
-    /// For a pycsp3 model: runs it again, with each literal changed that a fix of `results` may come from.
-    pub fn find_literal_edits(&self, results: &Results, invocation: &Invocation, budget: &Budget) {
-        if let Some(explanation) = results.shown_explanation() {
+    /// For a pycsp3 model: runs it again, with each edit that may mend what `results` show.
+    pub fn find_edits(&self, results: &mut Results, invocation: &Invocation, budget: &Budget) {
+        let Some(explanation) = results.explanation_to_mend() else { return };
+        let has_fault = match explanation.example.as_ref().map(|example| &example.verdict) {
+            Some(ExampleVerdict::Valid | ExampleVerdict::Undecided) => false,
+            Some(ExampleVerdict::Rejected | ExampleVerdict::Unreadable(_)) => true,
+            None => explanation.optimum.is_none() || !explanation.fixes.is_empty(),
+        };
+        if has_fault && self.reading.model.is_fully_read() && !budget.is_cancelled() {
             let request = self.settings.request(Some("auto"), &self.reading);
-            pycsp3::find_literal_edits(&self.reading, &explanation.fixes, invocation, &request, budget);
+            let setting = Setting { model: &self.reading.model, facts: &[], request: &request, budget: budget.clone() };
+            explanation.edits = Some(Arc::new(pycsp3::find_edits(&setting, &self.reading, explanation, invocation)));
         }
     }
 

@@ -30,7 +30,7 @@ impl Verification {
         Ok(Self { claimed, ..Self::of(reading, &reading.read_solution(text)?) })
     }
 
-    fn of(reading: &Reading, assignment: &[Option<Value>]) -> Self {
+    pub(super) fn of(reading: &Reading, assignment: &[Option<Value>]) -> Self {
         let model = &reading.model;
         let mut values = assignment
             .iter()
@@ -77,6 +77,10 @@ impl Verification {
             _ => None,
         };
         Self { values, unassigned, violations, is_fully_read: model.is_fully_read(), objective, claimed: None }
+    }
+
+    pub(super) fn broken_constraints(&self) -> impl Iterator<Item = ConstraintId> {
+        self.violations.iter().filter_map(|own| if let Violation::Constraint(id) = own { Some(*id) } else { None })
     }
 
     pub fn is_valid(&self) -> bool {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::blocks::block_names;
-use super::terms::{set, set_like, sort_of, symbolic_term, value_text};
+use super::terms::{self, set, set_like, sort_of, symbolic_term};
 use crate::model::{BinLoads, Condition, Constraint, Domain, Expression, Model, Operator, Polarity, Relation};
 use crate::model::{Value, WeightedSum};
 use crate::text::counted;
@@ -25,7 +25,10 @@ impl Infix<'_> {
         use Constraint::*;
         let (model, name) = (self.model, constraint.name());
         let like = if !matches!(constraint, Extension { .. }) { symbolic_term(model, constraint) } else { None };
-        let like = like.as_ref();
+        let like = like.as_ref().or(match constraint {
+            Count { list, .. } | Cardinality { list, .. } => list.first().filter(|first| is_labelled(model, first)),
+            _ => None,
+        });
         let list = |list: &[Expression]| self.list(list, like);
         let tuple = |items: &[Expression]| match &self.items(items, like)[..] {
             [block] if items.len() > 1 => block.clone(),
@@ -47,7 +50,7 @@ impl Infix<'_> {
                 format!("{} {} {}", self.term(term), sign(relation), value_text(model, value, Some(term)))
             }
             Member { term, values, polarity } => {
-                let values = if super::terms::is_symbolic(model, term) {
+                let values = if terms::is_symbolic(model, term) || is_labelled(model, term) {
                     format!("{{{}}}", self.cut(values.values().map(|value| value_text(model, value, Some(term))), ", "))
                 } else {
                     set(values)
@@ -215,7 +218,9 @@ impl Infix<'_> {
             Expression::Parameter(position) => return format!("%{position}"),
             Expression::Call(operator, operands) => (*operator, operands),
         };
-        let like = sort_of(model, operator, operands, like);
+        let names_a_value = matches!(operator, Compare(Relation::Equal | Relation::NotEqual) | In | NotIn);
+        let labelled = if names_a_value { operands.iter().find(|operand| is_labelled(model, operand)) } else { None };
+        let like = sort_of(model, operator, operands, like).or(labelled);
         let operand = |position: usize, needed| self.infix(&operands[position], needed, like);
         let from = |first: usize, needed, separator: &str| {
             self.cut((first..operands.len()).map(|position| operand(position, needed)), separator)
@@ -253,6 +258,17 @@ impl Infix<'_> {
             Min | Max | Compare(_) => (8, format!("{}({})", operator.name(), from(0, 0, ", "))),
         };
         if strength < needed { format!("({text})") } else { text }
+    }
+}
+
+fn is_labelled(model: &Model, term: &Expression) -> bool {
+    matches!(term, Expression::Variable(variable) if model.has_named_values(*variable))
+}
+
+fn value_text(model: &Model, value: Value, like: Option<&Expression>) -> String {
+    match like {
+        Some(Expression::Variable(variable)) if model.has_named_values(*variable) => model.value_name(*variable, value),
+        _ => terms::value_text(model, value, like),
     }
 }
 

@@ -3,10 +3,11 @@ import * as vscode from 'vscode';
 
 import type { Argument, Solvers } from '../../types';
 import { GeneratedInstances } from './generated';
+import { registerInputFixes, withUnsavedFiles } from './inputs';
 import { Models } from './models';
 import { Page } from './page';
 import type { Server } from './server';
-import { askForReference, askForSolution, askForWish, exportSolution } from './solutions';
+import { askForReference, askForSolution, askForWish, exampleFrom, exportSolution } from './solutions';
 import { withoutLinks } from './trust';
 
 /** Asks the user for what the argument lacks. `undefined` if they think better of it. */
@@ -48,7 +49,9 @@ const PROMPTS: Record<string, Prompt> = {
   'xcsp.verify': takeClipboard,
   'xcsp.startFrom': askForSolution,
   'xcsp.solveNear': askForReference,
+  'xcsp.example': askForSolution,
   'xcsp.wish': askForWish,
+  'xcsp.fix': withUnsavedFiles,
 };
 
 export function registerCommands(context: vscode.ExtensionContext, server: Server, view: Page): vscode.Disposable[] {
@@ -58,11 +61,16 @@ export function registerCommands(context: vscode.ExtensionContext, server: Serve
   };
   const own: Record<string, () => Promise<void>> = { 'xcsp.restartServer': () => server.restart(), 'xcsp.openExample': openExample };
   const [models, generated] = [new Models(server, context.workspaceState), new GeneratedInstances(server)];
-  context.subscriptions.push(generated);
+  context.subscriptions.push(generated, registerInputFixes());
   const forward = async (asked: string, given?: Argument | vscode.Uri): Promise<unknown> => {
     const argument = given instanceof vscode.Uri ? { uri: given.toString() } : { ...given };
     argument.uri ??= Page.currentUri();
     try {
+      const file = argument.uri === undefined ? vscode.window.activeTextEditor?.document.uri : vscode.Uri.parse(argument.uri);
+      if (asked === 'xcsp.example' && file && !argument.text && !server.isInstance(argument.uri)) {
+        const onModel = await exampleFrom(file, server);
+        return onModel && (await forward(asked, onModel));
+      }
       if (argument.uri === undefined) {
         throw new Error('Open an XCSP instance first.');
       }

@@ -27,7 +27,7 @@ interface PythonExtension {
 const RUN = 'xcsp.runModel';
 const REQUEST_CANCELLED = -32800;
 /** These look at the model as it is now, data files included. The others go on from the last run. */
-const STARTS = ['solve', 'solveWith', 'solveSuite', 'explain', 'count', 'startFrom', 'solveNear', 'showStructure', 'showGenerated'].map((name) => `xcsp.${name}`);
+const STARTS = ['solve', 'solveWith', 'solveSuite', 'explain', 'count', 'startFrom', 'solveNear', 'example', 'showStructure', 'showGenerated'].map((name) => `xcsp.${name}`);
 
 /** A notebook's cell or a new buffer has no folder to run in. */
 export function isModel(document: vscode.TextDocument): boolean {
@@ -77,7 +77,7 @@ export class Models {
   ) {}
 
   /** Runs the model if `command` needs that. Gives the command to go on with, or `undefined` if there is none. */
-  async prepare(command: string, { uri, line, then }: Argument): Promise<string | undefined> {
+  async prepare(command: string, { uri, line, then, solve }: Argument): Promise<string | undefined> {
     const model = vscode.workspace.textDocuments.find((document) => document.uri.toString() === uri && isModel(document));
     const isStart = STARTS.includes(command) && line === undefined;
     if (!model || (command !== RUN && !isStart)) {
@@ -97,7 +97,7 @@ export class Models {
       await this.memory.update(key, text);
     }
     try {
-      await this.server.execute(RUN, { uri, python: await interpreter(model.uri), arguments: words(this.memory.get(key, '')) });
+      await this.server.execute(RUN, { uri, solve, python: await interpreter(model.uri), arguments: words(this.memory.get(key, '')) });
     } catch (error) {
       if ((error as { code?: number }).code !== REQUEST_CANCELLED) {
         void this.offer(withoutLinks(error), 'Run with Arguments…', RUN, { uri });

@@ -148,6 +148,7 @@ export class Server {
       return actions.find((action) => action.title === title) ?? null;
     });
     await client.start();
+    void vscode.commands.executeCommand('setContext', 'xcsp.isInUse', true);
     return client;
   }
 

@@ -22,10 +22,30 @@ export async function askForSolution(argument: Argument): Promise<Argument | und
     return argument;
   }
   const [file] = (await vscode.window.showOpenDialog({ title: 'A solution: CSV, JSON, XML or the output of a solver', defaultUri: folderOf(argument) })) ?? [];
-  if (file && (await vscode.workspace.fs.stat(file)).size > LARGEST_FILE) {
+  return file && { ...argument, text: await textOf(file) };
+}
+
+async function textOf(file: vscode.Uri): Promise<string> {
+  const edited = vscode.workspace.textDocuments.find((document) => document.isDirty && document.uri.toString() === file.toString());
+  if (!edited && (await vscode.workspace.fs.stat(file)).size > LARGEST_FILE) {
     throw new Error('A solution may have 64 MiB at most.');
   }
-  return file && { ...argument, text: decoded(await vscode.workspace.fs.readFile(file)) };
+  return edited?.getText() ?? decoded(await vscode.workspace.fs.readFile(file));
+}
+
+/** On a solution's own file: it is the example, and the model is one that is open. */
+export async function exampleFrom(file: vscode.Uri, server: Server): Promise<Argument | undefined> {
+  const models = vscode.workspace.textDocuments.filter((document) => server.isInstance(document.uri.toString()));
+  const items = models.map(({ uri }) => ({ label: vscode.workspace.asRelativePath(uri), uri }));
+  const chosen = items.length > 1 ? await vscode.window.showQuickPick(items, { title: 'Which model should accept it?' }) : items[0];
+  const dialog = { title: 'The model that should accept it', defaultUri: vscode.Uri.joinPath(file, '..') };
+  const model = items.length > 0 ? chosen?.uri : (await vscode.window.showOpenDialog(dialog))?.[0];
+  if (!model) {
+    return undefined;
+  }
+  const text = await textOf(file);
+  await vscode.window.showTextDocument(model);
+  return { uri: model.toString(), text };
 }
 
 export async function askForReference(argument: Argument): Promise<Argument | undefined> {

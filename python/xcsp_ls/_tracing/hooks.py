@@ -19,6 +19,8 @@ ORIGIN = "_xcsp_ls_origin"
 MERGED = "_xcsp_ls_merged"
 #: On a sum and on an objective: its terms, with the origin of the sum that each came from.
 TERMS = "_xcsp_ls_terms"
+#: On a declaration: what the user's names stood for there.
+SCOPE = "_xcsp_ls_scope"
 
 
 def origin_of(thing: object) -> Origin | None:
@@ -32,6 +34,8 @@ class Queued(tuple[Any, ...]):
 class Hooks:
     def __init__(self) -> None:
         self.stack = Stack()
+        #: A trial of an edit needs no origins.
+        self.is_wanted = True
         #: Why nothing is traced.
         self.failure: str | None = None
         #: Each XML element that has been written since this was last emptied, with the entity that it is for.
@@ -57,6 +61,7 @@ class Hooks:
             self.trace_writing(importlib.import_module("pycsp3.tools.xcsp"))
             for name in ("ECtr", "EMetaCtr", "ESlide", "EVar", "EVarArray", "EObjective", "EAnnotation"):
                 self.trace_creation(getattr(entities, name))
+            self.trace_scopes(entities.EVarArray, entities.EVar)
             self.trace_expressions(importlib.import_module("pycsp3.classes.nodes").Node, functions)
             self.trace_negations(importlib.import_module("pycsp3.classes.main.variables").Variable, functions)
             self.trace_membership(functions)
@@ -86,6 +91,17 @@ class Hooks:
             entity.__dict__[ORIGIN] = self.here()
 
         kind.__init__ = traced
+
+    def trace_scopes(self, *kinds: Any) -> None:
+        def tracing(initialise: Callable[..., None]) -> Callable[..., None]:
+            def traced(entity: Any, *arguments: Any, **keywords: Any) -> None:
+                initialise(entity, *arguments, **keywords)
+                entity.__dict__[SCOPE] = self.stack.scope(sys._getframe())
+
+            return traced
+
+        for kind in kinds:
+            kind.__init__ = tracing(kind.__init__)
 
     def trace_expressions(self, node_class: Any, functions: Any) -> None:
         initialise, make_intension = node_class.__init__, functions._Intension

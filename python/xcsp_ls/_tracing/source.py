@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
-MOST_REGIONS = 40
 
 
 class Region(NamedTuple):
@@ -143,8 +142,7 @@ class SourceFile:
         return self.expressions[max(around)] if around else None
 
     def line_region(self, line: int) -> Region:
-        lines = self.text.encode(errors="replace").splitlines()
-        text = lines[line - 1] if 0 < line <= len(lines) else b""
+        text = self.lines[line - 1] if 0 < line <= len(self.lines) else b""
         return Region(line, len(text) - len(text.lstrip()), line, len(text.rstrip()))
 
     def calls(self) -> list[ast.Call]:
@@ -162,19 +160,26 @@ class SourceFile:
                 return region_of(node)
         return self.line_region(1)
 
-    def literals(self) -> Iterator[tuple[Region, int, tuple[int, ...]]]:
-        """Each integer, with its indexes in the lists that it is written in."""
-        pending: list[tuple[ast.AST, tuple[int, ...]]] = [(self.tree, ())]
-        while pending:
-            node, indexes = pending.pop()
-            value = integer_of(node)
-            if value is not None and isinstance(node, ast.expr):
-                if abs(value) < 2**62:
-                    yield region_of(node), value, indexes
-            elif isinstance(node, (ast.List, ast.Tuple)):
-                pending.extend((item, (*indexes, position)) for position, item in enumerate(node.elts))
-            else:
-                pending.extend((child, ()) for child in ast.iter_child_nodes(node))
+    @cached_property
+    def parents(self) -> dict[ast.AST, ast.AST]:
+        return {child: node for node in ast.walk(self.tree) for child in ast.iter_child_nodes(node)}
+
+    def rule_around(self, node: ast.expr | ast.stmt) -> ast.expr | ast.stmt:
+        """The argument of `satisfy` that holds it, or the comprehension in that, or else its statement."""
+        path: list[ast.AST] = [node]
+        while not isinstance(path[-1], ast.stmt):
+            parent = self.parents[path[-1]]
+            if isinstance(parent, ast.Call) and called_name(parent) == "satisfy":
+                break
+            path.append(parent)
+        # A plain list only holds rules together.
+        while len(path) > 1 and isinstance(path[-1], (ast.List, ast.Tuple, ast.Starred, ast.keyword)):
+            path.pop()
+        return path[-1] if isinstance(path[-1], (ast.expr, ast.stmt)) else node
+
+    @cached_property
+    def lines(self) -> list[bytes]:
+        return self.text.encode(errors="replace").splitlines()
 
     @cached_property
     def definitions(self) -> dict[str, list[ast.expr]]:
@@ -193,17 +198,6 @@ class SourceFile:
                 for name, value in parameter_values(node, calls[node.name]):
                     found[name].append(value)
         return found
-
-    def reach(self, expression: ast.expr | ast.stmt) -> list[Region]:
-        """The expression, and then those that its names come from, the nearest first."""
-        reached = [expression]
-        followed: dict[str, None] = {}
-        for node in reached:
-            for name in names_in(node):
-                if name not in followed and len(reached) < MOST_REGIONS:
-                    followed[name] = None
-                    reached.extend(self.definitions.get(name, []))
-        return [region_of(node) for node in reached[:MOST_REGIONS]]
 
 
 def assignments(node: ast.AST) -> Iterator[tuple[ast.expr, ast.expr]]:

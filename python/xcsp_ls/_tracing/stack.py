@@ -6,14 +6,16 @@ import ast
 import linecache
 import os
 import sysconfig
+from collections import ChainMap
+from collections.abc import Mapping
 from dataclasses import dataclass
 from types import CodeType, FrameType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .source import Expression, Region, SourceFile, region_of
 
 STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
-LIBRARY_PACKAGES = frozenset({"pycsp3", "xcsp_ls", "xcsp_ls_tracing"})
+LIBRARY_PACKAGES = frozenset({"pycsp3", "xcsp_ls"})
 
 
 def is_installed(path: str) -> bool:
@@ -74,6 +76,14 @@ class Stack:
                 argument = frame.f_locals.get("i")
             frame = frame.f_back
         return Origin(innermost, call, bindings) if innermost else None
+
+    def scope(self, frame: FrameType | None) -> Mapping[str, Any]:
+        """The names of the innermost code of the user's."""
+        while frame is not None and self.meet(frame)[1] is None:
+            frame = frame.f_back
+        if frame is None:
+            return {}
+        return frame.f_globals if frame.f_code.co_name == "<module>" else ChainMap({**frame.f_locals}, frame.f_globals)
 
     def has_more_to_run(self, frame: FrameType | None) -> bool:
         """Whether any of the user's code would follow the calls that are under way."""

@@ -11,7 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .hooks import MERGED, TERMS, Hooks, origin_of
-from .source import SourceFile
+from .labels import Labels, labels_of, roles_in
+from .source import SourceFile, region_of
 from .stack import Origin, Site
 
 #: In characters.
@@ -50,12 +51,23 @@ def is_file_asked_for() -> bool:
     return any(options.get(name) for name in (*SIDE_OUTPUTS, "output", "suffix"))
 
 
-def holes_of(array: Any) -> list[int]:
-    """The positions of the cells that do not exist. The XML gives them a domain too, if the others share one."""
+def cells_of(array: Any) -> list[Any]:
+    """In row-major order, with `None` for each that does not exist."""
     cells = [array.variables]
     for size in array.size:
         cells = [cell for part in cells for cell in (list.__iter__(part) if part is not None else [None] * size)]
-    return [position for position, cell in enumerate(cells) if cell is None]
+    return cells
+
+
+def declarations() -> list[Any]:
+    entities: list[Any] = importlib.import_module("pycsp3.classes.entities").VarEntities.items
+    return entities
+
+
+def holes() -> dict[str, list[int]]:
+    """The positions of the cells that do not exist. The XML gives them a domain too, if the others share one."""
+    arrays = [own for own in declarations() if hasattr(own, "size") and len(own.flatVars) < math.prod(own.size)]
+    return {array.id: [place for place, cell in enumerate(cells_of(array)) if cell is None] for array in arrays}
 
 
 def shown(value: object) -> int | str:
@@ -102,7 +114,7 @@ class Trace:
         self.main = main
         self.remarks: list[dict[str, Any]] = []
         self.elements: list[dict[str, Any]] = []
-        self.holes: dict[str, list[int]] = {}
+        self.labels: dict[str, Labels] = {}
         #: pycsp3's own object for each constraint element, by the element's number.
         self.entities: dict[int, Any] = {}
 
@@ -144,6 +156,7 @@ class Trace:
             self.remark("warning", message, origin_of(posted[-1]))
 
     def map_written(self) -> None:
+        self.labels = {own.id: labels for own in declarations() if (labels := labels_of(own))}
         written = dict(self.hooks.written)
         root = self.hooks.written[-1][0].getroottree().getroot()
         numbers = {element: number for number, element in enumerate(root.iter())}
@@ -151,8 +164,6 @@ class Trace:
             # Blocks hold others, and templates stand for their rows.
             if element not in numbers or element.tag == "block" or is_template(element):
                 continue
-            if element.tag == "array" and len(entity.flatVars) < math.prod(entity.size):
-                self.holes[entity.id] = holes_of(entity)
             if element.tag == "group":
                 for row, member in zip(element.iterfind("args"), entity.entities, strict=True):
                     self.add(numbers[row], origin_of(member), [], member)
@@ -175,9 +186,13 @@ class Trace:
 
     def describe(self, instance: str | None) -> dict[str, Any]:
         def describe_site(site: Site) -> dict[str, Any]:
-            is_editable = site.file is self.main and site.expression
-            reach = site.file.reach(site.expression.node) if is_editable and site.expression else []
-            return {"file": self.files[site.file], "region": site.region, "reach": reach}
+            rule = site.file.rule_around(site.expression.node) if site.expression else None
+            return {
+                "file": self.files[site.file],
+                "region": site.region,
+                "rule": region_of(rule) if rule else site.region,
+                "roles": roles_in(site.expression, self.labels) if site.expression and self.labels else {},
+            }
 
         return {
             "instance": instance,
@@ -185,8 +200,8 @@ class Trace:
             "head": self.main.head(),
             "sites": [describe_site(site) for site in self.sites],
             "elements": self.elements,
-            "holes": self.holes,
-            "literals": list(self.main.literals()),
+            "holes": holes() if instance else {},
+            "labels": {name: labels._asdict() for name, labels in self.labels.items()},
             "remarks": self.remarks,
         }
 

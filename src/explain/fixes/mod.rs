@@ -33,7 +33,9 @@ pub struct NumberFix {
     pub solution: Arc<[Value]>,
     /// For a bound of a domain: how many values that then has.
     pub domain_size: Option<u64>,
-    likelihood: f64,
+    pub likelihood: f64,
+    /// It turns a rule off, or makes a number something that it cannot be.
+    is_absurd: bool,
 }
 
 /// What the number belongs to.
@@ -85,26 +87,27 @@ pub fn fixes(
 ) -> bool {
     let mut bench = Workbench::new(setting, reading, goal, parts);
     let mut candidates = candidates::candidates(reading, parts, domains);
-    // Where nothing is wrong, the question is what to buy, and another value to look for only bends the rule.
-    if goal != Goal::Solution {
+    // Another value to look for only bends the rule, unless it was typed into that one constraint by mistake.
+    if goal != Goal::Solution || reading.origins.is_some() {
         candidates.retain(|candidate| !candidate.subject.is_sought_value());
     }
     let mut trials = candidates.into_iter().map(Trial::new).collect_vec();
     let mut found: Vec<(usize, NumberFix)> = Vec::new();
     let ranked = |found: &[(usize, NumberFix)]| {
-        let all = found.iter().map(|(_, fix)| fix.clone());
+        let all = found.iter().filter(|(_, fix)| !fix.is_absurd).map(|(_, fix)| fix.clone());
         all.sorted_by(|a, b| b.merit(goal).partial_cmp(&a.merit(goal)).unwrap_or(std::cmp::Ordering::Equal))
             .collect_vec()
     };
     for (pass, work) in QUESTION_WORK.into_iter().enumerate() {
         // Once there is a fix, the numbers that are hard to decide are not worth a long wait.
         for (position, trial) in trials.iter_mut().enumerate() {
+            let count = found.iter().filter(|(_, fix)| !fix.is_absurd).count();
             let is_worth_it = if found.iter().any(|known| known.0 == position) {
                 pass + 1 < QUESTION_WORK.len()
             } else if trial.is_last_resort() || pass > 0 {
-                found.is_empty()
+                count == 0
             } else {
-                found.len() < MOST_FIXES
+                count < MOST_FIXES
             };
             if setting.budget.is_spent() {
                 return false;

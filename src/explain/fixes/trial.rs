@@ -10,7 +10,9 @@ use super::{Goal, NumberFix, Subject};
 use crate::explain::bound::better_than;
 use crate::explain::domains::Side;
 use crate::explain::setting::Setting;
+use crate::explain::strictness::are_always_true;
 use crate::model::{Condition, Constraint, ConstraintId, Domain, MAX_MAGNITUDE, Model, Part, Polarity, Value};
+use crate::model::{Expression, Operator, Relation, VariableId};
 use crate::reader::{RangeEnd, Reading};
 use crate::solvers::{Answer, Request, solve};
 use crate::text::{Edit, Source};
@@ -351,7 +353,25 @@ impl Trial {
             solution: solution.into(),
             domain_size,
             likelihood: self.candidate.suspicion.after(value),
+            is_absurd: self.is_absurd(value, &changed.model, bench),
         })
+    }
+
+    fn is_absurd(&self, value: Value, changed: &Model, bench: &Workbench) -> bool {
+        let (reading, model) = (bench.reading, &bench.reading.model);
+        let part = match &self.candidate.subject {
+            Subject::Domain { variables, .. } => {
+                let is_flag = model.variable(variables[0]).domain == Domain::range(0, 1);
+                return is_flag && bench.goal == Goal::Solution && !are_only_told_apart(bench.parts);
+            }
+            Subject::Part { part, .. } => part,
+        };
+        let is_signed = |&variable: &VariableId| model.variable(variable).domain.nth(0).is_some_and(|least| least < 0);
+        let beside = reading.numbers_of(reading.constraint_element(part.owner));
+        let has_signs = part.constraint.scope().iter().any(is_signed) || beside.iter().any(|own| own.value < 0);
+        let ids = changed_constraints(model, changed).unwrap_or_default();
+        let constraints = ids.into_iter().map(|id| changed.constraint(id)).collect_vec();
+        (value < 0 && self.old() >= 0 && !has_signs) || are_always_true(bench.setting, changed, &constraints)
     }
 }
 
@@ -368,4 +388,16 @@ fn allows_its_ranges(constraint: &Constraint) -> bool {
         Constraint::Cardinality { .. } | Constraint::Stretch { .. } => true,
         _ => false,
     }
+}
+
+/// Then 0 and 1 are two colours or two slots, of which there may well be a third.
+fn are_only_told_apart(parts: &[Part]) -> bool {
+    let tells_apart = |part: &Part| match &part.constraint {
+        Constraint::AllDifferent { .. } => true,
+        Constraint::Intension(predicate) => {
+            matches!(&*predicate.body, Expression::Call(Operator::Compare(Relation::NotEqual | Relation::Less), _))
+        }
+        _ => false,
+    };
+    parts.iter().all(tells_apart)
 }

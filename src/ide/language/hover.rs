@@ -84,7 +84,7 @@ fn variable_paragraphs(snapshot: &Snapshot, token: Token, variables: &[VariableI
         }
         _ if is_whole_array => markdown::block(&array_text(model, declaration, &solution.values, MOST_CELLS)),
         _ => markdown::block(
-            &variables.iter().take(MOST_CELLS).map(|&v| model.value_text(v, solution.values[v.index()])).join(" "),
+            &variables.iter().take(MOST_CELLS).map(|&v| model.value_name(v, solution.values[v.index()])).join(" "),
         ),
     }));
     let is_explained = |variable: &&VariableId| {

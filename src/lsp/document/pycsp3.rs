@@ -9,7 +9,7 @@ use super::Document;
 use crate::budget::Budget;
 use crate::ide::Command;
 use crate::lsp::{lock, uri};
-use crate::pycsp3::{Inputs, import_of_pycsp3};
+use crate::pycsp3::{ChosenSolve, Inputs, import_of_pycsp3};
 use crate::tasks::Snapshot;
 use crate::text::{Diagnostic, Source, Span};
 
@@ -20,6 +20,7 @@ pub const ONLY_FOR_XML: &str = "This edits XCSP, and so does not apply to a pycs
 pub struct ModelState {
     /// The last that were given.
     pub arguments: Vec<String>,
+    pub solve: ChosenSolve,
     pub running: Option<Budget>,
     /// Of the last run, if it failed.
     pub errors: Vec<Diagnostic>,

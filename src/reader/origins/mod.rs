@@ -4,18 +4,20 @@ mod trace;
 mod whereabouts;
 
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::FxHashMap;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::Deserialize;
 
-pub use trace::Trace;
+pub use trace::{Region, Trace};
 pub use whereabouts::{PublicOrigin, Whereabouts};
 
 use super::Reading;
-use crate::model::{ConstraintId, Value, VariableId};
+use crate::model::{ConstraintId, Labels, Value, VariableId};
 use crate::syntax::Element;
 use crate::text::{Code, Edit, Source, Span};
 
@@ -28,8 +30,10 @@ pub struct Origins {
     sites: Vec<Site>,
     /// By where the element starts.
     elements: FxHashMap<usize, Made>,
-    /// The integers that are written in the model's own file.
-    pub literals: Vec<Literal>,
+    /// By the name of the declaration.
+    labels: FxHashMap<String, Labels>,
+    /// The number of the `solve()` that the model was stopped at, or 0 if it has none.
+    pub solve: usize,
     /// What Python and pycsp3 had to say.
     pub remarks: Vec<Remark>,
     /// The data and the modules that the run has read.
@@ -50,9 +54,9 @@ pub struct Input {
 }
 
 #[derive(Debug)]
-struct ModelFile {
-    path: String,
-    source: Source,
+pub struct ModelFile {
+    pub path: String,
+    pub source: Source,
 }
 
 /// An expression.
@@ -60,8 +64,12 @@ struct ModelFile {
 struct Site {
     file: usize,
     span: Span,
-    /// In the model's own file: itself, and then the expressions that its names may come from.
-    reach: Vec<Span>,
+    /// As the tracer gave it.
+    region: [usize; 4],
+    /// Where the argument of `satisfy` or the statement around it starts.
+    rule: usize,
+    /// For a loop variable: the array that it is an index of, with the dimension, or else a value of.
+    roles: FxHashMap<String, (String, Option<usize>)>,
 }
 
 /// One evaluation of an expression.
@@ -87,14 +95,6 @@ struct Made {
 struct Piece {
     variables: Vec<String>,
     origin: Origin,
-}
-
-#[derive(Debug)]
-pub struct Literal {
-    pub span: Span,
-    pub value: Value,
-    /// In the lists that it is written in, outermost first.
-    pub indexes: Vec<usize>,
 }
 
 #[derive(Debug)]
@@ -163,9 +163,15 @@ impl Origins {
         self.files[site.file].source.slice(site.span)
     }
 
-    /// Where in the model's own file its numbers may be written, the likeliest first.
-    pub fn reach<'a>(&'a self, origin: &Origin) -> &'a [Span] {
-        origin.call.map_or(&[], |call| &self.sites[call].reach)
+    fn quotation(&self, origin: &Origin) -> String {
+        let lines = self.expression_text(origin).lines().map(|line| line.split(" # ").next().unwrap_or(line).trim());
+        lines.filter(|line| !line.starts_with('#')).join(" ").replace("( ", "(").replace(" )", ")")
+    }
+
+    /// For the tracer: the expression, and the call that led to it. The model's own file has no path.
+    pub fn regions(&self, origin: &Origin) -> Vec<(Option<&str>, [usize; 4])> {
+        let sites = [origin.site].into_iter().chain(origin.call).dedup().map(|site| &self.sites[site]);
+        sites.map(|site| ((site.file > 0).then(|| self.files[site.file].path.as_str()), site.region)).collect()
     }
 
     fn literal_edits(&self) -> MutexGuard<'_, FxHashMap<(Span, Value), LiteralEdit>> {
@@ -254,6 +260,17 @@ impl Reading {
     /// The same for all the constraints that one expression of the model has made.
     pub(super) fn expression_of(&self, constraint: ConstraintId) -> Option<usize> {
         self.origin(self.constraint_span(constraint), &[]).map(|origin| origin.site)
+    }
+
+    /// The same for all the constraints of one argument of `satisfy`, or in XML of one group or one predicate.
+    pub fn rule_of(&self, constraint: ConstraintId) -> (usize, usize) {
+        if let Some((origins, site)) = self.origins.as_ref().zip(self.expression_of(constraint)) {
+            return (origins.sites[site].file, origins.sites[site].rule);
+        }
+        match self.constraint_element(constraint).value_of("reference") {
+            Some(name) if !name.starts_with("global:") => (usize::MAX - 1, FxBuildHasher.hash_one(name) as usize),
+            _ => (usize::MAX, self.sources[constraint.index()].template.start()),
+        }
     }
 
     /// Those of the clues that the token at `span` stands for, if `element` is a child of an `instantiation`.

@@ -5,8 +5,8 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
-use super::{Input, Literal, Made, ModelFile, Origin, Origins, Piece, Remark, Site};
-use crate::model::Value;
+use super::{Input, Made, ModelFile, Origin, Origins, Piece, Remark, Site};
+use crate::model::Labels;
 use crate::reader::Reading;
 use crate::reader::declarations::Holes;
 use crate::text::{Code, ColumnUnit, Position, Source, Span};
@@ -22,7 +22,10 @@ pub struct Trace {
     head: Region,
     sites: Vec<TracedSite>,
     elements: Vec<TracedElement>,
-    literals: Vec<(Region, Value, Vec<usize>)>,
+    #[serde(default)]
+    labels: FxHashMap<String, Labels>,
+    #[serde(default)]
+    solve: usize,
     remarks: Vec<TracedRemark>,
     #[serde(default)]
     holes: Holes,
@@ -40,13 +43,15 @@ struct TracedFile {
 
 /// A line from 1 and a byte in it from 0, for its start and its end.
 #[derive(Clone, Copy, Deserialize)]
-struct Region([usize; 4]);
+pub struct Region([usize; 4]);
 
 #[derive(Deserialize)]
 struct TracedSite {
     file: usize,
     region: Region,
-    reach: Vec<Region>,
+    rule: Option<Region>,
+    #[serde(default)]
+    roles: FxHashMap<String, (String, Option<usize>)>,
 }
 
 #[derive(Deserialize)]
@@ -77,7 +82,7 @@ enum RemarkKind {
 }
 
 impl Region {
-    fn span_in(self, source: &Source) -> Span {
+    pub fn span_in(self, source: &Source) -> Span {
         let offset =
             |line: usize, column| source.offset(Position { line: line.saturating_sub(1), column }, ColumnUnit::Byte);
         let [line, column, end_line, end_column] = self.0;
@@ -114,13 +119,16 @@ impl Trace {
     /// If the model failed it is a reading of no text, with the error among its remarks.
     pub fn read(self) -> Reading {
         let mut reading = read_instance(Source::new(self.instance.unwrap_or_default()), self.holes);
+        reading.add_labels(&self.labels);
         let files: Vec<_> =
             self.files.into_iter().map(|file| ModelFile { path: file.path, source: Source::new(file.text) }).collect();
         let model = &files[0].source;
         let site = |site: TracedSite| Site {
             file: site.file,
             span: site.region.span_in(&files[site.file].source),
-            reach: site.reach.iter().map(|region| region.span_in(model)).collect(),
+            region: site.region.0,
+            rule: site.rule.unwrap_or(site.region).span_in(&files[site.file].source).start(),
+            roles: site.roles,
         };
         let elements = reading.tree.root().into_iter().flat_map(|root| root.descendants());
         let starts: Vec<_> = elements.map(|element| element.span().start()).collect();
@@ -130,8 +138,6 @@ impl Trace {
                 Made { origin: element.origin, pieces: element.pieces, terms: element.terms },
             ))
         };
-        let literal =
-            |(region, value, indexes): (Region, _, _)| Literal { span: region.span_in(model), value, indexes };
         let remark = |remark: TracedRemark| Remark {
             code: match remark.kind {
                 RemarkKind::Error => Code::PythonError,
@@ -146,7 +152,8 @@ impl Trace {
             head: self.head.span_in(model),
             sites: self.sites.into_iter().map(site).collect(),
             elements: self.elements.into_iter().filter_map(made).collect(),
-            literals: self.literals.into_iter().map(literal).collect(),
+            labels: self.labels,
+            solve: self.solve,
             remarks: self.remarks.into_iter().map(remark).collect(),
             literal_edits: Default::default(),
             inputs: self.inputs,
@@ -155,6 +162,29 @@ impl Trace {
             files,
         });
         reading
+    }
+}
+
+impl Reading {
+    /// What the same model has generated after an edit. It has the labels, and no origins.
+    pub fn generated_again(&self, instance: String, holes: Holes) -> Self {
+        let mut reading = read_instance(Source::new(instance), holes);
+        if let Some(origins) = &self.origins {
+            reading.add_labels(&origins.labels);
+        }
+        reading
+    }
+
+    fn add_labels(&mut self, by_name: &FxHashMap<String, Labels>) {
+        for declared in self.declarations.all() {
+            let Some(labels) = by_name.get(&*declared.name) else { continue };
+            let fitting = |(dimension, &size): (usize, &usize)| {
+                labels.indexes.get(dimension).filter(|names| names.len() == size).cloned().unwrap_or_default()
+            };
+            let indexes = declared.dimensions.iter().enumerate().map(fitting).collect();
+            let labels = Labels { variables: declared.ids.clone(), values: labels.values.clone(), indexes };
+            std::sync::Arc::make_mut(&mut self.model).labels.push(labels);
+        }
     }
 }
 

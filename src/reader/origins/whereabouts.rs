@@ -6,10 +6,13 @@ use itertools::Itertools;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Origin, Origins};
+use super::{ModelFile, Origin, Origins};
 use crate::model::{ConstraintId, Part, VariableId};
 use crate::reader::Reading;
 use crate::text::{ColumnUnit, Source, Span};
+
+/// In bytes.
+const LONGEST_QUOTATION: usize = 2000;
 
 /// Lines and columns start at 1, and are those of the file that the user gave.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +26,7 @@ pub struct Whereabouts {
 }
 
 /// The key `origin` of a place.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, JsonSchema)]
 #[schemars(rename = "Origin")]
 pub struct PublicOrigin {
     pub file: String,
@@ -32,20 +35,26 @@ pub struct PublicOrigin {
     pub end_line: usize,
     /// The loop variables at that moment.
     pub bindings: serde_json::Map<String, serde_json::Value>,
+    /// Its text, on one line.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expression: Option<String>,
+    /// The labels of the loop variables' values.
+    #[serde(skip)]
+    pub captions: Vec<(String, String)>,
     /// It is not in the model's own file.
     #[serde(skip)]
     pub is_elsewhere: bool,
 }
 
 impl Whereabouts {
-    fn in_text(source: &Source, span: Span) -> Self {
+    pub fn in_text(source: &Source, span: Span) -> Self {
         let start = source.position(span.start(), ColumnUnit::Character);
         let end_line = source.line_number(span.end());
         Self { line: start.line + 1, column: start.column + 1, end_line, origin: None, generated_line: None }
     }
 
     /// "12", "4 of rules.py".
-    fn line_text(&self) -> String {
+    pub fn line_text(&self) -> String {
         match (&self.origin, self.generated_line) {
             (Some(origin), _) if origin.is_elsewhere => {
                 format!("{} of {}", origin.line, origin.file.rsplit(['/', '\\']).next().unwrap_or_default())
@@ -71,7 +80,12 @@ impl Whereabouts {
     pub fn bindings_text(&self) -> Option<String> {
         let bindings = self.origin.iter().flat_map(|origin| &origin.bindings);
         let text = |value: &serde_json::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        Some(bindings.map(|(name, value)| format!("{name} = {}", text(value))).join(", ")).filter(|all| !all.is_empty())
+        let captions = self.origin.as_ref().map_or(&[][..], |origin| &origin.captions);
+        let binding = |(name, value): (&String, _)| match captions.iter().find(|caption| caption.0 == *name) {
+            Some((_, caption)) => format!("{name} = {} ({caption})", text(value)),
+            None => format!("{name} = {}", text(value)),
+        };
+        Some(bindings.map(binding).join(", ")).filter(|all| !all.is_empty())
     }
 
     /// What a mark in the model's own file leaves unsaid.
@@ -108,7 +122,21 @@ impl fmt::Display for Whereabouts {
 impl Origins {
     pub fn whereabouts(&self, origin: &Origin) -> Whereabouts {
         let site = &self.sites[origin.site];
-        let public = self.public_origin(site.file, site.span, origin.bindings.iter().cloned().collect());
+        let caption = |(name, value): &(String, serde_json::Value)| {
+            let (array, dimension) = site.roles.get(name)?;
+            let (labels, value) = (self.labels.get(array)?, value.as_i64()?);
+            let label = match dimension {
+                Some(dimension) => labels.indexes.get(*dimension)?.get(usize::try_from(value).ok()?)?,
+                None => labels.of_value(value)?,
+            };
+            Some((name.clone(), label.to_owned()))
+        };
+        let public = PublicOrigin {
+            bindings: origin.bindings.iter().cloned().collect(),
+            expression: (site.span.len() <= LONGEST_QUOTATION).then(|| self.quotation(origin)),
+            captions: origin.bindings.iter().filter_map(caption).collect(),
+            ..PublicOrigin::new(&self.files[site.file], site.span, site.file != 0)
+        };
         // An earlier cell of a notebook has run by itself, so no line of the present one stands for it.
         let (file, span) = self.span(origin).map_or((site.file, site.span), |call| (0, call));
         Whereabouts { origin: Some(public), ..Whereabouts::in_text(&self.files[file].source, span) }
@@ -116,18 +144,22 @@ impl Origins {
 
     /// Of a stretch of the model's own file.
     pub fn whereabouts_of_span(&self, span: Span) -> Whereabouts {
-        let origin = Some(self.public_origin(0, span, serde_json::Map::new()));
+        let origin = Some(PublicOrigin::new(&self.files[0], span, false));
         Whereabouts { origin, ..Whereabouts::in_text(self.source(), span) }
     }
+}
 
-    fn public_origin(
-        &self,
-        file: usize,
-        span: Span,
-        bindings: serde_json::Map<String, serde_json::Value>,
-    ) -> PublicOrigin {
-        let Whereabouts { line, column, end_line, .. } = Whereabouts::in_text(&self.files[file].source, span);
-        PublicOrigin { file: self.files[file].path.clone(), line, column, end_line, bindings, is_elsewhere: file != 0 }
+impl PublicOrigin {
+    fn new(file: &ModelFile, span: Span, is_elsewhere: bool) -> Self {
+        let Whereabouts { line, column, end_line, .. } = Whereabouts::in_text(&file.source, span);
+        Self { file: file.path.clone(), line, column, end_line, is_elsewhere, ..Self::default() }
+    }
+}
+
+impl ModelFile {
+    /// Of a stretch of this module or data file.
+    pub fn whereabouts(&self, span: Span) -> Whereabouts {
+        Whereabouts { origin: Some(PublicOrigin::new(self, span, true)), ..Whereabouts::in_text(&self.source, span) }
     }
 }
 

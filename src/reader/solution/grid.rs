@@ -22,7 +22,10 @@ impl Row {
 }
 
 pub fn is_value(reading: &Reading, cell: &str) -> bool {
-    cell == "*" || cell.parse::<Value>().is_ok() || reading.declarations.symbol(cell).is_some()
+    cell == "*"
+        || cell.parse::<Value>().is_ok()
+        || reading.declarations.symbol(cell).is_some()
+        || reading.is_value_label(cell)
 }
 
 /// The part of the sheet that holds values. Its first row or column may still be a header or labels in numbers.

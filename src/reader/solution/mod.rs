@@ -2,6 +2,7 @@
 
 mod grid;
 mod json;
+mod labelled;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -138,12 +139,13 @@ impl Reading {
         }
     }
 
-    /// The integer or the symbol that `word` is for `variable`. It may lie outside the domain.
+    /// The integer, the symbol or the labelled value that `word` is for `variable`. It may lie outside the domain.
     pub fn read_value(&self, variable: VariableId, word: &str) -> Option<Value> {
         match self.model.variable(variable).kind {
             VariableKind::Symbolic => self.declarations.symbol(word),
             VariableKind::Integer => {
-                word.parse().ok().filter(|value: &Value| value.unsigned_abs() <= crate::model::MAX_MAGNITUDE as u64)
+                let number = word.parse().ok().or_else(|| self.model.labels_of(variable)?.value_named(word));
+                number.filter(|value: &Value| value.unsigned_abs() <= crate::model::MAX_MAGNITUDE as u64)
             }
         }
     }

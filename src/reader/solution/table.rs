@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::grid::{self, Row};
+use super::labelled;
 use crate::model::Assignment;
 use crate::reader::Reading;
 use crate::text::shortened;
@@ -20,6 +21,7 @@ pub fn read(reading: &Reading, text: &str) -> Result<Assignment, String> {
         std::cmp::Reverse(cells.filter(|cell| grid::is_value(reading, cell)).count())
     };
     let rows = rows(reading, text, SEPARATORS.into_iter().min_by_key(value_count).unwrap_or(b','));
+    let rows = labelled::in_order(reading, &rows).unwrap_or(rows);
     if !rows.iter().flat_map(|row| &row.cells).any(|cell| grid::is_value(reading, cell)) {
         return Err(
             "This has no values of the model. They are numbers or its symbols, as CSV, JSON or an `<instantiation>`"
@@ -72,7 +74,7 @@ fn rows(reading: &Reading, text: &str, separator: u8) -> Vec<Row> {
 fn plain(reading: &Reading, cell: &str) -> String {
     let cell = cell.trim().trim_start_matches('\'');
     let cell = cell.strip_prefix("=\"").or(cell.strip_prefix('"')).map_or(cell, |rest| rest.trim_end_matches('"'));
-    if reading.declarations.symbol(cell).is_some() {
+    if reading.declarations.symbol(cell).is_some() || reading.is_value_label(cell) {
         return cell.to_owned();
     }
     let signed = cell.replace('−', "-");

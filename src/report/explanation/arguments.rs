@@ -132,7 +132,7 @@ impl Wording<'_> {
         let is_plain = weights.iter().all(|&weight| weight == 1);
         let is_load = parts.iter().all(|part| matches!(part.constraint, Constraint::BinPacking { .. }));
         let symbol = |value: Value| {
-            let text = variables.first().map_or(value.to_string(), |&like| self.reading.model.value_text(like, value));
+            let text = variables.first().map_or(value.to_string(), |&like| self.reading.model.value_name(like, value));
             format!("the value {text}")
         };
         let claim = match (counted.as_deref().filter(|_| is_plain && *keeps_sides), is_load, is_reversed) {

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::members::Member;
+use super::remedies::Remedy;
 use super::steps::MOST_SHOWN_LINES;
 use crate::explain::Explanation;
 use crate::reader::Reading;
 use crate::report::labels::Length;
-use crate::text::{Code, Diagnostic, counted, listed, shortened};
+use crate::text::{Code, Diagnostic, Span, counted, listed, shortened};
 
 const MOST_MEMBERS: usize = 200;
 /// Of one member.
@@ -32,13 +33,13 @@ impl Explanation {
             let members = self.members(reading, Length::Short, MOST_RELATED);
             members.into_iter().map(|member| (member.main_mark(reading), member.label)).collect()
         };
-        if let Some(fix) = self.placed_fixes(reading).first() {
-            diagnostic.message += &format!(". Fix: {}", fix.quick_fix(reading).title);
+        if let Some(remedy) = self.remedies(reading).first() {
+            diagnostic.message += &format!(". Fix: {}", remedy.quick_fix().title);
         }
     }
 
     /// What is underlined of its members, in order.
-    pub fn marks(&self, reading: &Reading) -> Vec<crate::text::Span> {
+    pub fn marks(&self, reading: &Reading) -> Vec<Span> {
         let members = self.members(reading, Length::Short, MOST_MEMBERS);
         members.into_iter().flat_map(|member| member.marks).sorted_unstable().collect()
     }
@@ -79,16 +80,34 @@ impl Explanation {
         }
         let domains = self.domains(reading, Length::Short).into_iter().take(MOST_MEMBERS);
         all.extend(domains.map(|domain| Diagnostic::new(code, domain.marks[0], domain.label)));
-        for fix in self.placed_fixes(reading) {
-            let outcome = if self.optimum.is_some() { "" } else { ", and there is a solution" };
-            let message = format!("{}{outcome}", fix.label);
-            let variables = numbers(&fix.found.subject.variables());
-            all.push(Diagnostic { variables, ..Diagnostic::new(Code::Fix, fix.span, message) });
+        let fixes = self.placed_fixes(reading);
+        for remedy in self.remedies(reading) {
+            match (remedy.fix.map(|position| &fixes[position]), remedy.span()) {
+                (_, Some(span)) if reading.origins.is_none() => all.push(self.remedy_diagnostic(&remedy, span)),
+                (Some(fix), _) => {
+                    let variables = numbers(&fix.found.subject.variables());
+                    all.push(Diagnostic { variables, ..self.remedy_diagnostic(&remedy, fix.span) });
+                }
+                // A model's edits stand on its own text, and not on what it generates.
+                _ => {}
+            }
         }
         all.into_iter().unique_by(|diagnostic| (diagnostic.span, diagnostic.message.clone())).collect()
     }
 
+    pub fn remedy_diagnostic(&self, remedy: &Remedy, span: Span) -> Diagnostic {
+        let outcome = match (self.optimum, &self.example) {
+            (Some(_), _) => "",
+            (None, Some(_)) => ", and the example is valid",
+            (None, None) => ", and there is a solution",
+        };
+        Diagnostic::new(Code::Fix, span, format!("{}{outcome}", remedy.label))
+    }
+
     fn verdict_on_a_member(&self, reading: &Reading, count: usize) -> String {
+        if self.example.is_some() {
+            return "(so this rejects the example)".to_owned();
+        }
         if let Some(optimum) = self.optimum {
             return format!("keeps the objective from beating {optimum}");
         }

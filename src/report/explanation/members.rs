@@ -94,7 +94,14 @@ impl Explanation {
             }
             None => {
                 let written = self.written_constraints(reading).iter().take(most);
-                written.map(|&id| Member::of_constraint(reading, id, length)).collect_vec()
+                let member = |&id: &ConstraintId| {
+                    let mut member = Member::of_constraint(reading, id, length);
+                    let breach =
+                        self.example.as_ref().and_then(|own| own.breach(reading, reading.model.constraint(id)));
+                    member.label.extend(breach.map(|breach| format!(", but {breach}")));
+                    member
+                };
+                written.map(member).collect_vec()
             }
         };
         members.sort_by_key(|member| member.extent.start());
@@ -181,6 +188,14 @@ impl Explanation {
         let first = blamed.variables[0];
         let (name, declared) = (wording.domain_name(&blamed.variables), wording.reading.model.variable(first));
         let Some((low, high)) = declared.domain.bounds() else { return format!("the domain of {name} is empty") };
+        if let Some(value) = self.example.as_ref().and_then(|example| example.values[first.index()]) {
+            let values = wording.values(first, &declared.domain).unwrap_or_else(|| "its domain".to_owned());
+            return format!(
+                "{} = {} is not in {values}",
+                declared.name,
+                wording.reading.model.value_name(first, value)
+            );
+        }
         if declared.kind == VariableKind::Symbolic {
             let values = wording.values(first, &declared.domain).unwrap_or_else(|| "its symbols".to_owned());
             return format!("{name} takes only {values}");

@@ -2,8 +2,10 @@
 
 mod arguments;
 mod diagnostics;
+mod example;
 mod fixes;
 mod members;
+mod remedies;
 mod report;
 mod section;
 mod steps;
@@ -12,5 +14,6 @@ mod tests;
 mod wording;
 
 pub(super) use members::Member;
+pub use remedies::Remedy;
 pub use section::{Entry, Section, SectionKind};
 pub(super) use wording::{Room, Wording};

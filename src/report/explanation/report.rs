@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::members::Member;
 use super::steps::MOST_SHOWN_LINES;
-use super::{Room, Section};
+use super::{Room, Section, SectionKind};
 use crate::explain::{Explanation, pinned_fact};
 use crate::model::ObjectiveForm;
 use crate::reader::Reading;
@@ -93,6 +93,7 @@ impl Explanation {
         members.sort_by_key(|member| member.extent.start());
         let is_minimal = self.conflict.is_minimal && self.narrowed.as_ref().is_none_or(|narrowed| narrowed.is_minimal);
         let title = match (self.optimum, is_minimal) {
+            _ if self.example.is_some() => "What rejects it:",
             (Some(_), _) => "What holds it back:",
             (None, true) => "The conflict:",
             (None, false) => "The conflict, which may not be minimal:",
@@ -104,7 +105,9 @@ impl Explanation {
             Section::of_members(reading, title, &members, unlisted),
             Section::of_members(
                 reading,
-                if are_domains_minimal {
+                if self.example.is_some() {
+                    "It passes these domains:"
+                } else if are_domains_minimal {
                     "It needs these domains:"
                 } else {
                     "It needs these domains, or some of them:"
@@ -113,22 +116,11 @@ impl Explanation {
                 domains.len().saturating_sub(MOST_LISTED_MEMBERS),
             ),
             Section::of_steps(self.wording(reading, Room::BRIEF), steps, self.helping_lines(reading)),
-            self.fixes_section(reading),
+            self.remedies_section(reading),
             self.removal_section(reading),
+            self.trials_text().map(|title| Section { title, kind: SectionKind::Places, entries: Vec::new() }),
         ];
         sections.into_iter().flatten().collect()
-    }
-
-    fn fixes_section(&self, reading: &Reading) -> Option<Section> {
-        let fixes = self.placed_fixes(reading);
-        let title = match (self.optimum, fixes.len()) {
-            (_, 0) if self.has_all_fixes => "No change of one number was found that does it.",
-            (_, 0) => return None,
-            (Some(_), _) => "Each of these changes allows better, the most for one unit first:",
-            (None, 1) => "This change gives a solution:",
-            (None, _) => "Each of these changes gives a solution, the likeliest first:",
-        };
-        Some(Section::of_fixes(reading, title, &fixes))
     }
 
     fn removal_section(&self, reading: &Reading) -> Option<Section> {

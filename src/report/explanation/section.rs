@@ -5,11 +5,11 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Wording;
-use super::fixes::PlacedFix;
 use super::members::Member;
 use super::steps::Step;
 use crate::reader::{Reading, Whereabouts};
 use crate::report::labels::Place;
+use crate::text::shortened;
 
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Section {
@@ -24,7 +24,7 @@ pub enum SectionKind {
     Places,
     /// Their texts name their lines.
     Steps,
-    /// In the order by which `xcsp.fix` numbers them.
+    /// In the order by which `xcsp.fix` numbers its `edit`.
     Fixes,
 }
 
@@ -57,7 +57,7 @@ impl Entry {
         Self { line: Some(place.line), column: place.column, whereabouts, ..Self::new(text) }
     }
 
-    fn at(text: String, place: &Whereabouts) -> Self {
+    pub(super) fn at(text: String, place: &Whereabouts) -> Self {
         Self { line: Some(place.line), column: place.column, whereabouts: Some(place.to_string()), ..Self::new(text) }
     }
 }
@@ -65,33 +65,54 @@ impl Entry {
 /// In a longer list, the turns of each loop of a pycsp3 model are counted.
 const MOST_UNFOLDED_MEMBERS: usize = 20;
 const SHOWN_TURNS: usize = 3;
+const LONGEST_QUOTATION: usize = 140;
 
-fn folded(entries: Vec<Entry>) -> Vec<Entry> {
-    let mut shown = Vec::new();
-    for (line, turns) in &entries.into_iter().chunk_by(|entry| entry.line) {
-        let mut turns = turns.collect_vec();
-        if let (Some(line), true) = (line, turns.len() > SHOWN_TURNS + 1) {
-            let text = format!("and {} more of line {line}", turns.len() - SHOWN_TURNS);
-            let wish = turns[0].wish.as_ref().map(|_| line.to_string());
-            turns.splice(SHOWN_TURNS.., [Entry { line: Some(line), wish, ..Entry::new(text) }]);
-        }
-        shown.extend(turns);
+/// The user's own expression, and under it what each turn of its loop comes to.
+fn quoted(quotation: &str, mut turns: Vec<(Entry, Whereabouts)>, is_folded: bool) -> Vec<Entry> {
+    let (first, place) = &mut turns[0];
+    let (line, note, wish) = (first.line, first.note.take(), first.wish.clone());
+    let text = shortened(quotation, LONGEST_QUOTATION);
+    let mut heading =
+        Entry { note, whereabouts: Some(format!("line {}", place.line_text())), ..Entry::at(text, place) };
+    let is_told = |turn: &Entry| {
+        let numbers = |text: &str| text.split(|c: char| !c.is_ascii_digit()).map(str::to_owned).collect_vec();
+        let known = numbers(quotation);
+        !turn.text.contains("the example") && numbers(&turn.text).iter().all(|number| known.contains(number))
+    };
+    if let [(only, place)] = &turns[..]
+        && place.bindings_text().is_none()
+        && is_told(only)
+    {
+        return vec![Entry { wish, ..heading }];
     }
-    shown
+    heading.wish = wish.and(line).filter(|_| turns.len() > 1).map(|line| line.to_string());
+    let hidden = if is_folded && turns.len() > SHOWN_TURNS + 1 { turns.drain(SHOWN_TURNS..).count() } else { 0 };
+    let turn = |(entry, place): (Entry, Whereabouts)| {
+        let whereabouts = place.bindings_text().map(|bindings| format!("for {bindings}"));
+        Entry { whereabouts, depth: 1, ..entry }
+    };
+    let rest = (hidden > 0).then(|| Entry { depth: 1, ..Entry::new(format!("and {hidden} more")) });
+    [heading].into_iter().chain(turns.into_iter().map(turn)).chain(rest).collect()
 }
 
 impl Section {
     /// A note that the member before has too is not repeated.
     pub(super) fn of_members(reading: &Reading, title: &str, members: &[Member], unlisted: usize) -> Option<Self> {
-        let mut entries = Vec::new();
-        for (position, member) in members.iter().enumerate() {
+        let entry = |(position, member): (usize, &Member)| {
             let note =
                 if position == 0 || members[position - 1].note != member.note { member.note.clone() } else { None };
-            let wish = member.owner.map(|owner| format!("#{}", owner.index()));
-            entries.push(Entry { note, wish, ..Entry::at(member.label.clone(), &member.whereabouts(reading)) });
-        }
-        if entries.len() > MOST_UNFOLDED_MEMBERS && reading.origins.is_some() {
-            entries = folded(entries);
+            let (wish, place) = (member.owner.map(|owner| format!("#{}", owner.index())), member.whereabouts(reading));
+            let quotation = member.owner.and(place.origin.as_ref()).and_then(|origin| origin.expression.clone());
+            (quotation, (Entry { note, wish, ..Entry::at(member.label.clone(), &place) }, place))
+        };
+        let all = members.iter().enumerate().map(entry);
+        let mut entries = Vec::new();
+        for ((quotation, _), turns) in &all.chunk_by(|(quotation, (entry, _))| (quotation.clone(), entry.line)) {
+            let turns = turns.map(|(_, turn)| turn);
+            match quotation {
+                Some(text) => entries.extend(quoted(&text, turns.collect(), members.len() > MOST_UNFOLDED_MEMBERS)),
+                None => entries.extend(turns.map(|(entry, _)| entry)),
+            }
         }
         if unlisted > 0 {
             entries.push(Entry::new(format!("and {unlisted} more")));
@@ -111,15 +132,6 @@ impl Section {
             None => "Step by step:".to_owned(),
         };
         (!entries.is_empty()).then_some(Self { title, kind: SectionKind::Steps, entries })
-    }
-
-    pub(super) fn of_fixes(reading: &Reading, title: &str, fixes: &[PlacedFix]) -> Self {
-        let entry = |fix: &PlacedFix| {
-            let doubt = if fix.found.is_smallest { "" } else { " (a smaller change may do)" };
-            let can_apply = reading.origins.is_none() || fix.literal.is_some();
-            Entry { can_apply, ..Entry::at(format!("{}{doubt}", fix.label), &fix.whereabouts(reading)) }
-        };
-        Self { title: title.to_owned(), kind: SectionKind::Fixes, entries: fixes.iter().map(entry).collect() }
     }
 
     pub fn entry_text(&self, entry: &Entry) -> String {

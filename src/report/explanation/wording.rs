@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use crate::explain::Fact;
-use crate::model::{Constraint, Domain, Expression, Part, Piece, Value, VariableId, VariableKind};
+use crate::model::{Constraint, Domain, Expression, Part, Piece, Value, VariableId};
 use crate::reader::{Reading, Whereabouts};
 use crate::report::labels::Length;
 use crate::text::{counted, listed};
@@ -81,7 +81,7 @@ impl Wording<'_> {
 
     /// `None` if there is no room for them.
     pub fn values(self, variable: VariableId, values: &Domain) -> Option<String> {
-        let is_symbolic = self.reading.model.variable(variable).kind == VariableKind::Symbolic;
+        let is_symbolic = !self.reading.model.counts_values_of(variable);
         let count = if is_symbolic { values.size() } else { values.intervals().len() as u64 };
         let text =
             (count <= self.room.set as u64).then(|| Length::Whole.values(&self.reading.model, variable, values))?;
@@ -95,10 +95,11 @@ impl Wording<'_> {
             (declared.domain.intersection(allowed), declared.domain.intersection(&allowed.complement()));
         let Some((low, high)) = allowed.bounds() else { return "has no value left".to_owned() };
         let with = |relation: &str, values: &Domain| Some(format!("{relation} {}", self.values(*variable, values)?));
+        let is_number = self.reading.model.counts_values_of(*variable);
         let text = match excluded.bounds() {
             _ if low == high => with("=", &allowed),
-            Some((_, last)) if last < low && declared.kind == VariableKind::Integer => Some(format!("≥ {low}")),
-            Some((first, _)) if first > high && declared.kind == VariableKind::Integer => Some(format!("≤ {high}")),
+            Some((_, last)) if last < low && is_number => Some(format!("≥ {low}")),
+            Some((first, _)) if first > high && is_number => Some(format!("≤ {high}")),
             None => with("∈", &allowed),
             _ if excluded.size() == 1 => with("≠", &excluded),
             _ => [with("∈", &allowed), with("∉", &excluded)].into_iter().flatten().min_by_key(String::len),
@@ -162,10 +163,14 @@ impl Wording<'_> {
         }
         let most_items = self.room.statement.saturating_add(1);
         let text = Infix { model: &self.reading.model, most_items }.constraint(&part.constraint);
-        if text.chars().count() <= self.room.statement {
-            return text;
-        }
-        self.kind(part)
+        let fits = |text: &String| text.chars().count() <= self.room.statement;
+        // A turn of a loop is better told by its own cells and numbers, unless pycsp3 has put others in their place.
+        let origin = self.whereabouts(part).and_then(|place| place.origin);
+        let is_turn = !part.is_whole() || origin.as_ref().is_some_and(|origin| !origin.bindings.is_empty());
+        let quotation = origin.and_then(|origin| origin.expression).filter(fits);
+        let is_clearer = is_turn && !text.contains("aux_gb");
+        let text = Some(text).filter(fits);
+        (if is_clearer { text.or(quotation) } else { quotation.or(text) }).unwrap_or_else(|| self.kind(part))
     }
 
     /// "the sum".

@@ -6,11 +6,12 @@ use serde::Serialize;
 
 use super::Traced;
 use super::solve::Solve;
-use crate::explain::Explanation;
+use crate::explain::{ExampleVerdict, Explanation};
 use crate::model::{ConstraintId, Model, Value};
 use crate::reader::Reading;
-use crate::report::explanation::{Member, Room};
+use crate::report::explanation::{Member, Remedy, Room};
 use crate::report::labels::{Length, Place};
+use crate::solvers::Status;
 use crate::tasks::Results;
 
 #[derive(Serialize, JsonSchema)]
@@ -32,6 +33,10 @@ pub struct Explain<'a> {
     domains: Vec<Place>,
     domains_minimal: bool,
     fixes: Vec<Fix>,
+    /// Changes of the user's text that mend it, the likeliest first.
+    edits: Vec<Edit>,
+    /// How often a pycsp3 model was run again, to try them.
+    edit_runs: usize,
     repair_parts: Vec<Place>,
     steps: Vec<Step>,
     steps_complete: bool,
@@ -62,6 +67,19 @@ struct Fix {
     literal: Option<bool>,
 }
 
+/// After it there is a solution, or the example is one.
+#[derive(Serialize, JsonSchema)]
+struct Edit {
+    label: String,
+    /// The instance, the model, a module or the data.
+    file: String,
+    line: usize,
+    column: usize,
+    /// Within one line.
+    old: String,
+    new: String,
+}
+
 #[derive(Serialize, JsonSchema)]
 struct Step {
     depth: usize,
@@ -81,13 +99,21 @@ struct Deduction {
 }
 
 impl<'a> Explain<'a> {
-    pub fn new(reading: &'a Reading, results: &'a Results) -> Self {
+    /// `file` is the user's own.
+    pub fn new(reading: &'a Reading, results: &'a Results, file: &str) -> Self {
         let none = Explanation::default();
         let explanation = results.shown_explanation().unwrap_or(&none);
         let constraints = |ids: &[ConstraintId]| ids.iter().map(|&id| Length::Whole.place(reading, id)).collect();
         let places = |members: Vec<Member>| members.into_iter().map(|member| member.place(reading)).collect();
         let mut solve = Solve::new(reading, results);
         solve.run.stats.shrinking_seconds = Some(explanation.seconds);
+        if let Some(example) = &explanation.example {
+            solve.set_status(match example.verdict {
+                ExampleVerdict::Valid => Status::Sat,
+                ExampleVerdict::Rejected | ExampleVerdict::Unreadable(_) => Status::Unsat,
+                ExampleVerdict::Undecided => Status::Unknown,
+            });
+        }
         let mut parts = explanation.members(reading, Length::Whole, usize::MAX);
         parts.extend(explanation.shared_numbers(reading));
         parts.sort_by_key(|member| member.extent.start());
@@ -105,6 +131,8 @@ impl<'a> Explain<'a> {
             domains: places(explanation.domains(reading, Length::Whole)),
             domains_minimal: explanation.blame.as_ref().is_some_and(|blame| blame.is_minimal),
             fixes: fixes(reading, explanation),
+            edits: explanation.remedies(reading).iter().filter_map(|own| Edit::new(reading, own, file)).collect(),
+            edit_runs: explanation.edits.as_ref().map_or(0, |edits| edits.runs),
             repair_parts: places(explanation.removable_members(reading, Length::Whole)),
             steps,
             steps_complete,
@@ -116,6 +144,21 @@ impl<'a> Explain<'a> {
 
     pub fn add_dead_values(&mut self, model: &Model, results: &Results) {
         self.dead = Some(results.dead_values(model).into_iter().collect());
+    }
+}
+
+impl Edit {
+    fn new(reading: &Reading, remedy: &Remedy, own_file: &str) -> Option<Self> {
+        let (edit, place) = (remedy.edits.last()?, &remedy.whereabouts);
+        let source = remedy.file.as_ref().map_or(reading.users_source(), |file| &file.source);
+        Some(Self {
+            label: remedy.label.clone(),
+            file: place.origin.as_ref().map_or(own_file, |origin| &origin.file).to_owned(),
+            line: place.line,
+            column: place.column,
+            old: source.slice(edit.span).to_owned(),
+            new: edit.text.clone(),
+        })
     }
 }
 

@@ -56,6 +56,10 @@ pub struct Solve<'a> {
     /// If the objective is a sum of several kinds of term.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     objective_terms: Vec<ObjectiveTerm>,
+    /// For the Python module: the variables that are in no constraint.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schemars(skip)]
+    pub unused: Vec<&'a str>,
     /// With `--check-tags`.
     #[serde(skip_serializing_if = "Option::is_none")]
     tag_check: Option<TagCheck>,
@@ -274,6 +278,7 @@ impl<'a> Solve<'a> {
             reformulations: outcome.map_or(Vec::new(), |own| Reformulation::all(reading, &own.reformulations)),
             tag_check: results.tag_check.as_ref().map(|check| TagCheck::new(reading, check)),
             profile: None,
+            unused: Vec::new(),
             derived: None,
             solutions: None,
             solutions_complete: None,
@@ -283,6 +288,10 @@ impl<'a> Solve<'a> {
     pub fn add_listing(&mut self, model: &'a Model, listing: &'a Listing) {
         self.solutions = Some(listing.solutions.iter().map(|solution| NamedValues(model, &solution.values)).collect());
         self.solutions_complete = Some(listing.end == ListEnd::Complete);
+    }
+
+    pub(super) fn set_status(&mut self, status: Status) {
+        self.run.status = status.into();
     }
 
     pub fn add_derived(&mut self, model: &Model, results: &Results) {

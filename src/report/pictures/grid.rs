@@ -25,6 +25,8 @@ pub struct Grid {
     pub shape: Vec<usize>,
     /// In row-major order, and only the first rows of a large array. `None` where the array has no variable.
     pub cells: Vec<Option<Item>>,
+    /// For each dimension, the names of its indexes. Empty where it has none.
+    pub labels: Vec<Vec<String>>,
     /// The height and width of the boxes that tile it, if an `allDifferent` holds in each.
     pub boxes: Option<[usize; 2]>,
     /// Its values in order, if they are so few and so often repeated that a colour for each shows a pattern.
@@ -68,9 +70,12 @@ fn draw(scene: &Scene, array: &Declaration, room: usize) -> Grid {
         heading: scene.heading_at(array.shape(), note, array.name_span),
         shape: array.dimensions.clone(),
         cells,
+        labels: (0..array.dimensions.len()).map(|own| scene.reading.index_labels(array, own).to_vec()).collect(),
         boxes: boxes(scene, array),
         palette: palette(scene, array),
-        padding: super::rows::padding(scene, array).map(|value| value.to_string()),
+        padding: super::rows::padding(scene, array)
+            .zip(array.variables().next())
+            .map(|(value, first)| scene.model.value_name(first, value)),
     }
 }
 
@@ -82,7 +87,7 @@ fn palette(scene: &Scene, array: &Declaration) -> Vec<String> {
     if !(2..=MOST_COLOURS).contains(&values.len()) || (!is_symbolic && array.variables().len() < 3 * values.len()) {
         return Vec::new();
     }
-    values.into_iter().map(|value| scene.model.value_text(first, value)).collect()
+    values.into_iter().map(|value| scene.model.value_name(first, value)).collect()
 }
 
 fn boxes(scene: &Scene, array: &Declaration) -> Option<[usize; 2]> {

@@ -117,7 +117,7 @@ impl<'a> Scene<'a> {
         let (model, clue) = (self.model, self.clues.get(&variable));
         let is_blamed = self.blamed.contains(&variable);
         let value = match self.known_value(variable) {
-            Some(value) => model.value_text(variable, value),
+            Some(value) => model.value_name(variable, value),
             None if self.domain(variable).is_empty() => "∅".to_owned(),
             None if is_blamed || self.narrowed.contains_key(&variable) => {
                 labels::values(model, variable, self.domain(variable))
@@ -128,7 +128,7 @@ impl<'a> Scene<'a> {
             .previous
             .as_ref()
             .and_then(|old| Some((old.values[variable.index()]?, self.solution?[variable.index()])));
-        let was = change.filter(|(old, new)| old != new).map(|(old, _)| model.value_text(variable, old));
+        let was = change.filter(|(old, new)| old != new).map(|(old, _)| model.value_name(variable, old));
         let is_fixed = clue.is_some() || model.variable(variable).domain.size() == 1;
         let marks = [
             (is_blamed, Mark::Conflict),

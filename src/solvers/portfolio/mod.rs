@@ -18,7 +18,7 @@ mod totals;
 pub(super) mod versions;
 
 pub use counting::count;
-pub use external::run_program;
+pub use external::{Dialogue, run_program};
 pub use listing::{ListEnd, Listing, list};
 pub use race::STACK_BYTES;
 pub use registry::{check, descriptions, solve, solve_from};

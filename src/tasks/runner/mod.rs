@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::example::explain_example;
 use super::tags::{TagCheck, without_tagged};
 use super::terms::model_under;
 use super::{Notice, Results};
@@ -28,6 +29,8 @@ pub enum Task {
     Alternatives(usize),
     Why(Pin),
     WhyNotBetter,
+    /// Finds what rejects [`Results::given_example`].
+    Example,
     Count,
     PossibleValues,
     NextSolution,
@@ -67,7 +70,8 @@ impl Runner<'_> {
         let shown = self.results.solution().map(|solution| solution.values.clone());
         self.results.question = None;
         self.results.bound = None;
-        if !matches!(task, Task::Why(_) | Task::Count) {
+        self.results.example = None;
+        if !matches!(task, Task::Why(_) | Task::Example | Task::Count) {
             self.results.free = Arc::default();
         }
         self.results.is_outdated = false;
@@ -92,6 +96,12 @@ impl Runner<'_> {
             Task::Alternatives(count) => self.alternatives(count)?,
             Task::Why(pin) => self.why(pin)?,
             Task::WhyNotBetter => self.why_not_better()?,
+            Task::Example => {
+                (self.progress)("checking the example");
+                let (model, text) = (&*self.reading.model, self.results.given_example.take().unwrap_or_default());
+                let setting = Setting { model, facts: &[], request: &self.request, budget: self.budget.clone() };
+                self.results.example = Some(explain_example(&setting, self.reading, &text));
+            }
             Task::Count => {
                 (self.progress)("counting");
                 self.results.count = Some(solvers::count(&self.pinned(&self.results.pins), &self.request, self.budget));

@@ -69,6 +69,7 @@ local SUBCOMMANDS = {
   },
   start = { command = 'startFrom', arguments = given_solution },
   near = { command = 'solveNear', arguments = given_solution },
+  example = { command = 'example', arguments = given_solution },
   export = {
     command = 'exportSolution',
     arguments = function(words)
@@ -119,6 +120,15 @@ local SUBCOMMANDS = {
       return { arguments = words }
     end,
   },
+  at = {
+    command = 'runModel',
+    choices = function()
+      return { '1', '2', 'unsat' }
+    end,
+    arguments = function(words)
+      return { solve = words[1] or error('give the number of a solve(), or `unsat`', 0) }
+    end,
+  },
   generated = { command = 'showGenerated' },
   structure = { command = 'showStructure' },
   compare = { command = 'compareDecompositions' },
@@ -140,6 +150,26 @@ local function complain(message)
   vim.notify('xcsp: ' .. message, vim.log.levels.ERROR)
 end
 
+---On a solution's own buffer: the model is one that is open.
+---@param solution integer
+local function check_as_example(solution)
+  local path = vim.api.nvim_buf_get_name(solution)
+  local models = vim.tbl_filter(xcsp.client, vim.api.nvim_list_bufs())
+  ---@param model integer?
+  local function check(model)
+    if model then
+      vim.cmd('hide buffer ' .. model)
+      M.run({ 'example', path })
+    end
+  end
+  if path == '' or vim.bo[solution].modified or #models == 0 then
+    return complain(#models == 0 and 'open the model first' or 'write the example to its file first')
+  elseif #models == 1 then
+    return check(models[1])
+  end
+  vim.ui.select(models, { prompt = 'Which model should accept it?', format_item = vim.fn.bufname }, check)
+end
+
 ---@param words string[]
 function M.run(words)
   local subcommand = SUBCOMMANDS[words[1] or 'solve']
@@ -149,6 +179,8 @@ function M.run(words)
     return require('xcsp.writing').insert_skeleton()
   elseif not subcommand then
     return complain('there is no `' .. words[1] .. '`; see :help :Xcsp')
+  elseif not client and words[1] == 'example' and not words[2] then
+    return check_as_example(buffer)
   elseif not client then
     return complain('no server is attached to this buffer; see :checkhealth xcsp')
   elseif words[1] == 'show' then
@@ -179,7 +211,7 @@ end
 ---@return string[]
 function M.complete(lead, line)
   local name = line:match('Xcsp%s+(%S+)%s')
-  if vim.list_contains({ 'verify', 'start', 'near', 'export' }, name) then
+  if vim.list_contains({ 'verify', 'start', 'near', 'example', 'export' }, name) then
     return vim.fn.getcompletion(lead, 'file')
   end
   local choices = name and (SUBCOMMANDS[name] or {}).choices

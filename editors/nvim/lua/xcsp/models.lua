@@ -4,11 +4,14 @@ local M = {}
 M.CLIENT = 'xcsp-pycsp3'
 
 local RUN = 'xcsp.runModel'
+local FIX = 'xcsp.fix'
 local SHOW_GENERATED = 'xcsp.showGenerated'
 local REQUEST_CANCELLED = -32800
 ---These look at the model as it is now, data files included. The others go on from the last run.
-local STARTS =
-  { 'solve', 'solveWith', 'solveSuite', 'explain', 'count', 'startFrom', 'solveNear', 'showStructure', 'showGenerated' }
+local STARTS = vim.split(
+  'solve solveWith solveSuite explain count startFrom solveNear example showStructure showGenerated',
+  ' '
+)
 ---The rest is left to the user's Python tools.
 local CAPABILITIES =
   { 'textDocumentSync', 'codeLensProvider', 'codeActionProvider', 'inlayHintProvider', 'executeCommandProvider' }
@@ -79,6 +82,7 @@ end
 function M.execute(client, buffer, command, arguments)
   local is_start = vim.list_contains(STARTS, command:sub(#'xcsp.' + 1)) and not arguments.line
   arguments.line = arguments.line or vim.fn.line('.')
+  arguments.unsaved = command == FIX and require('xcsp.inputs').unsaved() or nil
   if command ~= RUN and not is_start then
     return send(client, buffer, command, arguments)
   end
@@ -140,7 +144,8 @@ function M.attach_if_model(buffer)
   config.root_dir = nil
   config.on_attach = nil
   config.on_init = keep_few_capabilities
-  config.commands = { [RUN] = execute_offered, [SHOW_GENERATED] = execute_offered }
+  config.commands = { [RUN] = execute_offered, [FIX] = execute_offered, [SHOW_GENERATED] = execute_offered }
+  require('xcsp.inputs').offer_fixes()
   config.get_language_id = function()
     return 'python'
   end

@@ -11,21 +11,25 @@ function fill(cell: HTMLElement, item: Item | null, palette: string[]): void {
     return cell.classList.add('absent');
   }
   cell.textContent = item.value;
-  // As the least value, 0 or -1 usually means "nothing here", so it stays blank.
-  const colour = palette.indexOf(item.value) - Number(palette[0] === '0' || palette[0] === '-1');
+  // As the least value, 0 or -1 usually means "nothing here", so it stays blank. So do its usual labels.
+  const colour = palette.indexOf(item.value) - Number(/^(0|-1|off|none|empty|free)$/i.test(palette[0] ?? ''));
   if (colour >= 0) {
     cell.classList.add(colourClass(colour));
   }
   attach(cell, item);
 }
 
+function indexText(grid: Grid, dimension: number, index: number): string {
+  return grid.labels.at(dimension)?.[index] ?? String(index);
+}
+
 function addList(figure: HTMLElement, grid: Grid): void {
   const list = add(figure, 'div', 'list');
-  const longest = grid.cells.reduce((most, item) => Math.max(most, item?.value.length ?? 0), String(grid.cells.length).length);
+  const longest = grid.cells.reduce((most, item, index) => Math.max(most, item?.value.length ?? 0, indexText(grid, 0, index).length), 1);
   list.style.setProperty('--letters', String(Math.min(longest, 16)));
   grid.cells.forEach((item, index) => {
     const column = add(list, 'div');
-    add(column, 'div', 'index', String(index));
+    add(column, 'div', 'index', indexText(grid, 0, index));
     fill(add(column, 'div', 'cell'), item, grid.palette);
   });
 }
@@ -35,13 +39,13 @@ function addMatrix(parent: HTMLElement, grid: Grid, cells: (Item | null)[], widt
   const [boxHeight, boxWidth] = grid.boxes ?? [0, 0];
   const head = add(table, 'tr');
   add(head, 'th');
-  cells.slice(0, width).forEach((_, column) => add(head, 'th', 'index', String(column)));
+  cells.slice(0, width).forEach((_, column) => add(head, 'th', 'index', indexText(grid, -1, column)));
   let row = head;
   cells.forEach((item, position) => {
     const [top, left] = [Math.floor(position / width), position % width];
     if (left === 0) {
       row = add(table, 'tr', top > 0 && top % boxHeight === 0 ? 'wall' : '');
-      add(row, 'th', 'index', String(top));
+      add(row, 'th', 'index', indexText(grid, -2, top));
     }
     const cell = add(row, 'td', left > 0 && left % boxWidth === 0 ? 'cell wall' : 'cell');
     cell.classList.toggle('padding', item?.value === grid.padding);
@@ -51,9 +55,9 @@ function addMatrix(parent: HTMLElement, grid: Grid, cells: (Item | null)[], widt
 }
 
 /** `[1][2]`, for the layer with that number in row-major order. */
-function indexes(layer: number, sizes: number[]): string {
+function indexes(grid: Grid, layer: number, sizes: number[]): string {
   const stride = (dimension: number): number => sizes.slice(dimension + 1).reduce((product, size) => product * size, 1);
-  return sizes.map((size, dimension) => `[${Math.floor(layer / stride(dimension)) % size}]`).join('');
+  return sizes.map((size, dimension) => `[${indexText(grid, dimension, Math.floor(layer / stride(dimension)) % size)}]`).join('');
 }
 
 export function drawGrid(figure: HTMLElement, grid: Grid): void {
@@ -69,7 +73,7 @@ export function drawGrid(figure: HTMLElement, grid: Grid): void {
     if (cells.some(Boolean)) {
       const table = addMatrix(layers, grid, cells, width);
       if (leading.length > 0) {
-        table.createCaption().textContent = grid.heading.title.replace(/\[.*/, '') + indexes(layer, leading);
+        table.createCaption().textContent = grid.heading.title.replace(/\[.*/, '') + indexes(grid, layer, leading);
       }
     }
   }

@@ -41,7 +41,7 @@ export function drawReport(container: HTMLElement, sections: Section[]): void {
         add(entry, 'span', 'note', `“${note}”`);
       }
       if (canApply && hasEditor) {
-        addButton(entry, '', 'Apply', () => run('fix', { fix: position }));
+        addButton(entry, '', 'Apply', () => run('fix', { edit: position }));
       }
       if (wish && hasEditor) {
         addButton(entry, '', wish.startsWith('#') ? 'Make this a wish' : 'Make the whole line a wish', () => run('wish', { what: wish }));

@@ -36,17 +36,24 @@ impl Drawing {
         let key = grid.padding.as_ref().map_or(String::new(), |padding| format!(", with · for {padding}"));
         self.add_heading(&grid.heading, &format!("{}{key}", grid.heading.title));
         let (&width, outer) = grid.shape.split_last().unwrap_or((&1, &[]));
-        let digits = |count: usize| count.saturating_sub(1).to_string().len();
+        let longest = |dimension: usize| {
+            let last = grid.shape[dimension].saturating_sub(1).to_string().len();
+            (0..grid.labels[dimension].len())
+                .map(|index| grid.index_text(dimension, index).chars().count())
+                .max()
+                .unwrap_or(last)
+        };
+        let value_room = |value: usize| value.max(longest(outer.len()));
         let value = grid.cells.iter().flatten().map(|item| value_text(item).chars().count()).max().unwrap_or(1);
         let sign = usize::from(grid.cells.iter().flatten().any(|item| !item.marks.is_empty()));
         let Some((&height, leading)) = outer.split_last() else {
-            return self.add_list(grid, Columns { margin: digits(width) + 2, value: value.max(digits(width)), sign });
+            return self.add_list(grid, Columns { margin: 2, value: value_room(value), sign });
         };
-        let columns = Columns { margin: digits(height) + 2, value: value.max(digits(width)), sign };
+        let columns = Columns { margin: longest(leading.len()) + 2, value: value_room(value), sign };
         for (layer, cells) in grid.cells.chunks(height * width).enumerate() {
             if !leading.is_empty() {
                 let name = grid.heading.title.split('[').next().unwrap_or_default();
-                self.add_line(&format!("  {name}{}", indexes(layer, leading)), Ink::Title);
+                self.add_line(&format!("  {name}{}", grid.layer_indexes(layer, leading)), Ink::Title);
             }
             for band in self.bands(width.min(cells.len()), columns, grid.boxes.map(|size| size[1])) {
                 self.add_band(cells, width, band, columns, grid);
@@ -63,8 +70,8 @@ impl Drawing {
     }
 
     fn add_list(&mut self, grid: &Grid, columns: Columns) {
-        for band in self.bands(grid.cells.len(), Columns { margin: 2, ..columns }, None) {
-            self.add_indexes(&band, Columns { margin: 2, ..columns }, None);
+        for band in self.bands(grid.cells.len(), columns, None) {
+            self.add_indexes(grid, &band, columns, None);
             self.lines.push(vec![Stroke::blank(2)]);
             for cell in &grid.cells[band] {
                 self.push_cell(cell.as_ref(), columns);
@@ -72,27 +79,22 @@ impl Drawing {
         }
     }
 
-    fn add_indexes(&mut self, band: &Range<usize>, columns: Columns, box_width: Option<usize>) {
+    fn add_indexes(&mut self, grid: &Grid, band: &Range<usize>, columns: Columns, box_width: Option<usize>) {
         let mut text = " ".repeat(columns.margin);
         for column in band.clone() {
             if is_wall(column, band.start, box_width) {
                 text += &" ".repeat(2 - columns.sign);
             }
-            text += &format!(" {column:>0$}{1}", columns.value, " ".repeat(columns.sign));
+            let index = grid.index_text(grid.shape.len() - 1, column);
+            text += &format!(" {index:>0$}{1}", columns.value, " ".repeat(columns.sign));
         }
         self.add_line(&text, Ink::Faint);
     }
 
-    fn add_band(
-        &mut self,
-        cells: &[Option<Item>],
-        width: usize,
-        band: Range<usize>,
-        columns: Columns,
-        Grid { boxes, padding, .. }: &Grid,
-    ) {
+    fn add_band(&mut self, cells: &[Option<Item>], width: usize, band: Range<usize>, columns: Columns, grid: &Grid) {
+        let Grid { boxes, padding, .. } = grid;
         let (box_height, box_width) = (boxes.map(|size| size[0]), boxes.map(|size| size[1]));
-        self.add_indexes(&band, columns, box_width);
+        self.add_indexes(grid, &band, columns, box_width);
         for (row, cells) in cells.chunks(width).enumerate() {
             if is_wall(row, 0, box_height) {
                 let crossing = if columns.sign == 0 { "─┼" } else { "┼" };
@@ -100,7 +102,8 @@ impl Drawing {
                 let rule = band.clone().map(|column| wall(column).to_owned() + &"─".repeat(columns.cell())).join("");
                 self.add_line(&(" ".repeat(columns.margin) + &rule), Ink::Faint);
             }
-            self.add_line(&format!("{row:>0$} ", columns.margin - 1), Ink::Faint);
+            let index = grid.index_text(grid.shape.len() - 2, row);
+            self.add_line(&format!("{index:>0$} ", columns.margin - 1), Ink::Faint);
             for column in band.clone() {
                 if is_wall(column, band.start, box_width) {
                     self.push(Stroke::new(if columns.sign == 0 { " │" } else { "│" }, Ink::Faint));
@@ -140,12 +143,18 @@ fn is_wall(position: usize, first: usize, period: Option<usize>) -> bool {
     position > first && period.is_some_and(|period| position.is_multiple_of(period))
 }
 
-/// `[1][2]`, for the layer with that number in row-major order.
-fn indexes(mut layer: usize, sizes: &[usize]) -> String {
-    let mut text = String::new();
-    for size in sizes.iter().rev() {
-        text.insert_str(0, &format!("[{}]", layer % size));
-        layer /= size;
+impl Grid {
+    fn index_text(&self, dimension: usize, index: usize) -> String {
+        self.labels[dimension].get(index).map_or_else(|| index.to_string(), |label| shortened(label, LONGEST_VALUE))
     }
-    text
+
+    /// `[1][2]`, for the layer with that number in row-major order.
+    fn layer_indexes(&self, mut layer: usize, sizes: &[usize]) -> String {
+        let mut text = String::new();
+        for (dimension, size) in sizes.iter().enumerate().rev() {
+            text.insert_str(0, &format!("[{}]", self.index_text(dimension, layer % size)));
+            layer /= size;
+        }
+        text
+    }
 }

@@ -1,11 +1,13 @@
 //! The user's own solvers: any program that reads XCSP3 and prints the competition's `s` and `v` lines.
 
 mod answer;
+mod dialogue;
 mod group;
 mod process;
 
 use std::time::Instant;
 
+pub use dialogue::Dialogue;
 pub use process::run as run_program;
 
 use crate::budget::Budget;

@@ -12,12 +12,12 @@ use super::group::Group;
 use crate::budget::Budget;
 use crate::solvers::contract::WorkingFolder;
 
-const POLL_INTERVAL: Duration = Duration::from_millis(5);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(5);
 /// Solvers print their best solution when they are asked to stop, which takes a busy JVM up to a second.
 const LONGEST_GRACE: Duration = Duration::from_secs(2);
 /// Past a time limit the grace is a tenth of the run, but no less than this.
 const SHORTEST_GRACE: Duration = Duration::from_millis(300);
-const MOST_OUTPUT_BYTES: usize = 256 << 20;
+pub const MOST_OUTPUT_BYTES: usize = 256 << 20;
 const MOST_ERROR_BYTES: usize = 1 << 20;
 /// `{seconds}` when there is no limit.
 const MOST_SECONDS: u64 = 1_000_000;
@@ -31,16 +31,9 @@ pub struct Transcript {
 
 pub fn run(words: &[String], folder: WorkingFolder, instance: &str, budget: &Budget) -> io::Result<Transcript> {
     let started = Instant::now();
-    let scratch_folder = tempfile::tempdir()?;
-    let file = scratch_folder.path().join("instance.xml");
-    std::fs::write(&file, instance)?;
-    let mut command = match folder {
-        WorkingFolder::Current => Command::new(&words[0]),
-        WorkingFolder::Empty => command_in(scratch_folder.path(), &words[0])?,
-    };
+    let (mut command, scratch_folder) = command_for(words, folder, instance, budget)?;
     let (output_reader, output_writer) = io::pipe()?;
     let (error_reader, error_writer) = io::pipe()?;
-    command.args(arguments(&words[1..], &file, budget));
     command.stdin(Stdio::null()).stdout(output_writer).stderr(error_writer);
     let output = Recording::start(output_reader, MOST_OUTPUT_BYTES)?;
     let errors = Recording::start(error_reader, MOST_ERROR_BYTES)?;
@@ -61,6 +54,24 @@ pub fn run(words: &[String], folder: WorkingFolder, instance: &str, budget: &Bud
     }
     drop(group);
     Ok(Transcript { output: output.text(), errors: errors.text(), exit_status })
+}
+
+/// With the folder that holds its file.
+pub fn command_for(
+    words: &[String],
+    folder: WorkingFolder,
+    content: &str,
+    budget: &Budget,
+) -> io::Result<(Command, tempfile::TempDir)> {
+    let scratch_folder = tempfile::tempdir()?;
+    let file = scratch_folder.path().join("instance.xml");
+    std::fs::write(&file, content)?;
+    let mut command = match folder {
+        WorkingFolder::Current => Command::new(&words[0]),
+        WorkingFolder::Empty => command_in(scratch_folder.path(), &words[0])?,
+    };
+    command.args(arguments(&words[1..], &file, budget));
+    Ok((command, scratch_folder))
 }
 
 /// Nothing relative in it, in its arguments or in `PATH` can then mean a file of the workspace.

@@ -1,4 +1,4 @@
-"""Runs a model for `--run`, up to its end or its own `solve()`, and prints its trace as one line of JSON."""
+"""Runs a model for `--run`, up to its end or to the chosen `solve()`, and prints its trace as one line of JSON."""
 
 from __future__ import annotations
 
@@ -15,12 +15,14 @@ from collections.abc import Callable
 from types import ModuleType, TracebackType
 from typing import Any, NoReturn
 
-from . import coding, messages
-from .files import Files
-from .hooks import Hooks, when_pycsp3_is_imported
-from .source import Region, SourceFile, region_of
-from .stack import Origin, Site, values_of
-from .trace import Trace, compile_model
+from . import _answering
+from ._current import HOOKS
+from ._tracing import coding, messages
+from ._tracing.files import Files
+from ._tracing.hooks import when_pycsp3_is_imported
+from ._tracing.source import Region, SourceFile, region_of
+from ._tracing.stack import Origin, Site, values_of
+from ._tracing.trace import Trace, compile_model
 
 MOST_WARNINGS = 100
 #: Of the different warnings that one expression gets.
@@ -28,12 +30,16 @@ MOST_ON_ONE_SITE = 3
 
 
 class Run:
-    def __init__(self, path: str, text: str, scratch_folder: str, python_setting: str) -> None:
+    def __init__(self, request: dict[str, Any], text: str, scratch_folder: str) -> None:
+        path = request["path"]
+        self.request = request
         self.main = SourceFile(path, text)
         self.scratch_folder = scratch_folder
-        self.python_setting = python_setting
+        #: The number of the solve to stop at. `None` for the first that has no solution.
+        self.chosen: int | None = request["solve"]
+        self.solves = 0
         self.files = Files(path, scratch_folder)
-        self.hooks = Hooks()
+        self.hooks = HOOKS
         self.hooks.stack.main_path = path
         self.hooks.stack.files[path] = self.main
         self.trace = Trace(self.hooks, self.main)
@@ -69,18 +75,29 @@ class Run:
 
     def take_over_pycsp3(self) -> None:
         """Every way of solving begins by compiling, so that is where the model stops."""
-        self.hooks.install()
         compilation = importlib.import_module("pycsp3.compiler").Compilation
-        self.compile_to = compilation.compile
+        compile_to = self.compile_to = compilation.compile
 
-        def stop(*_: object, **__: object) -> NoReturn:
-            self.tell_of_stop()
-            self.finish()
-            # Unwinding would run the model's `finally` and `except`, which may write an answer that it never got.
-            os._exit(0)
+        def stop_if_chosen() -> None:
+            if self.solves + 1 == self.chosen:
+                self.solves += 1
+                self.stop()
 
-        compilation.compile = staticmethod(stop)
-        compilation.stop_for_xcsp_ls = staticmethod(stop)
+        def counted(filename: str | None = None, *arguments: Any, **keywords: Any) -> Any:
+            stop_if_chosen()
+            self.solves += 1
+            return compile_to(filename or os.path.join(self.scratch_folder, "earlier.xml"), *arguments, **keywords)
+
+        compilation.compile = staticmethod(counted)
+        compilation.stop_for_xcsp_ls = staticmethod(stop_if_chosen)
+        _answering.install(self.request["flags"])
+        _answering.STAND_IN.on_refutation = self.stop if self.chosen is None else lambda: None
+
+    def stop(self) -> NoReturn:
+        self.tell_of_stop()
+        self.finish()
+        # Unwinding would run the model's `finally` and `except`, which may write an answer that it never got.
+        os._exit(0)
 
     def tell_of_stop(self) -> None:
         """What the model would have gone on to do is not in the answer, and what it was writing is not finished."""
@@ -89,7 +106,8 @@ class Run:
             return
         origin = self.hooks.here()
         line = f" on line {(origin.call or origin.site).region.line}" if origin else ""
-        sentences = [f"The model was stopped{line}, where it first solves or compiles: the rest of it was not run"]
+        place = "where it first solves or compiles" if self.solves == 1 else f"at solve {self.solves}"
+        sentences = [f"The model was stopped{line}, {place}: the rest of it was not run"]
         for path in unfinished:
             state = "is left as it was before" if self.files.put_back(path) else "is left unfinished"
             sentences.append(f"It was writing {os.path.basename(path)}, which {state}")
@@ -100,6 +118,17 @@ class Run:
         for path in self.files.close_all():
             self.files.put_back(path)
         os._exit(1)
+
+    def prepare(self) -> None:
+        path, text = self.main.path, self.main.text
+        os.chdir(self.request["folder"])
+        sys.path.insert(0, os.path.dirname(os.path.realpath(path)))
+        # pycsp3 ignores the arguments of a script with another ending.
+        sys.argv = [path if path.endswith(".py") else f"{path}.py", *self.request["arguments"]]
+        # pycsp3 reads names and comments from the source, which an editor may not have saved.
+        linecache.cache[path] = (len(text), None, io.StringIO(text, newline=None).readlines(), path)
+        self.silence()
+        when_pycsp3_is_imported(self.take_over_pycsp3)
 
     def execute(self) -> None:
         module = ModuleType("__main__")
@@ -112,6 +141,11 @@ class Run:
                 self.fail(ending)
         except BaseException as error:
             self.fail(error)
+        if self.solves > 0 and not self.answer.closed:
+            count = "once" if self.solves == 1 else f"{self.solves} times"
+            lack = f"only {count}" if self.chosen else f"{count}, and never finds that there is no solution"
+            self.trace.remark("error", f"The model solves {lack}", None)
+            self.send(None)
         self.finish()
 
     def finish(self) -> None:
@@ -132,14 +166,15 @@ class Run:
 
     def fail(self, error: BaseException) -> None:
         if not self.answer.closed:
-            self.trace.remark("error", messages.for_error(error, self.main, self.python_setting), self.origin_of(error))
+            message = messages.for_error(error, self.main, self.request["python_setting"])
+            self.trace.remark("error", message, self.origin_of(error))
             for path in self.files.close_all():
                 self.files.put_back(path, only_if_empty=True)
             self.send(None)
 
     def send(self, instance: str | None) -> None:
         self.files.close_all()
-        of_run = {"inputs": self.files.inputs(), "spellings": coding.spellings(self.main.text)}
+        of_run = {"inputs": self.files.inputs(), "spellings": coding.spellings(self.main.text), "solve": self.solves}
         line = json.dumps(self.trace.describe(instance) | of_run, separators=(",", ":"))
         with self.answer:
             self.answer.write(f"\n{line}\n")
@@ -181,15 +216,8 @@ def main(request: dict[str, Any], scratch_folder: str) -> NoReturn:
             text = coding.text_of_file(request["content"].encode("latin-1"), text)
     except coding.MisreadError as error:
         misreading = error
-    run = Run(path, text, scratch_folder, request["python_setting"])
-    os.chdir(request["folder"])
-    sys.path.insert(0, os.path.dirname(os.path.realpath(path)))
-    # pycsp3 ignores the arguments of a script with another ending.
-    sys.argv = [path if path.endswith(".py") else f"{path}.py", *request["arguments"]]
-    # pycsp3 reads names and comments from the source, which an editor may not have saved.
-    linecache.cache[path] = (len(text), None, io.StringIO(text, newline=None).readlines(), path)
-    run.silence()
-    when_pycsp3_is_imported(run.take_over_pycsp3)
+    run = Run(request, text, scratch_folder)
+    run.prepare()
     run.files.watch()
     signal.signal(signal.SIGTERM, run.give_up)
     if misreading:
