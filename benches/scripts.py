@@ -27,7 +27,7 @@ def run(words: list[str], text: str) -> tuple[dict[str, object], float]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.py").write_text(text)
         started = time.monotonic()
-        done = subprocess.run([*words, "model.py"], cwd=folder, input="4\n", capture_output=True, text=True, check=False)
+        done = subprocess.run([*words, "model.py"], cwd=folder, input="4\n", capture_output=True, text=True)
         files = {path.name: path.read_text() for path in Path(folder).glob("result*")}
         return {"status": done.returncode, "output": done.stdout, "files": files}, time.monotonic() - started
 

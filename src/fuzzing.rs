@@ -2,6 +2,8 @@
 
 use crate::budget::Budget;
 use crate::ide::exercise::{ask_everything, follow, open};
+use crate::model::Labels;
+use crate::reader::Reading;
 use crate::report::instances::convert;
 use crate::report::pictures::ResultsPage;
 use crate::structure::{Treewidth, pace};
@@ -52,9 +54,19 @@ pub fn expression(text: &str) {
 }
 
 pub fn solution(text: &str) {
-    let reading = open(&instance("<intension> eq(div(x[0][0],y),1) </intension>")).reading;
-    if let Ok(verification) = Verification::new(&reading, text) {
-        verification.diagnostics(&reading, reading.head());
+    let source = instance("<intension> eq(div(x[0][0],y),1) </intension>");
+    let mut labelled = Reading::new(Source::new(source.clone()), None);
+    let array = labelled.declarations.own().next().expect("it declares x");
+    let names =
+        |(axis, &count): (usize, &usize)| (0..count).map(|index| format!("{}{index}", ["r", "c"][axis])).collect();
+    let (variables, indexes) =
+        (0..array.variables().count() as u32, array.dimensions.iter().enumerate().map(names).collect());
+    let labels = Labels { variables, values: vec![(0, "OFF".to_owned()), (1, "ON".to_owned())], indexes };
+    std::sync::Arc::make_mut(&mut labelled.model).labels.push(labels);
+    for reading in [&*open(&source).reading, &labelled] {
+        if let Ok(verification) = Verification::new(reading, text) {
+            verification.diagnostics(reading, reading.head());
+        }
     }
     document(&instance(&format!("<!-- xcsp-ls: solution {text} -->")));
 }

@@ -75,3 +75,30 @@ step('another solver', 'best 19|s = %[4 19%]|Satisfiable, at 19')
 
 vim.api.nvim_buf_set_lines(model, 0, 0, false, { '' })
 step('an edit of the model', '^out of date||Out of date. The model has changed.*|<!%-%- Out of date')
+
+vim.fn.writefile({ '{"need": [2, 3, 21, 2]}' }, 'reader/cover.json')
+vim.cmd.edit('reader/cover.py')
+model = vim.api.nvim_get_current_buf()
+assert(vim.wait(60000, function()
+  return require('xcsp').client(model) ~= nil
+end))
+xcsp('run -data=cover.json')
+step('a slip in the data is traced there', 'need%[2%] is 21, and its neighbours are 2 or 3')
+vim.api.nvim_set_current_win(vim.fn.bufwinid(model))
+vim.cmd.split('reader/cover.json')
+assert(vim.wait(60000, function()
+  return #vim.lsp.get_clients({ bufnr = 0 }) > 0
+end))
+vim.lsp.buf.code_action()
+assert(vim.wait(60000, function()
+  return vim.api.nvim_get_current_line() == '{"need": [2, 3, 2, 2]}'
+end))
+vim.cmd('silent wq')
+xcsp('')
+step('its quick fix mends it', 'Satisfiable')
+
+vim.fn.writefile({ '{"values": {"x[0]": 2, "x[1]": 3, "x[2]": 3, "x[3]": 2}}' }, 'reader/last.json')
+xcsp('example reader/last.json')
+step('an example finds a slip in a model that has solutions', 'rejects the example.*Write `>=` for `==`')
+xcsp('at 2')
+step('a later solve() can be chosen', 'Unsatisfiable.*x%[0%] > 5')

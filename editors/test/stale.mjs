@@ -13,7 +13,7 @@ cpSync(join(process.env.XCSP_WORK, 'files/timetable.xml'), join(work, 'files/tim
 mkdirSync(join(work, 'data/Machine'), { recursive: true });
 const solvers = [{ name: 'mine', command: ['sh', join(work, 'files/solver.sh')] }];
 writeFileSync(join(work, 'data/Machine/settings.json'), JSON.stringify({ 'xcsp.python': process.env.XCSP_PYTHON, 'xcsp.externalSolvers': solvers }));
-const { page, open, command, quickPick, goTo, line, lens, status, view, step, stop } = await startWorkbench(work);
+const { page, open, command, quickPick, goTo, takeAction, line, lens, status, view, step, stop } = await startWorkbench(work);
 after(stop);
 
 const heading = (pattern) => view.locator('h1', { hasText: pattern }).waitFor();
@@ -115,4 +115,32 @@ step('fixes are chosen from a list, and a page says that its file was closed', a
   await command('File: Save All');
   await command('View: Close All Editors in Group');
   await banner('was closed');
+});
+
+step('a slip in the data has its quick fix there, an example is checked, and a later solve() is chosen', async () => {
+  write('cover.json', '{"need": [2, 3, 21, 2]}');
+  write('last.json', '{"values": {"x[0]": 2, "x[1]": 3, "x[2]": 3, "x[3]": 2}}');
+  await command('View: Close All Editors');
+  await open('cover.py');
+  await command('XCSP: Run the pycsp3 Model with Arguments');
+  await page.locator('.quick-input-box input').fill('-data=cover.json');
+  await page.keyboard.press('Enter');
+  await view.getByText('its neighbours are 2 or 3').first().waitFor();
+  await focusFirstGroup();
+  await open('cover.json');
+  await goTo(1, 17);
+  await takeAction('need[2] is 21');
+  await line(/\[2,\s3,\s2,\s2\]/);
+  await command('File: Save All');
+  await view.getByRole('button', { name: 'Solve again' }).click();
+  await heading(/^Satisfiable/);
+  await focusFirstGroup();
+  await open('last.json');
+  await command('XCSP: Check an Example');
+  await heading('rejects the example');
+  await focusFirstGroup();
+  await open('cover.py');
+  await goTo(6, 1);
+  await takeAction('Look at the next solve()');
+  await heading('Unsatisfiable');
 });

@@ -157,12 +157,17 @@ def test_a_notebook(folder, monkeypatch):
         "sorted(values(x[0]))",
         "# too much\nsatisfy(Sum(x[r]) >= r + 2 for r in range(3));",
         "xcsp_ls.explain()",
+        "xcsp_ls.install()\nsolve() is UNSAT",
+        "unpost()\n(solve(sols=ALL) is SAT, n_solutions())",
     ]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": folder.path}}).execute()
     solved, row, explained = (notebook.cells[number].outputs[-1].data for number in (2, 3, 5))
     assert solved["text/plain"].startswith("Satisfiable") and row["text/plain"] == "[0, 1, 2]"
     assert "line 2 of In[5], for r = 2" in explained["text/plain"]
+    *told, refuted = notebook.cells[6].outputs
+    assert refuted.data["text/plain"] == "True" and "In[5]:2: Sum(x[r]) >= r + 2" in "".join(own.text for own in told)
+    assert notebook.cells[7].outputs[-1].data["text/plain"] == "(True, 12)"
     for page in (solved["text/html"], explained["text/html"]):
         assert page.startswith('<iframe sandbox="allow-scripts"') and "&quot;kind&quot;:&quot;grid&quot;" in page
 

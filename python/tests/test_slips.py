@@ -2,10 +2,12 @@
 
 import json
 import os
+import random
 
 import pytest
 from client import Refusal
 from test_run import HEAD
+from xcsp_ls._slips import data
 
 WARD = (
     HEAD
@@ -49,7 +51,10 @@ def edited(folder, edit):
         ("Sum(x) <= 3", "Sum(x) < 3"),
         ("x[0] + 2 == x[2]", "x[0] - 2 == x[2]"),
         ("[x[i] < x[i + 1] for i in range(2)]", "[x[i] < x[i] for i in range(2)]"),
-        ("[x[i] != x[j] for i in range(3) for j in range(i + 1, 3)]", "[x[i] != x[j] for i in range(3) for j in range(i, 3)]"),
+        (
+            "[x[i] != x[j] for i in range(3) for j in range(i + 1, 3)]",
+            "[x[i] != x[j] for i in range(3) for j in range(i, 3)]",
+        ),
         ("If(x[0] == 1, Then=x[1] > 0)", "If(x[1] > 0, Then=x[0] == 1)"),
         ("(x[0] == 2) | (x[2] == 2)", "x[0] == 2 or x[2] == 2"),
     ],
@@ -69,7 +74,8 @@ def test_a_mistyped_datum_is_found_in_its_file(folder):
 
 def test_a_number_is_followed_into_a_module(folder):
     folder.write("LIMIT = 2\n", "rules.py")
-    folder.write(HEAD + "import rules\nx = VarArray(size=3, dom=range(3))\nsatisfy(AllDifferent(x), Sum(x) <= rules.LIMIT)\n")
+    model = "import rules\nx = VarArray(size=3, dom=range(3))\nsatisfy(AllDifferent(x), Sum(x) <= rules.LIMIT)\n"
+    folder.write(HEAD + model)
     assert "LIMIT = 3\n" in [edited(folder, edit) for edit in folder.json("explain")["edits"]]
 
 
@@ -172,3 +178,16 @@ def test_a_value_is_named_only_beyond_doubt(folder, text, cell):
     folder.write(HEAD + text.format("x = VarArray(size=2, dom=range(2))") + "\n")
     folder.json("solve", "--save=x.csv")
     assert (folder.path / "x.csv").read_text().splitlines()[1] == f"x[0],{cell}"
+
+
+def test_each_number_of_any_data_is_found_where_it_is_written():
+    pieces = ["[", "]", "{", "}", ",", ":", '"a"', '"é\\"1"', '"', "12", "-3", "1.5", "2e3", "9" * 5000, "\n", "\r\n", " "]
+    found = 0
+    for seed in range(2000):
+        text = "".join(random.Random(seed).choices(pieces, k=seed % 30))
+        lines = text.encode().splitlines()
+        for datum in [*data.in_json("a.json", text), *data.in_rows("a.txt", text)]:
+            line, start, _, end = datum.region
+            assert int(lines[line - 1][start:end]) == datum.value and datum.name(), text
+            found += 1
+    assert found > 1000

@@ -1,4 +1,4 @@
-"""Stands in for ACE and Choco. pycsp3 starts us in their place and reads their kind of output, so all else is its own."""
+"""Stands in for ACE and Choco. pycsp3 starts us in their place and reads our output; all else is its own."""
 
 from __future__ import annotations
 

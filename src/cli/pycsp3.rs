@@ -91,7 +91,7 @@ pub fn run_script(context: &Context, path: &Path, arguments: Vec<String>) -> Fin
 /// For a script that bounds the objective in the solver's options.
 pub fn with_bounds(snapshot: Snapshot, lowest: Option<Value>, highest: Option<Value>) -> Result<Snapshot, Exit> {
     let limits = [(Sense::Maximize, lowest), (Sense::Minimize, highest)];
-    let Some(objective) = snapshot.reading.model.objective.as_ref().filter(|_| lowest.or(highest).is_some()) else {
+    let (Some(objective), Some(_)) = (&snapshot.reading.model.objective, lowest.or(highest)) else {
         return Ok(snapshot);
     };
     let mut model = Model::clone(&snapshot.reading.model);
@@ -107,15 +107,17 @@ pub fn with_bounds(snapshot: Snapshot, lowest: Option<Value>, highest: Option<Va
 
 /// What `--fixed` writes: the text that the user gave, or for a model the XCSP3 if `target` is named so.
 pub fn fixed_content(reading: &Reading, explanation: &Explanation, target: &Path) -> Option<Vec<u8>> {
-    let fixes = explanation.placed_fixes(reading);
-    match &reading.origins {
-        Some(origins) if target.extension().is_none_or(|ending| ending != "xml") => {
-            let edit = fixes.iter().find_map(|fix| fix.literal)?.edit();
-            Some(origins.encoded(&Edit::apply_all(&[edit], origins.source().text())))
+    let own_edit = || {
+        let in_own_file = explanation.remedies(reading).into_iter().filter(|remedy| remedy.file.is_none());
+        in_own_file.filter_map(|mut remedy| remedy.edits.pop()).next()
+    };
+    let edit = match (&reading.origins, explanation.placed_fixes(reading).first()) {
+        (Some(origins), _) if target.extension().is_none_or(|ending| ending != "xml") => {
+            return Some(origins.encoded(&Edit::apply_all(&[own_edit()?], origins.source().text())));
         }
-        _ => {
-            let text = Edit::apply_all(&[fixes.first()?.edit()], reading.source().text());
-            Some(declared_as_utf8(&text).as_bytes().to_vec())
-        }
-    }
+        (_, Some(fix)) => fix.edit(),
+        (None, None) => own_edit()?,
+        (Some(_), None) => return None,
+    };
+    Some(declared_as_utf8(&Edit::apply_all(&[edit], reading.source().text())).as_bytes().to_vec())
 }

@@ -209,7 +209,8 @@ fn json_is_never_abridged() {
     };
     let json = serde_json::json!(json::Explain::new(
         &chain.reading,
-        &Results { explanation: Some(explanation), ..Results::default() }
+        &Results { explanation: Some(explanation), ..Results::default() },
+        "",
     ));
     assert_eq!(json["conflict"][0]["label"], long_name);
     let deductions = json["steps"].as_array().unwrap().iter().map(|step| step["deductions"].as_array().unwrap().len());

@@ -24,9 +24,10 @@ impl Workspace {
     /// They take the place of those that `model` gave before.
     pub fn publish_on_inputs(&self, model: &Document, snapshot: Option<&Snapshot>) {
         let mut fresh = BTreeMap::<Url, Vec<Diagnostic>>::new();
-        let shown =
-            snapshot.filter(|_| model.is_generated).and_then(|own| Some((own, own.results.shown_explanation()?)));
-        if let Some((snapshot, explanation)) = shown {
+        let shown = snapshot.and_then(|own| Some((own, own.results.shown_explanation()?)));
+        if let Some((snapshot, explanation)) = shown
+            && model.is_generated
+        {
             for (edit, remedy) in explanation.remedies(&snapshot.reading).iter().enumerate() {
                 let (Some(file), Some(span)) = (&remedy.file, remedy.span()) else { continue };
                 let Ok(uri) = Url::from_file_path(&file.path) else { continue };

@@ -40,3 +40,22 @@ pub const PACKAGE: &[(&str, &str)] = module_files!(
 pub fn file(name: &str) -> &'static str {
     PACKAGE.iter().find(|file| file.0 == name).map_or("", |file| file.1)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::path::{Path, PathBuf};
+
+    fn modules_in(folder: &Path) -> Vec<PathBuf> {
+        let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+        let files = paths.flat_map(|path| if path.is_dir() { modules_in(&path) } else { vec![path] });
+        files.filter(|path| path.extension().is_some_and(|ending| ending == "py")).collect()
+    }
+
+    #[test]
+    fn the_copy_has_every_file_of_the_module() {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("python/xcsp_ls");
+        let mut found = modules_in(&folder);
+        found.sort_unstable();
+        assert_eq!(found, super::PACKAGE.iter().map(|file| folder.join(file.0)).collect::<Vec<_>>());
+    }
+}

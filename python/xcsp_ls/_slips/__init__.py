@@ -1,1 +1,1 @@
-"""Proposes edits of a model that has no solution, and runs it with each. `src/pycsp3/trials.rs` judges what comes out."""
+"""Proposes edits of a model with no solution, and runs it with each. `src/pycsp3/trials.rs` judges the outcome."""

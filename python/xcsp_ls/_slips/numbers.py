@@ -129,7 +129,8 @@ class Numbers:
             strays = sum(index not in frozenset([*bound, fix["position"]]) for index in indexes)
             in_order = sum(index == own for index, own in zip(indexes, bound, strict=False))
             is_guess = distance > len(pieces)
-            ranked.append(((is_guess, not is_same, distance > 0, strays, -in_order, distance, datum.region), datum, new))
+            key = (is_guess, not is_same, distance > 0, strays, -in_order, distance, datum.region)
+            ranked.append((key, datum, new))
         for rank, (_, datum, new) in enumerate(sorted(ranked)[:MOST_SOURCES]):
             candidate = self.change(datum, new, 0.0)
             yield candidate._replace(prior=max(candidate.prior, fix["likelihood"]) - 0.25 * rank, fix=number)

@@ -134,7 +134,8 @@ class Proposer:
         for text in (name, self.comment):
             is_ceiling, is_floor = bool(CEILINGS.search(text)), bool(FLOORS.search(text))
             if is_ceiling != is_floor:
-                return {"<": 0.5, "<=": 1.0, ">": -1.0, ">=": -1.0}.get(operator if is_ceiling else flipped(operator), 0)
+                as_ceiling = operator if is_ceiling else flipped(operator)
+                return {"<": 0.5, "<=": 1.0, ">": -1.0, ">=": -1.0}.get(as_ceiling, 0)
         return 1.0 if operator == "==" and EQUALITIES.search(self.comment) else 0.0
 
     def of_arithmetic(self, node: ast.BinOp) -> Iterator[Candidate]:
@@ -247,7 +248,8 @@ class Proposer:
                     yield self.replacing(index, name, prior + 0.5, whole)
         if isinstance(index, ast.BinOp) and isinstance(index.op, (ast.Add, ast.Sub)):
             sizes = [self.text(loop.args[-1]) for name in names_in(index) if (loop := range_call(loops.get(name)))]
-            yield from (self.replacing(index, f"({text}) % {size}", 3.0, whole) for size in sizes if size.isidentifier())
+            for size in filter(str.isidentifier, sizes):
+                yield self.replacing(index, f"({text}) % {size}", 3.0, whole)
         for other in self.longer_indexes(text):
             yield self.replacing(index, other, 1.25 + doubt, whole)
 
@@ -261,9 +263,9 @@ class Proposer:
         loops: dict[str, ast.expr] = {}
         while node in self.file.parents:
             node = self.file.parents[node]
-            clauses = node.generators if isinstance(node, COMPREHENSIONS) else [node] if isinstance(node, ast.For) else []
-            for clause in clauses:
-                loops = dict.fromkeys(names_in(clause.target), clause.iter) | loops
+            for clause in node.generators if isinstance(node, COMPREHENSIONS) else [node]:
+                if isinstance(clause, (ast.comprehension, ast.For)):
+                    loops = dict.fromkeys(names_in(clause.target), clause.iter) | loops
         return loops
 
     def leaves_room(self, values: ast.expr | None, step: int) -> bool:

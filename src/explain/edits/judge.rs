@@ -28,7 +28,9 @@ const THIRD_VALUE: f64 = 1.5;
 pub fn with_example(reading: &Reading, text: &str) -> Option<Model> {
     let mut model = reading.model.restricted_to(reading.model.constraint_ids());
     for (variable, value) in reading.model.variable_ids().zip(reading.read_solution(text).ok()?) {
-        if let Some(value) = value.filter(|_| !reading.declarations.is_auxiliary(variable)) {
+        if let Some(value) = value
+            && !reading.declarations.is_auxiliary(variable)
+        {
             let domain = &mut model.variables[variable.index()].domain;
             *domain = domain.contains(value).then(|| Domain::range(value, value))?;
         }

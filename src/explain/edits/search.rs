@@ -137,7 +137,7 @@ impl Search<'_> {
     fn has_new_number(&self, fix: &NumberFix, made: &Reading) -> bool {
         let (reading, source) = (self.reading, self.reading.source());
         let sizes = |reading: &Reading| (reading.model.variables.len(), reading.model.constraints.len());
-        let Some(number) = reading.anchored(fix.anchor).filter(|_| sizes(reading) == sizes(made)) else { return false };
+        let (Some(number), true) = (reading.anchored(fix.anchor), sizes(reading) == sizes(made)) else { return false };
         let numbers = reading.numbers_in(source.line_around(number.start()));
         let Some(place) = numbers.iter().position(|own| own.span == number) else { return false };
         let line = Position { line: source.line_number(number.start()) - 1, column: 0 };

@@ -14,14 +14,16 @@ use crate::text::Edit;
 
 fn reading_of(size: usize, domain: &str, constraints: &str) -> Reading {
     let variables = format!("<variables><array id='x' size='[{size}]'> {domain} </array></variables>");
-    let text = format!("<instance format='XCSP3' type='CSP'>{variables}<constraints>{constraints}</constraints></instance>");
+    let text =
+        format!("<instance format='XCSP3' type='CSP'>{variables}<constraints>{constraints}</constraints></instance>");
     Reading::new(Source::new(text), None)
 }
 
 fn edits_of(reading: &Reading) -> Vec<Proposal> {
     let (request, model) = (Request::default(), &*reading.model);
     let setting = Setting { model, facts: &[], request: &request, budget: Budget::unlimited() };
-    let conflict: Conflict = shrink(&mut setting.prover(model), model.constraint_ids().collect(), &|_| Vec::new(), &mut |_| {});
+    let conflict: Conflict =
+        shrink(&mut setting.prover(model), model.constraint_ids().collect(), &|_| Vec::new(), &mut |_| {});
     edits_of_xml(&setting, reading, &Explanation { conflict, ..Explanation::default() }).found
 }
 
