@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import itertools
 import os
 import shlex
 import subprocess
@@ -173,7 +174,8 @@ class Listing:
                 self.cells += names
 
     def of(self, values: dict[str, object]) -> str:
-        words = " ".join(str(values.get(name or "", "*")) for name in self.cells)
+        runs = [list(run) for _, run in itertools.groupby(str(values.get(name or "", "*")) for name in self.cells)]
+        words = " ".join(f"{run[0]}x{len(run)}" if len(run) > 2 and run[0].isdigit() else " ".join(run) for run in runs)
         return f"<list> {' '.join(self.names)} </list> <values> {words} </values>"
 
 

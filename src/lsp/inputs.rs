@@ -17,9 +17,6 @@ use crate::reader::ModelFile;
 use crate::tasks::Snapshot;
 use crate::text::Edit;
 
-/// For each file that has some: the diagnostics that each model has given it.
-pub type InputDiagnostics = BTreeMap<Url, BTreeMap<Url, Vec<Diagnostic>>>;
-
 impl Workspace {
     /// They take the place of those that `model` gave before.
     pub fn publish_on_inputs(&self, model: &Document, snapshot: Option<&Snapshot>) {

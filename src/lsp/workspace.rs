@@ -1,5 +1,6 @@
 //! What all handlers share: the open documents, the settings, and the ways to reach the client.
 
+use std::collections::BTreeMap;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,7 +16,6 @@ use tower_lsp::lsp_types::{MessageType, ProgressToken, Url};
 use super::abilities::Abilities;
 use super::document::Document;
 use super::extensions::Status;
-use super::inputs::InputDiagnostics;
 use super::protocol::Translator;
 use super::shown_files::ShownFiles;
 use super::transport::{Outbox, without_links};
@@ -40,7 +40,8 @@ pub struct Workspace {
     /// The documents whose lenses the client has been told to ask for, and has not.
     pub due_lenses: Mutex<HashMap<Url, Instant>>,
     pub shown_files: Mutex<ShownFiles>,
-    pub input_diagnostics: Mutex<InputDiagnostics>,
+    /// For each data file or module that has some: the diagnostics that each model has given it.
+    pub input_diagnostics: Mutex<BTreeMap<Url, BTreeMap<Url, Vec<tower_lsp::lsp_types::Diagnostic>>>>,
     /// The results that the store has yet to get, the oldest first.
     pub unkept: Mutex<Vec<(Arc<Document>, Snapshot)>>,
     /// Held while the store is used. It has the last failure that the user was told of.

@@ -10,8 +10,8 @@ use super::lineage::{Lineage, Support};
 use super::note::{Note, Remedy};
 use super::row::{Row, objective_form};
 use crate::budget::{Budget, Meter};
-use crate::model::{Constraint, Domain, Expression, Model, Objective, ObjectiveForm, Predicate, Value};
-use crate::model::{Variable, VariableId, VariableKind};
+use crate::model::{Condition, Constraint, Domain, Expression, Model, Objective, ObjectiveForm, Predicate, Value};
+use crate::model::{Rank, Variable, VariableId, VariableKind};
 
 /// What reading a constraint costs, and each of its terms, in the units of the engine's clock.
 pub const CONSTRAINT_STEPS: usize = 250;
@@ -75,6 +75,7 @@ impl Draft {
     }
 
     pub fn add(&mut self, constraint: Constraint, mut support: Support) {
+        let constraint = at_fixed_index(&constraint).unwrap_or(constraint);
         let scope = constraint.scope();
         let row = Row::of(&constraint, &|variable| self.domain(variable));
         let size = scope.len() + row.as_ref().map_or(0, |row| row.form.terms.len() + 10 * row.form.others.len());
@@ -192,6 +193,21 @@ impl Draft {
             ..Model::default()
         }
     }
+}
+
+/// An `element` whose index is a constant speaks of one item.
+fn at_fixed_index(constraint: &Constraint) -> Option<Constraint> {
+    let Constraint::Element { list, index: Some(Expression::Constant(index)), rank: Rank::Any, condition } = constraint
+    else {
+        return None;
+    };
+    let (item, Condition::Compare(relation, operand)) =
+        (list.items.get(usize::try_from(index.checked_sub(list.start)?).ok()?)?, condition)
+    else {
+        return None;
+    };
+    let is_defined = !list.items.iter().any(Expression::may_be_undefined);
+    is_defined.then(|| Constraint::Intension(Expression::compare(item.clone(), *relation, operand.clone()).into()))
 }
 
 /// A predicate goes on sharing its body, unless that names a variable.

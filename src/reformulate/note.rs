@@ -26,6 +26,8 @@ pub enum Remedy {
     Indicators(usize),
     /// The costs are those of an assignment, which bounds the objective.
     Assignment,
+    /// Variables that pick different items are one 0/1 variable for each item.
+    Selection,
     /// So many values are interchangeable.
     Values(usize),
     /// In each of so many groups, the variables are interchangeable.
@@ -59,6 +61,9 @@ pub enum Rule {
     Indicators,
     Circuit,
     Assignment,
+    Routes,
+    Sequences,
+    Selection,
     Symmetry,
 }
 

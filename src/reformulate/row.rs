@@ -45,7 +45,7 @@ impl Test {
 }
 
 /// The values that stand in this relation to 0.
-fn beside_zero(relation: Relation) -> Domain {
+pub fn beside_zero(relation: Relation) -> Domain {
     match relation {
         Relation::Less => Domain::range(Value::MIN, -1),
         Relation::LessOrEqual => Domain::range(Value::MIN, 0),

@@ -26,6 +26,8 @@ mod paper_tests;
 #[cfg(test)]
 mod portfolio_tests;
 #[cfg(test)]
+mod specialist_tests;
+#[cfg(test)]
 mod tests;
 #[cfg(test)]
 mod turn_tests;

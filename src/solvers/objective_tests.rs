@@ -11,7 +11,7 @@ use crate::model::{Model, Sense};
 use crate::reader::Reading;
 use crate::text::Source;
 
-fn instance(variables: &str, constraints: &str, objective: &str) -> Model {
+pub fn instance(variables: &str, constraints: &str, objective: &str) -> Model {
     let text = format!(
         "<instance format='XCSP3' type='COP'><variables>{variables}</variables>
          <constraints>{constraints}</constraints><objectives>{objective}</objectives></instance>"
@@ -54,7 +54,7 @@ pub fn model_for(seed: u64) -> Model {
     instance(&format!("<array id='x' size='[{length}]'> {domain} </array>"), &constraints, &objective)
 }
 
-fn run(model: &Model, solver: &str, settings: &[(&str, &str)], threads: usize, most_work: Option<u64>) -> Outcome {
+pub fn run(model: &Model, solver: &str, settings: &[(&str, &str)], threads: usize, most_work: Option<u64>) -> Outcome {
     let settings = settings.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect();
     let request = Request { solver: solver.to_owned(), settings, threads, most_work, ..Request::default() };
     let outcome = solve(model, &request, &Budget::unlimited(), &|_| {}).unwrap();

@@ -16,6 +16,9 @@ use crate::model::random::{self, seeds};
 use crate::model::{Model, Value};
 use crate::reformulate::{Note, tests as reformulations};
 
+/// They apply to few of the random models, and have tests of their own.
+const SPECIALISTS: [&str; 5] = ["lattice", "tours", "windows", "schedules", "pairs"];
+
 /// What each entrant has done, by name, over all races.
 type Ledger = Arc<Mutex<BTreeMap<&'static str, Deeds>>>;
 
@@ -136,7 +139,8 @@ fn all_the_optimisers_together_agree_with_brute_force() {
     let model_for =
         |seed| if seed % 5 == 0 { random::optimisation_model(seed) } else { objective_tests::model_for(seed) };
     for threads in [1, 2] {
-        let (ledger, lemmas) = check_races(model_for, threads);
+        let (mut ledger, lemmas) = check_races(model_for, threads);
+        ledger.retain(|name, _| !SPECIALISTS.contains(name));
         assert_eq!(ledger.len(), 8, "{ledger:?}");
         for (name, deeds) in &ledger {
             assert!(deeds.turns > 50 && deeds.solutions > 0 && deeds.solutions_heard_of > 0, "{name}: {ledger:?}");
@@ -154,7 +158,8 @@ fn all_the_satisfiers_together_agree_with_brute_force() {
         _ => Model { objective: None, ..objective_tests::model_for(seed / 2) },
     };
     for threads in [1, 2] {
-        let (ledger, _) = check_races(model_for, threads);
+        let (mut ledger, _) = check_races(model_for, threads);
+        ledger.retain(|name, _| !SPECIALISTS.contains(name));
         assert_eq!(ledger.len(), 5, "{ledger:?}");
         assert!(ledger.values().all(|deeds| deeds.solutions + deeds.proofs > 0), "{ledger:?}");
     }

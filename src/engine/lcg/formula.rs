@@ -61,6 +61,19 @@ pub struct Goal {
     pub constant: i128,
 }
 
+impl Row {
+    /// With one term for each variable.
+    pub fn merged(self) -> Self {
+        let mut weights = std::collections::BTreeMap::<usize, Value>::new();
+        for (weight, view) in self.terms {
+            *weights.entry(view.variable()).or_default() += view.signed(weight);
+        }
+        let terms =
+            weights.into_iter().filter(|own| own.1 != 0).map(|(variable, weight)| View::term(weight.into(), variable));
+        Self { terms: terms.map(|(weight, view)| (weight as Value, view)).collect(), ..self }
+    }
+}
+
 impl Goal {
     /// Turns an objective into a cost, and back.
     pub fn signed(&self, value: Value) -> Value {
@@ -100,6 +113,20 @@ impl Formula {
     /// The Boolean of `view = value`, if there is one.
     pub fn equality(&self, view: View, value: Value) -> Option<Atom> {
         self.equalities.get(&(view.variable(), view.signed(value))).copied()
+    }
+
+    /// The Boolean of `integer = value`, or a constant. Every value that it can take has one if it is a successor.
+    pub fn has_value(&self, integer: Integer, value: Value) -> Atom {
+        let (view, Some(own)) = (View::of(integer.view.variable()), integer.preimage(value)) else {
+            return Atom::FALSE;
+        };
+        match self.upper(view) - self.lower(view) {
+            _ if !(self.lower(view)..=self.upper(view)).contains(&own) => Atom::FALSE,
+            0 => Atom::TRUE,
+            1 if own == self.upper(view) => view.at_least(own),
+            1 => view.at_most(own),
+            _ => self.equality(view, own).unwrap_or(Atom::FALSE),
+        }
     }
 
     /// The values of the declared variables, from those of all of ours.

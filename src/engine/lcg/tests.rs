@@ -151,6 +151,12 @@ fn larger_schedules_tables_and_functions_keep_their_solutions_and_explain_each_s
             "<cumulative><origins> x[] </origins><lengths> 1# 1 # 1 </lengths><heights> 2 2 1 # </heights><condition> (le,3) </condition></cumulative>",
         ),
         ("0..5", "<noOverlap><origins> x[] </origins><lengths> # 1 2 # </lengths></noOverlap>"),
+        ("0..7", "<noOverlap><origins> x[] </origins><lengths> # # # # </lengths></noOverlap>"),
+        ("0..5", "<noOverlap><origins> x[0..2] </origins><lengths> # x[3] add(x[3],1) </lengths></noOverlap>"),
+        (
+            "0..6",
+            "<cumulative><origins> x[] </origins><lengths> # 2 # 1 </lengths><heights> 2 3 2 2 </heights><condition> (le,3) </condition></cumulative>",
+        ),
         ("0..3", "<circuit> x[] </circuit><intension> ne(x[0],#) </intension><intension> ne(x[#],#) </intension>"),
         ("-# 0 2 4", "<intension> eq(mul(x[0],x[1]),add(sqr(add(x[2],x[0])),x[3],-#)) </intension>"),
         ("0..4", "<intension> eq(mul(x[0],x[1]),add(mul(x[2],x[3]),#)) </intension>"),

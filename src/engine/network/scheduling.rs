@@ -3,7 +3,7 @@
 use itertools::{Itertools, izip};
 
 use super::logic::{all_of, any_of, at_most, equality, negation, sum_of};
-use super::{Builder, Primitive, Task};
+use super::{Builder, Origin, Primitive, Task};
 use crate::engine::Literal;
 use crate::model::{BinLoads, Condition, Domain, Expression, List, MAX_MAGNITUDE, Polarity, Relation, weighted};
 use crate::model::{Value, VariableId};
@@ -40,6 +40,12 @@ impl Builder {
         if axes.iter().flat_map(|axis| &axis.1).any(|&length| self.bounds(length).0 < 0) {
             return;
         }
+        let own = self.origin.clone();
+        if dimensions == 1
+            && let Origin::Constraint(constraint) = own
+        {
+            self.origin = Origin::Implied([constraint].into());
+        }
         for (axis, (origins, lengths)) in axes.iter().enumerate() {
             let (heights, capacity) = match axes.get(1 - axis) {
                 None => (vec![self.constant(1); origins.len()], 1),
@@ -52,6 +58,7 @@ impl Builder {
             let capacity = self.constant(capacity);
             self.require_tasks(origins, lengths, &heights, capacity);
         }
+        self.origin = own;
     }
 
     pub fn post_cumulative(&mut self, lists: [&List; 3], condition: &Condition) {

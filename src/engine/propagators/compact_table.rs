@@ -47,8 +47,18 @@ impl TupleSet {
         store.get(self.words.offset(word as usize))
     }
 
+    /// The words that a pass over it reads.
     #[inline]
-    fn gather(&mut self, store: &Store, mask: Mask) {
+    fn cost_of(&self, store: &Store, mask: Mask) -> usize {
+        match mask {
+            Mask::Dense(_) => self.live(store).len(),
+            Mask::Sparse(words) => words.len(),
+        }
+    }
+
+    #[inline]
+    fn gather(&mut self, store: &mut Store, mask: Mask) {
+        store.spend(1 + self.cost_of(store, mask));
         match mask {
             Mask::Dense(words) => {
                 for &word in &self.live[..store.get(self.live_count) as usize] {
@@ -127,7 +137,7 @@ impl CompactTable {
         let Column { variable, seen } = self.columns[column];
         let (size, lost) = (store.size(variable), store.get(seen) - store.size(variable));
         let live_count = self.valid.live(store).len();
-        store.spend((size.min(lost) as usize + 2) * (1 + live_count));
+        store.spend(2 * (1 + live_count));
         for &word in &self.valid.live[..live_count] {
             self.valid.gathered[word as usize] = 0;
         }
@@ -146,21 +156,25 @@ impl CompactTable {
 
     fn filter_supports(&mut self, store: &mut Store, unaffected: Option<usize>) -> Propagated {
         let Self { columns, masks, valid, residues, .. } = self;
-        let mut is_supported = |store: &Store, slot: usize| valid.meets(store, masks.mask(slot), &mut residues[slot]);
+        let mut work = 0;
+        let mut is_supported = |store: &Store, slot: usize| {
+            let is_met = valid.meets(store, masks.mask(slot), &mut residues[slot]);
+            work += if is_met { 3 } else { 3 + valid.cost_of(store, masks.mask(slot)) };
+            is_met
+        };
         let mut open = 0;
         for (position, column) in columns.iter().enumerate() {
             let size = store.size(column.variable);
             if size > 1 && Some(position) != unaffected && !is_supported(store, masks.star_slot(position)) {
                 store
                     .retain_indexes(column.variable, |store, index| is_supported(store, masks.slot(position, index)))?;
-                let lost = (size - store.size(column.variable)) as usize;
-                store.spend(3 * size as usize + lost * valid.live(store).len());
-                if lost > 0 {
+                if store.size(column.variable) < size {
                     column.remember(store);
                 }
             }
             open += usize::from(!store.is_fixed(column.variable));
         }
+        store.spend(work);
         Ok(Status::entailed_if(open <= 1))
     }
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Edits, Made, Proposal, Search, Suspect, suspects};
+use super::{Edits, LIKELY, Made, Proposal, Search, Suspect, suspects};
 use crate::explain::{Explanation, Setting};
 use crate::model::Value;
 use crate::reader::Reading;
@@ -10,32 +10,35 @@ use crate::syntax::Element;
 use crate::text::{Edit, Source, Span};
 
 const MOST_TRIALS: usize = 60;
+/// Beside a fix. Turning a comparison round mends nearly any conflict.
+const MOST_UNLIKELY: usize = 1;
 /// Of one rule, the rows whose indexes are doubted.
 const MOST_ROWS: usize = 30;
 /// In bytes. A longer text is a table, or a list of data.
 const LONGEST_TEXT: usize = 2000;
+const LONGEST_QUOTE: usize = 60;
 
 /// What may have been meant for each operator, and how likely that is.
 const OPERATORS: [(&str, &[(&str, f64)]); 11] = [
-    ("lt", &[("le", 5.0), ("gt", 4.0), ("ge", 2.5)]),
-    ("gt", &[("ge", 5.0), ("lt", 4.0), ("le", 2.5)]),
-    ("le", &[("ge", 4.0), ("gt", 2.0)]),
-    ("ge", &[("le", 4.0), ("lt", 2.0)]),
-    ("eq", &[("ne", 3.5), ("le", 2.5), ("ge", 2.5)]),
-    ("ne", &[("eq", 3.0)]),
-    ("add", &[("sub", 3.5)]),
-    ("sub", &[("add", 3.5)]),
-    ("and", &[("or", 3.0)]),
-    ("max", &[("min", 2.5)]),
-    ("min", &[("max", 2.5)]),
+    ("lt", &[("le", 3.5), ("gt", 1.0)]),
+    ("gt", &[("ge", 3.5), ("lt", 1.0)]),
+    ("le", &[("ge", 1.0)]),
+    ("ge", &[("le", 1.0)]),
+    ("eq", &[("ne", 1.5), ("le", 1.0), ("ge", 1.0)]),
+    ("ne", &[("eq", 1.0)]),
+    ("add", &[("sub", 1.0)]),
+    ("sub", &[("add", 1.0)]),
+    ("and", &[("or", 1.5)]),
+    ("max", &[("min", 1.0)]),
+    ("min", &[("max", 1.0)]),
 ];
 /// Off an operator that several other rules of the conflict use too.
 const HABIT: f64 = 2.0;
-const REVERSED_IMPLICATION: f64 = 3.5;
+const REVERSED_IMPLICATION: f64 = 2.5;
 const INDEX_OUT_OF_STEP: f64 = 5.0;
 const REPEATED_VARIABLE: f64 = 4.0;
 /// Moving a constraint elsewhere mends nearly any conflict.
-const ANY_INDEX: f64 = 0.0;
+const ANY_INDEX: f64 = -2.0;
 
 pub fn edits_of_xml(setting: &Setting, reading: &Reading, explanation: &Explanation) -> Edits {
     let conflict = &explanation.conflict.constraints;
@@ -62,7 +65,12 @@ pub fn edits_of_xml(setting: &Setting, reading: &Reading, explanation: &Explanat
     };
     let search =
         Search { setting: setting.clone(), reading, explanation, suspects: &suspects, most_trials: MOST_TRIALS };
-    Edits { runs: 0, ..search.run(&proposals, &mut make) }
+    let mut edits = search.run(&proposals, &mut make);
+    if !explanation.fixes.is_empty() {
+        let likely = edits.found.iter().filter(|edit| edit.likelihood >= LIKELY).count();
+        edits.found.truncate(likely + MOST_UNLIKELY);
+    }
+    Edits { runs: 0, ..edits }
 }
 
 fn proposals_in(reading: &Reading, suspect: &Suspect, has_example: bool) -> Vec<Proposal> {
@@ -119,7 +127,14 @@ fn add_operators(source: &Source, text: Span, all: &mut Vec<Proposal>) {
             continue;
         }
         let meant = OPERATORS.iter().filter(|(old, _)| *old == word).flat_map(|(_, meant)| *meant);
-        all.extend(meant.map(|&(new, likelihood)| replacing(source, span, new.to_owned(), likelihood)));
+        for &(new, likelihood) in meant {
+            let mut proposal = replacing(source, span, new.to_owned(), likelihood);
+            let quote = format!("{}{new}{rest}", source.slice(Span::new(text.start(), span.start())));
+            if (new.len() + 1..=LONGEST_QUOTE).contains(&quote.trim().len()) {
+                proposal.label += &format!(": {}", quote.split_whitespace().join(" "));
+            }
+            all.push(proposal);
+        }
         if word == "imp"
             && let Some((first, second)) = two_operands(rest)
         {

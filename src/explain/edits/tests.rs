@@ -71,13 +71,13 @@ fn every_edit_gives_a_solution_and_leaves_a_rule() {
 #[test]
 fn a_strict_chain_that_is_too_long_loses_its_strictness() {
     let rules = group("lt(%0,%1)", &[[0, 1], [1, 2], [2, 3]]) + "<intension> ne(x[0],x[3]) </intension>";
-    assert_eq!(labels(&reading_of(4, "0..2", &rules))[0], "Write `le` for `lt`");
+    assert_eq!(labels(&reading_of(4, "0..2", &rules))[0], "Write `le` for `lt`: le(%0,%1)");
 }
 
 #[test]
 fn an_index_that_is_out_of_step_is_put_back() {
     let rules = group("lt(%0,%1)", &[[0, 1], [1, 2], [2, 1], [3, 4]]);
-    assert!(labels(&reading_of(5, "0..4", &rules))[..2].contains(&"Write `x[3]` for `x[1]`".to_owned()));
+    assert!(labels(&reading_of(5, "0..4", &rules))[0].starts_with("Write `x[3]` for `x[1]`"));
 }
 
 #[test]
@@ -95,6 +95,10 @@ fn a_colouring_is_not_mended_by_one_colour_for_all() {
 
 #[test]
 fn an_edit_that_turns_its_rule_off_is_no_edit() {
-    let found = labels(&reading_of(1, "0..2", "<intension> lt(x[0],0) </intension>"));
-    assert_eq!(found, ["Write `le` for `lt`", "Write `gt` for `lt`"]);
+    let found = labels(&reading_of(1, "0..2", "<intension> eq(x[0],3) </intension>"));
+    assert!(found.is_empty(), "{found:?}");
+    assert_eq!(
+        labels(&reading_of(1, "0..2", "<intension> gt(x[0],2) </intension>"))[0],
+        "Write `ge` for `gt`: ge(x[0],2)"
+    );
 }

@@ -92,6 +92,7 @@ pub fn fixes(
         candidates.retain(|candidate| !candidate.subject.is_sought_value());
     }
     let mut trials = candidates.into_iter().map(Trial::new).collect_vec();
+    let last_resorts = trials.iter().map(Trial::is_last_resort).collect_vec();
     let mut found: Vec<(usize, NumberFix)> = Vec::new();
     let ranked = |found: &[(usize, NumberFix)]| {
         let all = found.iter().filter(|(_, fix)| !fix.is_absurd).map(|(_, fix)| fix.clone());
@@ -101,7 +102,7 @@ pub fn fixes(
     for (pass, work) in QUESTION_WORK.into_iter().enumerate() {
         // Once there is a fix, the numbers that are hard to decide are not worth a long wait.
         for (position, trial) in trials.iter_mut().enumerate() {
-            let count = found.iter().filter(|(_, fix)| !fix.is_absurd).count();
+            let count = found.iter().filter(|(own, fix)| !fix.is_absurd && !last_resorts[*own]).count();
             let is_worth_it = if found.iter().any(|known| known.0 == position) {
                 pass + 1 < QUESTION_WORK.len()
             } else if trial.is_last_resort() || pass > 0 {

@@ -353,7 +353,7 @@ impl Trial {
             solution: solution.into(),
             domain_size,
             likelihood: self.candidate.suspicion.after(value),
-            is_absurd: self.is_absurd(value, &changed.model, bench),
+            is_absurd: bench.goal == Goal::Solution && self.is_absurd(value, &changed.model, bench),
         })
     }
 
@@ -362,7 +362,7 @@ impl Trial {
         let part = match &self.candidate.subject {
             Subject::Domain { variables, .. } => {
                 let is_flag = model.variable(variables[0]).domain == Domain::range(0, 1);
-                return is_flag && bench.goal == Goal::Solution && !are_only_told_apart(bench.parts);
+                return is_flag && !are_only_told_apart(bench.parts);
             }
             Subject::Part { part, .. } => part,
         };

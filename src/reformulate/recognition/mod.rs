@@ -4,13 +4,25 @@
 mod assignment;
 mod disjunctions;
 mod gaps;
+mod legs;
 mod loads;
 mod one_hot;
 mod orderings;
+mod pairwise;
 mod permutation;
 mod positions;
 mod prices;
+mod routes;
+mod routing;
+mod selection;
+mod sequences;
+mod slots;
 mod time_rows;
+mod timing;
+
+pub use pairwise::Pairwise;
+pub use routing::{Resource, Routing};
+pub use timing::{Timing, Use};
 
 use super::draft::Draft;
 use super::note::Rule;
@@ -30,8 +42,19 @@ pub fn recognise(draft: &mut Draft, omitted: Option<Rule>) {
     if applies(Rule::Disjunctions) {
         disjunctions::no_overlaps(draft);
     }
+    if applies(Rule::Routes) && routes::routes(draft) {
+        presolve(draft);
+    }
+    let mut permutations = permutation::find(draft);
+    while permutations.iter().any(|permutation| {
+        (applies(Rule::Sequences) && sequences::sequence(draft, permutation))
+            || (applies(Rule::Selection) && selection::selection(draft, permutation))
+    }) {
+        presolve(draft);
+        permutations = permutation::find(draft);
+    }
     // Each of these moves the items, so only one applies.
-    for permutation in &permutation::find(draft) {
+    for permutation in &permutations {
         let is_tour = applies(Rule::Circuit)
             && (orderings::circuit(draft, permutation) || positions::successors(draft, permutation));
         if is_tour || (applies(Rule::Assignment) && assignment::reduce_costs(draft, permutation)) {

@@ -7,18 +7,18 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::permutation::Permutation;
-use crate::model::{Condition, Constraint, Expression, Operator, Polarity, Rank, Relation, STAR, Value, VariableId};
+use crate::model::{Condition, Constraint, Expression, Operator, Polarity, Rank, STAR, Value, VariableId};
 use crate::reformulate::cost::{Cost, solved};
 use crate::reformulate::draft::{Draft, Item};
 use crate::reformulate::form::{Form, scope_of};
-use crate::reformulate::row::test_of;
+use crate::reformulate::row::{constants, test_of};
 
 /// Of all the tables together.
 const MOST_EVALUATIONS: usize = 3_000_000;
 
 /// By the rank of a value among the permutation's; for a pair, by both ranks. `None` where the model forbids it.
 pub type Table = Vec<Option<Value>>;
-type Function = Arc<dyn Fn(&[Value]) -> Option<Value> + Send + Sync>;
+pub type Function = Arc<dyn Fn(&[Value]) -> Option<Value> + Send + Sync>;
 
 pub struct Prices {
     pub cost: Cost,
@@ -185,31 +185,37 @@ impl Reader<'_> {
     }
 }
 
-/// The item holds exactly where `variable` has the function's value.
-fn function_for(variable: VariableId, item: &Item) -> Option<Function> {
-    let gives = |condition: &Condition| *condition == Condition::Compare(Relation::Equal, variable.into());
-    let is_input = |index: &Expression| !scope_of(index).contains(&variable);
-    let constants = crate::reformulate::row::constants;
+/// Of an `element` on constants: the item as a function of the indexes, their variables, and what the item must meet.
+pub fn indexed(constraint: &Constraint) -> Option<(Function, Vec<VariableId>, &Condition)> {
     let rank =
         |index: &Expression, start: Value, values: &[Value]| usize::try_from(index.evaluate(values)? - start).ok();
+    match constraint {
+        Constraint::Element { list, index: Some(index), rank: Rank::Any, condition } => {
+            let (items, start, own) = (constants(&list.items)?, list.start, index.clone());
+            Some((Arc::new(move |values| items.get(rank(&own, start, values)?).copied()), scope_of(index), condition))
+        }
+        Constraint::ElementMatrix { rows, start, index, condition } => {
+            let rows: Vec<_> = rows.iter().map(|row| constants(row)).collect::<Option<_>>()?;
+            let (start, own) = (*start, index.clone());
+            let item = move |values: &[Value]| {
+                rows.get(rank(&own[0], start[0], values)?)?.get(rank(&own[1], start[1], values)?).copied()
+            };
+            Some((Arc::new(item), index.iter().flat_map(scope_of).collect(), condition))
+        }
+        _ => None,
+    }
+}
+
+/// The item holds exactly where `variable` has the function's value.
+pub fn function_for(variable: VariableId, item: &Item) -> Option<Function> {
+    if let Some((function, inputs, condition)) = indexed(&item.constraint) {
+        return (*condition == Condition::equal_to(variable) && !inputs.contains(&variable)).then_some(function);
+    }
+    let is_input = |index: &Expression| !scope_of(index).contains(&variable);
     Some(match item.constraint.clone() {
         _ if let Some(row) = &item.row => {
             let sum = solved(row, variable)?.expression();
             Arc::new(move |values| sum.evaluate(values))
-        }
-        Constraint::Element { list, index: Some(index), rank: Rank::Any, condition }
-            if gives(&condition) && is_input(&index) =>
-        {
-            let (items, start) = (constants(&list.items)?, list.start);
-            Arc::new(move |values| items.get(rank(&index, start, values)?).copied())
-        }
-        Constraint::ElementMatrix { rows, start, index, condition }
-            if gives(&condition) && index.iter().all(is_input) =>
-        {
-            let rows: Vec<_> = rows.iter().map(|row| constants(row)).collect::<Option<_>>()?;
-            Arc::new(move |values| {
-                rows.get(rank(&index[0], start[0], values)?)?.get(rank(&index[1], start[1], values)?).copied()
-            })
         }
         Constraint::Extension { mut list, table, polarity: Polarity::Supports } if !table.cells.contains(&STAR) => {
             let column = list.iter().position(|own| *own == variable.into())?;

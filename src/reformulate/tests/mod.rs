@@ -1,6 +1,7 @@
 //! Each rule against brute force, for what it says it keeps.
 
 mod plain;
+mod slotted;
 
 use std::mem::discriminant;
 
@@ -84,7 +85,19 @@ fn recognition_carries_every_solution_over_and_back() {
     }
     use Remedy::*;
     assert_all_met(&met, &[Integers(0), AllDifferent, Cardinality, BinPacking, NoOverlap, Cumulative, Circuit]);
-    assert_all_met(&met, &[Indicators(0), Assignment]);
+    assert_all_met(&met, &[Indicators(0), Assignment, Selection]);
+}
+
+#[test]
+fn positions_go_from_most_models_of_each_slotted_kind() {
+    for kind in &plain::KINDS[plain::KINDS.len() - 4..] {
+        let has_lost_them = |seed: &u64| {
+            let recognised = Reformulation::new(&plain::model(*kind, *seed), None, &Budget::unlimited()).recognised;
+            recognised.is_some_and(|version| version.variables[..3].iter().all(|slot| slot.domain.size() == 1))
+        };
+        let count = seeds(24).filter(has_lost_them).count();
+        assert!(count >= 4, "{count} of {:?}", plain::model(*kind, 0));
+    }
 }
 
 #[test]

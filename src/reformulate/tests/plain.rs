@@ -6,10 +6,11 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
+use super::slotted;
 use crate::model::{Model, Value};
 use crate::reader::tests::read;
 
-pub const KINDS: [fn(&mut Writer); 13] = [
+pub const KINDS: [fn(&mut Writer); 17] = [
     colours,
     packing,
     roster,
@@ -23,12 +24,16 @@ pub const KINDS: [fn(&mut Writer); 13] = [
     assignment,
     parts,
     balance,
+    slotted::tasks_by_position,
+    slotted::visits_with_windows,
+    slotted::rows_of_stops,
+    slotted::nearest_picks,
 ];
 
 pub struct Writer {
     random: SmallRng,
     variables: String,
-    constraints: Vec<String>,
+    pub(super) constraints: Vec<String>,
     objective: String,
     /// For each of the items, the expression that says that it takes each value.
     choices: Vec<Vec<String>>,
@@ -84,34 +89,34 @@ impl Writer {
         }
     }
 
-    fn coin(&mut self) -> bool {
+    pub(super) fn coin(&mut self) -> bool {
         self.random.random_bool(0.5)
     }
 
-    fn number(&mut self, low: Value, high: Value) -> Value {
+    pub(super) fn number(&mut self, low: Value, high: Value) -> Value {
         self.random.random_range(low..=high)
     }
 
-    fn numbers(&mut self, count: usize, low: Value, high: Value) -> Vec<Value> {
+    pub(super) fn numbers(&mut self, count: usize, low: Value, high: Value) -> Vec<Value> {
         (0..count).map(|_| self.number(low, high)).collect()
     }
 
-    fn array(&mut self, name: &str, size: &[usize], last: usize) {
+    pub(super) fn array(&mut self, name: &str, size: &[usize], last: usize) {
         let size = size.iter().map(|length| format!("[{length}]")).join("");
         self.variables += &format!("<array id='{name}' size='{size}'>0..{last}</array>");
     }
 
-    fn post(&mut self, formula: String) {
+    pub(super) fn post(&mut self, formula: String) {
         self.constraints.push(format!("<intension>{formula}</intension>"));
     }
 
-    fn optimise(&mut self, term: String) {
+    pub(super) fn optimise(&mut self, term: String) {
         let sense = if self.random.random_bool(0.8) { "minimize" } else { "maximize" };
         self.objective = format!("<{sense}>{term}</{sense}>");
     }
 
     /// The objective is the term itself, or a variable that holds it.
-    fn optimise_sum(&mut self, terms: Vec<String>, most: usize) {
+    pub(super) fn optimise_sum(&mut self, terms: Vec<String>, most: usize) {
         if self.coin() {
             return self.optimise(call("add", terms));
         }
@@ -141,7 +146,7 @@ impl Writer {
         call("add", self.choices.iter().zip(sizes).map(|(row, size)| format!("mul({size},{})", row[value])))
     }
 
-    fn distances(&mut self, count: usize) -> Vec<Vec<Value>> {
+    pub(super) fn distances(&mut self, count: usize) -> Vec<Vec<Value>> {
         (0..count).map(|_| self.numbers(count, 0, 3)).collect()
     }
 }

@@ -106,8 +106,9 @@ fn a_short_horizon_is_blamed_on_the_domain() {
         Step by step:
           The chain s[1][0] → s[1][1] → s[1][2] → s[1][3] starts at 0 or later and adds 15 + 22 + 18 = 55, so s[1][3] ≥ 55, but it is at most 50 (line 14, “each step waits for the one before”)
 
-        This change gives a solution:
+        Each of these changes gives a solution, the likeliest first:
           line 4: Raise the upper bound of s[][] from 50 to 64
+          line 11: Write `ge` for `le`
 
         There is also a solution without:
           line 14: s[1][0] + 15 ≤ s[1][1], s[1][1] + 22 ≤ s[1][2], s[1][2] + 18 ≤ s[1][3]  “each step waits for the one before”
@@ -312,6 +313,7 @@ fn a_number_far_out_of_line_with_its_neighbours_comes_first() {
     expect![[r#"
         Lower the length of s[1][1] from 220 to 57 (line 14)
         Raise the upper bound of s[][] from 90 to 253 (line 4)
+        Write `ge` for `le` (line 11)
         Repair: comment out s[1][0] + 15 ≤ s[1][1], s[1][1] + 220 ≤ s[1][2], s[1][2] + 1… (line 14)"#]]
     .assert_eq(&quick_fixes(&explained(&text)).into_iter().map(|fix| fix.0).join("\n"));
 }
@@ -376,7 +378,12 @@ fn every_quick_fix_leaves_an_instance_with_a_solution() {
     }
     expect![[r#"
         Repair: drop the clue x[1] = 1 (line 4) and the clue x[2] = 1 (line 4)
+        Write `gt` for `lt`: and(gt(x[0],x[1]),lt(x[1],x[2]),lt(x[2],x[0])) (line 4)
+        Write `gt` for `lt`: and(lt(x[0],x[1]),gt(x[1],x[2]),lt(x[2],x[0])) (line 4)
+        Write `gt` for `lt`: and(lt(x[0],x[1]),lt(x[1],x[2]),gt(x[2],x[0])) (line 4)
+        Write `or` for `and`: or(lt(x[0],x[1]),lt(x[1],x[2]),lt(x[2],x[0])) (line 4)
         Repair: drop x[2] < x[0] (line 4)
+        Write `x[2]` for `x[1]` (line 4)
         Repair: drop x[1] < x[0] (line 4)
         Raise the upper bound of x[] from 2 to 4 (line 2)
         Lower each such length from 2 to 1 (line 4)

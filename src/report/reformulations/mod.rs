@@ -81,6 +81,7 @@ fn kind(remedy: Remedy) -> &'static str {
         Remedy::Circuit => "circuit",
         Remedy::Indicators(_) => "indicators",
         Remedy::Assignment => "assignment",
+        Remedy::Selection => "selection",
         Remedy::Values(_) | Remedy::Cells(_) | Remedy::Sets { .. } | Remedy::Mirror | Remedy::NearlyValues(_) => {
             "symmetry"
         }
@@ -111,6 +112,7 @@ fn text(reading: &Reading, note: &Note) -> String {
         | Remedy::Circuit => format!("`{}` for {lines}", kind(note.remedy)),
         Remedy::Indicators(count) => format!("{} in place of a large factor ({lines})", counted(count, "condition")),
         Remedy::Assignment => format!("the cheapest assignment bounds the costs ({lines})"),
+        Remedy::Selection => format!("only the set of values of {} matters", names()),
         // They are those of the integers that rows of 0/1 variables stand for.
         Remedy::Values(count @ 3..) if reading.model.variable(note.variables[0]).domain.size() <= 2 => {
             format!("{count} choices in {} are interchangeable", names())

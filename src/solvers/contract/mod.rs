@@ -6,6 +6,7 @@ pub mod outcome;
 mod profile;
 mod program;
 mod solver;
+mod split;
 
 pub use exchange::{Exchange, Lemma, Subscription};
 pub use options::{Description, OptionValue, Setting, Settings, joined};
@@ -16,3 +17,4 @@ pub use program::{External, WorkingFolder};
 pub use solver::{
     Context, Findings, Problem, Solver, Started, Step, Unable, longest_propagation, refuted_by_all, step_after_halt,
 };
+pub use split::{Part, Split};

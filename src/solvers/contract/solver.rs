@@ -3,12 +3,12 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use super::{Exchange, Nogood, Profile, Request, Solution, Statistics};
+use super::{Exchange, Nogood, Profile, Request, Solution, Split, Statistics};
 use crate::budget::{Budget, interruptible};
 use crate::engine::lcg::Formula;
 use crate::engine::{Engine, Narrowed, Network, OutOfBudget};
 use crate::model::{Constraint, ConstraintId, Domain, Model, Value, VariableId};
-use crate::reformulate::Note;
+use crate::reformulate::{Note, Routing};
 use crate::structure::clusters::{Limits, WeightedGraph, foretell};
 use crate::structure::{Effort, PrimalGraph, Vertex};
 
@@ -40,6 +40,11 @@ pub trait Solver {
     /// Where it has failed so far.
     fn profile(&self) -> Profile {
         Profile::default()
+    }
+
+    /// Whether it has nothing to do until another thread gives it something.
+    fn is_idle(&self) -> bool {
+        false
     }
 
     /// A guess at the work that a proof would still take.
@@ -108,12 +113,14 @@ pub struct Problem<'a> {
     /// That of the whole run.
     pub budget: &'a Budget,
     pub exchange: Exchange,
+    pub split: Split,
     /// A solution, and a bound, that are known before any solver starts.
     pub known: (Option<Vec<Value>>, Option<Value>),
     plain: OnceLock<Result<Arc<Network>, OutOfBudget>>,
     strengthened: OnceLock<Result<Arc<Network>, OutOfBudget>>,
     narrowed: OnceLock<Result<Arc<Narrowed>, OutOfBudget>>,
     formula: OnceLock<Result<Option<Arc<Formula>>, OutOfBudget>>,
+    routing: OnceLock<Result<Option<Arc<Routing>>, OutOfBudget>>,
     graph: OnceLock<PrimalGraph>,
     detected: OnceLock<Vec<Vec<Vertex>>>,
 }
@@ -148,6 +155,8 @@ impl<'a> Problem<'a> {
             narrowed: OnceLock::new(),
             formula: OnceLock::new(),
             exchange: Exchange::default(),
+            split: Split::default(),
+            routing: OnceLock::new(),
             known: (None, None),
             graph: OnceLock::new(),
             detected: OnceLock::new(),
@@ -168,6 +177,18 @@ impl<'a> Problem<'a> {
     pub fn formula(&self) -> Result<Option<Arc<Formula>>, OutOfBudget> {
         let lower = |narrowed: Arc<Narrowed>| interruptible(|| Formula::new(&narrowed, self.budget).ok().map(Arc::new));
         self.formula.get_or_init(|| lower(self.narrowed()?)).clone()
+    }
+
+    /// `None` if the model has no tour through all the nodes of a `circuit`.
+    pub fn routing(&self) -> Result<Option<Arc<Routing>>, OutOfBudget> {
+        if !Routing::may_be_in(self.model) {
+            return Ok(None);
+        }
+        let read = |narrowed: Arc<Narrowed>| {
+            let routing = || Routing::of(self.model, &narrowed.domains, self.budget).map(Arc::new);
+            if narrowed.is_refuted() { Ok(None) } else { interruptible(routing) }
+        };
+        self.routing.get_or_init(|| read(self.narrowed()?)).clone()
     }
 
     /// A bound on the objective is one more constraint, so its scope is in this graph.

@@ -3,7 +3,7 @@
 use crate::engine::{Engine, Literal, OutOfBudget};
 use crate::model::Value;
 use crate::solvers::contract::{
-    Context, Description, Findings, Profile, Solution, Solver, Started, Statistics, Step, choices, longest_propagation,
+    Context, Description, Findings, Part, Profile, Solution, Solver, Statistics, Step, choices, longest_propagation,
     options, step_after_halt,
 };
 use crate::solvers::search::{Branch, Driver, Heuristic, OpenVariables, Ordering, Outlook, profile_of};
@@ -50,7 +50,7 @@ choices! {
     }
 }
 
-struct Mac {
+pub struct Mac {
     engine: Engine,
     ordering: Ordering,
     /// The author's decision variables, if any, and then the rest.
@@ -71,39 +71,56 @@ struct Mac {
     statistics: Statistics,
 }
 
-pub fn start<'a>(context: &Context<'a>, options: &Options, driver: Box<dyn Driver>) -> Started<'a> {
-    let mut engine = if options.finds_cliques { context.strengthened_engine()? } else { context.engine()? };
-    let network = engine.network.clone();
-    let is_branchable = |&variable: &_| network.is_declared(variable) || network.domain(variable).size() == 2;
-    let stages =
-        [context.problem.model.decision_variables.clone(), network.variables().filter(is_branchable).collect()];
-    let heuristic = match options.order {
-        Order::WeightedDegree | Order::Rotate => Heuristic::WeightedDegree,
-        Order::RefinedWeights => Heuristic::RefinedWeights,
-        Order::Picks => Heuristic::Picks,
-        Order::FailureRate => Heuristic::FailureRate,
-        Order::Degree => Heuristic::Degree,
-    };
-    let ordering = Ordering::new(&network, heuristic, &context.budget);
-    Ok(Box::new(Mac {
-        ordering: ordering.with_last_conflict(options.follows_last_conflict),
-        stages: stages.into_iter().map(|stage| OpenVariables::new(&mut engine.store, stage)).collect(),
-        values: Values::new(&network, options.value, context.seed),
-        branch: Branch::default(),
-        restarts: Restarts::new(options.restarts, options.cutoff.into()),
-        driver,
-        records_nogoods: options.records_nogoods,
-        rotation: (options.order == Order::Rotate).then(Rotation::default),
-        is_between_runs: true,
-        nogoods: RestartNogoods::default(),
-        bound: None,
-        run_start: 0,
-        statistics: Statistics::default(),
-        engine,
-    }))
-}
-
 impl Mac {
+    pub fn new(context: &Context, options: &Options, driver: Box<dyn Driver>) -> Result<Self, OutOfBudget> {
+        let mut engine = if options.finds_cliques { context.strengthened_engine()? } else { context.engine()? };
+        let network = engine.network.clone();
+        let is_branchable = |&variable: &_| network.is_declared(variable) || network.domain(variable).size() == 2;
+        let stages =
+            [context.problem.model.decision_variables.clone(), network.variables().filter(is_branchable).collect()];
+        let heuristic = match options.order {
+            Order::WeightedDegree | Order::Rotate => Heuristic::WeightedDegree,
+            Order::RefinedWeights => Heuristic::RefinedWeights,
+            Order::Picks => Heuristic::Picks,
+            Order::FailureRate => Heuristic::FailureRate,
+            Order::Degree => Heuristic::Degree,
+        };
+        let ordering = Ordering::new(&network, heuristic, &context.budget);
+        Ok(Self {
+            ordering: ordering.with_last_conflict(options.follows_last_conflict),
+            stages: stages.into_iter().map(|stage| OpenVariables::new(&mut engine.store, stage)).collect(),
+            values: Values::new(&network, options.value, context.seed),
+            branch: Branch::default(),
+            restarts: Restarts::new(options.restarts, options.cutoff.into()),
+            driver,
+            records_nogoods: options.records_nogoods,
+            rotation: (options.order == Order::Rotate).then(Rotation::default),
+            is_between_runs: true,
+            nogoods: RestartNogoods::default(),
+            bound: None,
+            run_start: 0,
+            statistics: Statistics::default(),
+            engine,
+        })
+    }
+
+    /// Before its first turn.
+    pub fn keep_to(&mut self, part: Part) {
+        self.nogoods.restart_with(&mut self.engine, part);
+    }
+
+    /// It halves the domain of the variable that it would start with, and keeps to the lower half.
+    pub fn give_half(&mut self) -> Option<Part> {
+        self.end_run();
+        let store = &mut self.engine.store;
+        let variable = self.stages.iter_mut().find_map(|stage| stage.select(store, &mut self.ordering))?;
+        let (low, high) = store.bounds(variable);
+        let kept = Literal::at_most(variable, low + (high - low) / 2);
+        let part = self.nogoods.all(&self.engine).map(|nogood| nogood.literals).chain([vec![kept]]).collect();
+        self.nogoods.restart_with(&mut self.engine, [vec![!kept]]);
+        Some(part)
+    }
+
     fn take_forecast(&mut self) -> Option<u64> {
         let work = self.work();
         self.branch.take_forecast(work - std::mem::replace(&mut self.run_start, work))

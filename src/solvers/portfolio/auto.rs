@@ -9,12 +9,12 @@ use super::driven::{start_lcg, start_mac};
 use super::entrant::Entrant;
 use super::race::race;
 use super::versions::Version::{self, Ordered, Recognised, Written};
-use super::{advice, parts, totals};
+use super::{advice, parts, splitting, totals};
 use crate::budget::Budget;
 use crate::model::{Aggregate, Model, ObjectiveForm};
-use crate::reformulate::{Rule, is_supported};
+use crate::reformulate::{Pairwise, Routing, Rule, Timing, is_supported};
 use crate::solvers::contract::{Description, OptionValue, Outcome, Problem, Request, Settings, choices, options};
-use crate::solvers::improve::local;
+use crate::solvers::improve::{lattice, local, pairs, schedules, tours};
 use crate::solvers::methods::lcg::Approach;
 use crate::solvers::methods::mac::Direction;
 use crate::solvers::methods::{btd, lcg, mac, sat};
@@ -45,6 +45,12 @@ choices! {
         Local = "local",
         Learn = "learn",
         Btd = "btd",
+        Tours = "tours",
+        Windows = "windows",
+        Schedules = "schedules",
+        Pairs = "pairs",
+        Lattice = "lattice",
+        Split = "split",
         Totals = "totals",
         Parts = "parts",
         Integers = "integers",
@@ -54,6 +60,9 @@ choices! {
         Indicators = "indicators",
         Circuit = "circuit",
         Assignment = "assignment",
+        Routes = "routes",
+        Sequences = "sequences",
+        Selection = "selection",
         Symmetry = "symmetry",
     }
 }
@@ -68,6 +77,9 @@ impl Omission {
             Self::Indicators => Rule::Indicators,
             Self::Circuit => Rule::Circuit,
             Self::Assignment => Rule::Assignment,
+            Self::Routes => Rule::Routes,
+            Self::Sequences => Rule::Sequences,
+            Self::Selection => Rule::Selection,
             Self::Symmetry => Rule::Symmetry,
             _ => return None,
         })
@@ -83,7 +95,7 @@ struct Row {
     fading: u64,
 }
 
-const WITHOUT_OBJECTIVE: [Row; 8] = [
+const WITHOUT_OBJECTIVE: [Row; 13] = [
     Row { solver: mac, version: Recognised, delay: 0, share: 4, fading: 1 },
     Row { solver: learn, version: Ordered, delay: 1_500_000, share: 4, fading: 1 },
     Row { solver: btd, version: Recognised, delay: 1_000_000, share: 1, fading: 1 },
@@ -92,6 +104,11 @@ const WITHOUT_OBJECTIVE: [Row; 8] = [
     Row { solver: second_mac, version: Ordered, delay: 0, share: 3, fading: 2 },
     Row { solver: totals, version: Written, delay: 500_000, share: 1, fading: 2 },
     Row { solver: advice, version: Written, delay: 20_000_000, share: 1, fading: 1 },
+    Row { solver: tours, version: Recognised, delay: 1_000_000, share: 2, fading: 3 },
+    Row { solver: windows, version: Recognised, delay: 1_000_000, share: 2, fading: 3 },
+    Row { solver: schedules, version: Recognised, delay: 1_000_000, share: 2, fading: 3 },
+    Row { solver: pairs, version: Recognised, delay: 20_000_000, share: 2, fading: 3 },
+    Row { solver: lattice, version: Written, delay: 5_000_000, share: 4, fading: 2 },
 ];
 
 /// Only `lcg` reasons on a wide domain without going through its values, so it then joins at once.
@@ -99,7 +116,7 @@ const DESCENT_ON_WIDE_DOMAIN: Row = Row { solver: descent, version: Ordered, del
 const DESCENT_ROW: usize = 3;
 
 /// They join in three waves. Most instances that end within a second are proved by MAC or the first wave.
-const WITH_OBJECTIVE: [Row; 11] = [
+const WITH_OBJECTIVE: [Row; 15] = [
     Row { solver: mac, version: Ordered, delay: 0, share: 4, fading: 3 },
     Row { solver: descent, version: Ordered, delay: 1_000_000, share: 5, fading: 1 },
     Row { solver: cores, version: Ordered, delay: 1_000_000, share: 4, fading: 3 },
@@ -111,6 +128,10 @@ const WITH_OBJECTIVE: [Row; 11] = [
     Row { solver: totals, version: Written, delay: 2_000_000, share: 1, fading: 2 },
     Row { solver: parts, version: Written, delay: 1_000_000, share: 12, fading: 2 },
     Row { solver: advice, version: Written, delay: 20_000_000, share: 1, fading: 1 },
+    Row { solver: tours, version: Recognised, delay: 1_000_000, share: 8, fading: 3 },
+    Row { solver: windows, version: Recognised, delay: 1_000_000, share: 6, fading: 3 },
+    Row { solver: schedules, version: Recognised, delay: 1_000_000, share: 6, fading: 3 },
+    Row { solver: pairs, version: Recognised, delay: 8_000_000, share: 8, fading: 2 },
 ];
 
 /// Threads beyond those for the searches take these rows again, in turn, with other seeds: the three that gain most from
@@ -118,6 +139,9 @@ const WITH_OBJECTIVE: [Row; 11] = [
 const REPEATED_ROWS: [usize; 3] = [4, 5, 1];
 const SEARCHING_ROWS: usize = 8;
 
+/// Each further thread has a `mac` like the first, which waits for a part of its proof.
+const HELPER_DELAY: u64 = 3_000_000;
+const MOST_HELPERS: usize = 31;
 /// With more values than this, a variable is too wide for MAC to try them and for `learn` to list them.
 const WIDE_DOMAIN: u64 = 10_000;
 /// An objective with at most so many values is taken for a count of steps or colours. Tuned on plans.
@@ -143,6 +167,9 @@ pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
         rows
     };
     let Options { without, reformulates } = Options::from(settings);
+    let helpers = if without == Omission::Split { 0 } else { request.threads.saturating_sub(1).min(MOST_HELPERS) };
+    let helper = Row { solver: helper, delay: HELPER_DELAY, ..*rows[0] };
+    let rows = rows.into_iter().chain(std::iter::repeat_n(&helper, helpers));
     let reformulates = reformulates && is_supported(model);
     let mut entrants = Vec::new();
     for &Row { solver, version, delay, share, fading } in rows {
@@ -156,14 +183,52 @@ pub fn entrants(problem: &Problem, settings: &Settings) -> Vec<Entrant> {
     entrants
 }
 
-fn mac(model: &Model) -> Entrant {
+fn mac_options(model: &Model) -> mac::Options {
     let direction = if suits_ascent(model) { Direction::Both } else { Direction::Descent };
-    Entrant::new("mac", mac::Options { order: mac::Order::Rotate, direction, ..Default::default() }, start_mac)
+    mac::Options { order: mac::Order::Rotate, direction, ..Default::default() }
+}
+
+fn mac(model: &Model) -> Entrant {
+    let role = splitting::Role { options: mac_options(model), is_first: true };
+    Entrant { splits: true, ..Entrant::new("mac", role, splitting::start) }
+}
+
+fn helper(model: &Model) -> Entrant {
+    let role = splitting::Role { options: mac_options(model), is_first: false };
+    Entrant { splits: true, ..follower(Entrant::new("mac", role, splitting::start)) }
+}
+
+fn tours(_: &Model) -> Entrant {
+    Entrant { applies: Some(has_circuit), ..follower(Entrant::new("tours", tours::Way::Rebuilding, tours::start)) }
+}
+
+fn windows(_: &Model) -> Entrant {
+    Entrant { applies: Some(has_circuit), ..follower(Entrant::new("windows", tours::Way::Labels, tours::start)) }
+}
+
+fn pairs(_: &Model) -> Entrant {
+    let applies = |problem: &Problem, _: &Budget| Pairwise::may_be_in(problem.model);
+    Entrant { applies: Some(applies), ..follower(Entrant::new("pairs", (), pairs::start)) }
+}
+
+fn lattice(_: &Model) -> Entrant {
+    let applies = |problem: &Problem, _: &Budget| lattice::may_suit(problem.model);
+    Entrant { applies: Some(applies), ..follower(Entrant::new("lattice", (), lattice::start)) }
+}
+
+fn has_circuit(problem: &Problem, _: &Budget) -> bool {
+    Routing::may_be_in(problem.model)
+}
+
+/// It builds no engine, so it need not wait on a large instance.
+fn schedules(_: &Model) -> Entrant {
+    let applies = |problem: &Problem, _: &Budget| Timing::may_be_in(problem.model);
+    Entrant { applies: Some(applies), ..Entrant::new("schedules", (), schedules::start) }
 }
 
 /// A symmetry that is broken can hide the solutions that are easy to find, so the first MAC keeps them.
 fn second_mac(model: &Model) -> Entrant {
-    Entrant { needs_version: true, ..follower(mac(model)) }
+    Entrant { needs_version: true, ..follower(Entrant::new("mac", mac_options(model), start_mac)) }
 }
 
 fn totals(_: &Model) -> Entrant {

@@ -5,23 +5,27 @@ use crate::solvers::bounds::{Alternation, Ascent, Cores, Relaxation};
 use crate::solvers::contract::{Context, Started};
 use crate::solvers::improve::{Around, Descent};
 use crate::solvers::methods::lcg::{self, Approach};
-use crate::solvers::methods::mac::{self, Direction};
+use crate::solvers::methods::mac::{self, Direction, Mac};
 use crate::solvers::search::{Driver, Guide, Restarting};
 
-pub fn start_mac<'a>(context: &Context<'a>, options: &mac::Options) -> Started<'a> {
-    let driver: Box<dyn Driver> = match options.direction {
+pub fn mac_driver(options: &mac::Options) -> Box<dyn Driver> {
+    match options.direction {
         Direction::Descent => Box::new(Descent::default()),
         Direction::Ascent => Box::new(Ascent::default()),
         Direction::Both => Box::new(Alternation::new(Box::new(Descent::default()))),
-    };
-    mac::start(context, options, driver)
+    }
+}
+
+pub fn start_mac<'a>(context: &Context<'a>, options: &mac::Options) -> Started<'a> {
+    Ok(Box::new(Mac::new(context, options, mac_driver(options))?))
 }
 
 pub fn start_lcg<'a>(context: &Context<'a>, options: &lcg::Options) -> Started<'a> {
     lcg::start(context, |formula| {
         let meter = &mut Meter::new(&context.budget);
         let is_relaxed = options.relaxes && options.approach != Approach::Cores;
-        let relaxation = is_relaxed.then(|| Relaxation::new(formula, meter)).flatten();
+        let routing = if is_relaxed { context.problem.routing()? } else { None };
+        let relaxation = is_relaxed.then(|| Relaxation::new(formula, routing.as_deref(), meter)).flatten();
         let guide = relaxation.map(|relaxation| Box::new(relaxation) as Box<dyn Guide>);
         Ok(match (options.approach, &formula.goal) {
             (Approach::Cores, Some(goal)) => Box::new(Cores::new(formula, goal)),

@@ -37,6 +37,8 @@ pub struct Entrant {
     pub omitted: Option<Rule>,
     /// It waits for its very version, since another entrant does the same on the others.
     pub needs_version: bool,
+    /// No two such entrants share a thread.
+    pub splits: bool,
     /// Asked when its first turn comes. Such an entrant is a guess, and leaves without a word.
     pub applies: Option<fn(&Problem, &Budget) -> bool>,
 }
@@ -57,6 +59,8 @@ pub struct Runner<'a> {
     /// The work of building it.
     pub start_work: u64,
     pub record: Record,
+    /// It could not work on its version, and waits for another.
+    is_parked: bool,
 }
 
 impl Entrant {
@@ -78,6 +82,7 @@ impl Entrant {
             version: Version::Written,
             omitted: None,
             needs_version: false,
+            splits: false,
             applies: None,
         }
     }
@@ -95,6 +100,7 @@ impl<'a> Runner<'a> {
             clock: entrant.delay,
             start_work: 0,
             record: Record::default(),
+            is_parked: false,
         }
     }
 
@@ -111,6 +117,16 @@ impl<'a> Runner<'a> {
         self.solver = None;
         self.bound = None;
         self.record = Record::default();
+        self.is_parked = false;
+    }
+
+    /// After it has given up. Gives whether it stays, for a version of the model that may suit it better.
+    pub fn park(&mut self) -> bool {
+        let may_move = self.version == Version::Written && self.entrant.version != Version::Written;
+        let stays = may_move && self.entrant.applies.is_some() && !self.is_parked;
+        self.move_to(self.version);
+        self.is_parked = true;
+        stays
     }
 
     fn is_delayed(&self) -> bool {
@@ -131,13 +147,14 @@ pub fn next_to_run(runners: &mut [Runner], has_solution: bool) -> usize {
             follower.clock = follower.clock.max(follower.entrant.start_cost * leader.start_work);
         }
     }
-    let is_ready = |Runner { entrant, version, .. }: &Runner| {
-        (has_solution || !entrant.needs_solution) && (*version == entrant.version || !entrant.needs_version)
+    let is_ready = |Runner { entrant, version, is_parked, solver, .. }: &Runner| {
+        let waits = *is_parked || solver.as_ref().is_some_and(|solver| solver.is_idle());
+        !waits && (has_solution || !entrant.needs_solution) && (*version == entrant.version || !entrant.needs_version)
     };
     let next = runners.iter().position_min_by_key(|runner| (!is_ready(runner), runner.clock)).unwrap_or(0);
     let now = runners[next].clock;
     // One that waits saves up no turns.
-    for waiting in runners.iter_mut().filter(|runner| runner.solver.is_none() && !is_ready(runner)) {
+    for waiting in runners.iter_mut().filter(|runner| !is_ready(runner)) {
         waiting.clock = waiting.clock.max(now);
     }
     next

@@ -13,6 +13,7 @@ mod parts;
 pub(super) mod race;
 pub(super) mod registry;
 mod shares;
+pub(super) mod splitting;
 mod suite;
 mod totals;
 pub(super) mod versions;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Atom, Integer, Lowered, Lowering, Task};
 use crate::engine::Encoder;
-use crate::engine::lcg::propagators::{Circuit, Energy, Timetable};
+use crate::engine::lcg::propagators::{Circuit, Disjunctive, Energy, Timetable};
 use crate::engine::network::Order;
 use crate::model::{Domain, Value};
 
@@ -113,7 +113,8 @@ impl Lowering {
         Ok(())
     }
 
-    pub(super) fn cumulative(&mut self, tasks: Vec<Task>, capacity: Integer) {
+    /// If it `is_implied`, other constraints keep each two tasks apart.
+    pub(super) fn cumulative(&mut self, tasks: Vec<Task>, capacity: Integer, is_implied: bool) {
         self.clause([capacity.at_least(0)]);
         for task in &tasks {
             let form = self.difference(task.height, capacity);
@@ -128,9 +129,22 @@ impl Lowering {
             let form = self.form(together.iter().map(|task| (1, task.height)).chain([(-1, capacity)]), 0);
             self.at_most_zero(Atom::TRUE, form);
         }
-        self.energy(&tasks, capacity);
+        let is_small =
+            |integer| <[Value; 2]>::from(self.bounds(integer)).iter().all(|end| end.abs() <= Disjunctive::LARGEST);
+        let is_alone = |task: &Task| {
+            self.bounds(task.height).0 > self.bounds(capacity).1 / 2 && is_small(task.start) && is_small(task.length)
+        };
+        let is_unary =
+            self.fixed_value(capacity).is_some() && tasks.iter().all(is_alone) && std::env::var("ND").is_err();
+        if is_unary {
+            self.propagator(Disjunctive::new(tasks.clone()));
+        } else {
+            self.energy(&tasks, capacity);
+        }
         self.formula.resources.push(tasks.clone());
-        self.propagator(Timetable::new(tasks, capacity));
+        if !(is_unary && is_implied) {
+            self.propagator(Timetable::new(tasks, capacity));
+        }
     }
 
     fn energy(&mut self, tasks: &[Task], capacity: Integer) {

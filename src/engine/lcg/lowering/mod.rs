@@ -18,7 +18,7 @@ use super::propagators::{Check, Masks, Propagator};
 use super::reactions::Reactions;
 use super::{Atom, Formula, Integer, Task, View};
 use crate::budget::{Budget, Meter};
-use crate::engine::network::{Comparison, Primitive};
+use crate::engine::network::{Comparison, Origin, Primitive};
 use crate::engine::{Encoder, Narrowed, Network};
 use crate::model::{Domain, Extreme, Table, Value, VariableId};
 use sums::Form;
@@ -86,7 +86,7 @@ impl Lowering {
         // What a guard holds back is decided by the check that comes with it.
         for id in network.primitive_ids().filter(|&id| network.guard(id).is_none()) {
             self.meter.spend(30);
-            self.post(network.primitive(id))?;
+            self.post(network.primitive(id), matches!(network.origin(id), Origin::Implied(_)))?;
             self.formula.attribute_to(id);
             self.afford(0)?;
         }
@@ -125,7 +125,7 @@ impl Lowering {
         self.size(integer) > SMALLEST_QUANTITY && self.quantities.contains(&integer.view.variable())
     }
 
-    fn post(&mut self, primitive: &Primitive) -> Lowered {
+    fn post(&mut self, primitive: &Primitive, is_implied: bool) -> Lowered {
         match primitive {
             Primitive::Clause(literals) => {
                 let atoms = literals.iter().map(|&literal| self.atom(literal)).collect_vec();
@@ -167,7 +167,7 @@ impl Lowering {
                     let [start, length, height] = [task.origin, task.length, task.height].map(|v| self.integer(v));
                     Task { start, length, height }
                 });
-                self.cumulative(tasks.collect(), self.integer(*capacity))
+                self.cumulative(tasks.collect(), self.integer(*capacity), is_implied)
             }
             Primitive::BinLoads { items, sizes, start, loads } => {
                 self.afford(8 * items.len() as u64 * loads.len() as u64)?;

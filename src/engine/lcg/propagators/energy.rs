@@ -2,11 +2,10 @@
 //!
 //! It is redundant beside the timetable, and quadratic. So it rests for longer each time that it finds nothing.
 
+use super::rest::Rest;
 use super::{Atom, Cost, Integer, Propagated, Propagator, Trail, View};
 use crate::engine::lcg::Task;
 use crate::model::Value;
-
-const LONGEST_REST: u32 = 400;
 
 /// A task at its least length and height. Its numbers are small enough to multiply.
 #[derive(Clone, Copy)]
@@ -24,9 +23,7 @@ struct Rectangle {
 pub struct Energy {
     tasks: Vec<Task>,
     capacity: Integer,
-    /// How many wakings it lets pass between two runs, and how many are left.
-    rest: u32,
-    resting: u32,
+    rest: Rest,
 }
 
 impl Rectangle {
@@ -51,7 +48,7 @@ impl Energy {
     pub const LARGEST: Value = 1 << 20;
 
     pub fn new(tasks: Vec<Task>, capacity: Integer) -> Self {
-        Self { tasks, capacity, rest: 0, resting: 0 }
+        Self { tasks, capacity, rest: Rest::default() }
     }
 
     /// The latest first.
@@ -128,18 +125,9 @@ impl Propagator for Energy {
     }
 
     fn propagate(&mut self, trail: &mut Trail) -> Propagated {
-        if self.resting > 0 && trail.level() > 0 {
-            self.resting -= 1;
-            return Ok(());
-        }
-        let before = trail.events.len();
-        let filtered = self.filter(trail);
-        self.rest = match filtered {
-            Err(_) => self.rest / 4,
-            Ok(()) if trail.events.len() > before => self.rest * 3 / 4,
-            Ok(()) => (self.rest + 1 + self.rest / 16).min(LONGEST_REST),
-        };
-        self.resting = self.rest / 4;
+        let mut rest = self.rest;
+        let filtered = rest.or_run(trail, |trail| self.filter(trail));
+        self.rest = rest;
         filtered
     }
 

@@ -3,14 +3,17 @@
 mod arithmetic;
 mod check;
 mod circuit;
+mod disjunctive;
 mod energy;
 mod least;
+mod rest;
 mod table;
 mod timetable;
 
 pub use arithmetic::{Arithmetic, Product};
 pub use check::Check;
 pub use circuit::Circuit;
+pub use disjunctive::Disjunctive;
 pub use energy::Energy;
 pub use least::Least;
 pub use table::{CompactTable, Masks};

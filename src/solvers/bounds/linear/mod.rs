@@ -7,17 +7,20 @@
 mod cliques;
 mod exact;
 mod pool;
+mod subtours;
 
 use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
 use crate::model::Value;
+use crate::reformulate::Routing;
 use crate::simplex::{Simplex, Status};
 use crate::solvers::search::Guide;
 use cliques::Cliques;
 use exact::Total;
 use pool::Pool;
+use subtours::Subtours;
 
 /// The simplex keeps a square of numbers with this side.
 const MOST_ROWS: usize = 1500;
@@ -36,6 +39,7 @@ pub struct Relaxation {
     formula: Arc<Formula>,
     pool: Pool,
     cliques: Cliques,
+    subtours: Option<Subtours>,
     simplex: Simplex,
     /// For each row of the simplex, its place in the pool.
     active: Vec<usize>,
@@ -55,11 +59,12 @@ pub struct Relaxation {
 
 impl Relaxation {
     /// `None` if there is no objective, or too much to relax.
-    pub fn new(formula: &Arc<Formula>, meter: &mut Meter) -> Option<Self> {
+    pub fn new(formula: &Arc<Formula>, routing: Option<&Routing>, meter: &mut Meter) -> Option<Self> {
         let pool = Pool::new(formula, meter)?;
         Some(Self {
             formula: Arc::clone(formula),
             cliques: Cliques::new(formula, meter),
+            subtours: routing.map(|routing| Subtours::new(routing, formula)),
             simplex: Simplex::new(pool.costs(formula)?),
             pool,
             active: Vec::new(),
@@ -90,7 +95,12 @@ impl Relaxation {
 
     fn drop_loose_rows(&mut self) {
         for row in self.simplex.drop_loose_rows() {
-            self.pool.set_active(self.active.swap_remove(row), false);
+            let row = self.active.swap_remove(row);
+            if self.is_ready() && self.pool.is_passing(row) {
+                self.pool.discard(row);
+            } else {
+                self.pool.set_active(row, false);
+            }
         }
     }
 
@@ -128,8 +138,11 @@ impl Relaxation {
             if status != Status::Optimal {
                 return status;
             }
-            let (broken, work) = self.pool.broken_rows(self.simplex.values(), ROWS_PER_ROUND);
+            let (mut broken, work) = self.pool.broken_rows(self.simplex.values(), ROWS_PER_ROUND);
             learner.spend(work);
+            if broken.is_empty() {
+                broken = self.broken_subtours(learner);
+            }
             if !broken.is_empty() && learner.trail.work() > until {
                 return Status::Stopped;
             }
@@ -138,6 +151,21 @@ impl Relaxation {
             }
             self.activate(broken);
         }
+    }
+
+    /// They hold everywhere, so they are looked for at every node. Gives their places in the pool.
+    fn broken_subtours(&mut self, learner: &mut Learner) -> Vec<usize> {
+        let Some(subtours) = &self.subtours else { return Vec::new() };
+        let truth = |atom: Atom| match self.value_of(atom.view) {
+            Some(value) => value - (atom.value - 1) as f64,
+            None => f64::from(u8::from(atom == Atom::TRUE)),
+        };
+        let ((cuts, work), before) = (subtours.broken(truth), self.pool.len());
+        learner.spend(work);
+        for cut in cuts {
+            self.pool.add_cut(cut, self.simplex.values());
+        }
+        (before..self.pool.len()).collect()
     }
 
     fn rows_with(&self, multipliers: impl Iterator<Item = f64>) -> Vec<(f64, &Row)> {

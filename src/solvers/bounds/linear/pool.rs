@@ -39,6 +39,8 @@ pub struct Pool {
     stated_count: usize,
     /// The entries from this one on are cuts.
     first_cut: usize,
+    /// Those from this one on were found after the root.
+    first_passing: usize,
 }
 
 impl Entry {
@@ -138,6 +140,7 @@ impl Pool {
             term_count: 0,
             stated_count: 0,
             first_cut: 0,
+            first_passing: usize::MAX,
         };
         if !goal.terms.iter().chain(&[(1, pool.cost)]).all(|term| is_small(term, formula)) {
             return None;
@@ -222,8 +225,11 @@ impl Pool {
         self.entries.push(entry);
     }
 
-    /// It is kept only if it cuts `values` off. Its variables have columns.
+    /// It is kept only if it cuts `values` off, and its variables have columns.
     pub fn add_cut(&mut self, cut: Row, values: &[f64]) {
+        if cut.terms.iter().any(|term| self.column(term.1).is_none()) {
+            return;
+        }
         let entry = self.entry(cut);
         if !entry.row.terms.is_empty() && entry.depth(values) > LEAST_DEPTH {
             self.add(entry);
@@ -272,6 +278,17 @@ impl Pool {
         for cut in &mut self.entries[self.first_cut..] {
             cut.is_active = true;
         }
+        self.first_passing = self.entries.len();
+    }
+
+    /// Whether it is a cut that is cheaper to find again than to keep.
+    pub fn is_passing(&self, index: usize) -> bool {
+        index >= self.first_passing
+    }
+
+    /// It keeps its place, as a row that says nothing and is never checked again.
+    pub fn discard(&mut self, index: usize) {
+        self.entries[index] = Entry { is_active: true, ..self.entry(at_most([], 0)) };
     }
 
     /// At most `count` rows, the worst first, and the work of finding them.
@@ -284,6 +301,13 @@ impl Pool {
             broken.k_largest_by(count, |a, b| a.0.total_cmp(&b.0)).map(|row| row.1).collect_vec()
         };
         let stated = worst_of(0..self.stated_count);
-        (if stated.is_empty() { worst_of(self.stated_count..self.entries.len()) } else { stated }, work)
+        (
+            if stated.is_empty() {
+                worst_of(self.stated_count..self.entries.len().min(self.first_passing))
+            } else {
+                stated
+            },
+            work,
+        )
     }
 }

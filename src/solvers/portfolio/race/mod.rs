@@ -82,7 +82,8 @@ pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget
 /// The entrants of each thread, in order and with their positions. The threads' shares are about equal.
 fn lanes(entrants: &[Entrant], threads: usize) -> Vec<Vec<(usize, &Entrant)>> {
     let mut lanes: Vec<Vec<(usize, &Entrant)>> = vec![Vec::new(); threads.clamp(1, entrants.len())];
-    for (position, entrant) in entrants.iter().enumerate().sorted_by_key(|(_, entrant)| Reverse(entrant.share)) {
+    let order = entrants.iter().enumerate().sorted_by_key(|(_, entrant)| Reverse((entrant.splits, entrant.share)));
+    for (position, entrant) in order {
         let lightest = lanes.iter_mut().min_by_key(|lane| lane.iter().map(|(_, entrant)| entrant.share).sum::<u64>());
         if let Some(lane) = lightest {
             lane.push((position, entrant));
@@ -127,6 +128,9 @@ impl<'a> Race<'a> {
                 }
                 Ok(Ok(Some(reason))) => {
                     self.retire(&runners[next]);
+                    if reason.is_empty() && runners[next].park() {
+                        continue;
+                    }
                     reason
                 }
                 Err(_) => crash(name),

@@ -1,0 +1,285 @@
+//! Routes that are written as one row of stops for each vehicle, filled up with the depot, become one `circuit` through
+//! all stops and a copy of the depot for each vehicle. A load rises along it. The rows go. It keeps every set of routes.
+
+use itertools::Itertools;
+
+use super::legs::{Fares, MOST_TRIALS, TRIAL_STEPS, add_circuit, holder, stretch_after};
+use super::slots::{Slots, UNLIMITED};
+use crate::model::{
+    Condition, Constraint, Domain, Expression, IndexedList, Operator, Rank, Relation, Value, VariableId,
+};
+use crate::reformulate::draft::Draft;
+use crate::reformulate::form::scope_of;
+use crate::reformulate::lineage::Support;
+use crate::reformulate::note::Remedy;
+use crate::reformulate::row::{constants, variables};
+
+/// Slots that hold each stop once, and otherwise the depot.
+#[derive(Clone)]
+struct Fleet {
+    members: Vec<VariableId>,
+    /// In order, with the depot among them.
+    items: Vec<Value>,
+    depot: usize,
+}
+
+/// The weight of each item, and the most that a vehicle takes.
+type Load = (Vec<Value>, Value);
+
+/// Gives whether it applied.
+pub fn routes(draft: &mut Draft) -> bool {
+    let found = (0..draft.items.len()).find_map(|position| Some((position, Fleet::of(draft, position)?)));
+    found.is_some_and(|(position, fleet)| fleet.replace(draft, position).is_some())
+}
+
+impl Fleet {
+    fn of(draft: &Draft, position: usize) -> Option<Self> {
+        let Constraint::Cardinality { list, values, occurs, closed } = &draft.items[position].constraint else {
+            return None;
+        };
+        let members = variables(list).filter(|members| members.iter().all_unique())?;
+        let (all, counted) = (draft.values_of(members.iter().copied()), constants(values)?);
+        if all.size().saturating_pow(2).saturating_mul(members.len() as u64) > MOST_TRIALS as u64 {
+            return None;
+        }
+        let items = all.values().collect_vec();
+        let is_stop = |item: &Value| {
+            counted.iter().zip(occurs).any(|(value, count)| value == item && *count == Condition::equal_to(1))
+        };
+        let depot = items.iter().positions(|item| !is_stop(item)).exactly_one().ok()?;
+        let count_of = |value: Value| {
+            if value == items[depot] {
+                (members.len() + 1) as Value - items.len() as Value
+            } else {
+                all.contains(value).into()
+            }
+        };
+        let is_met = |(&value, count): (&Value, &Condition)| {
+            count.operand().is_none_or(|operand| matches!(operand, Expression::Constant(_)))
+                && count.holds(count_of(value), &[]) == Some(true)
+        };
+        let is_implied = counted.iter().zip(occurs).all(is_met) && (!closed || counted.contains(&items[depot]));
+        (is_implied && items.len() > 3).then_some(Self { members, items, depot })
+    }
+
+    fn replace(&self, draft: &mut Draft, position: usize) -> Option<()> {
+        let is_within = |list: &[Expression]| {
+            variables(list)
+                .is_some_and(|own| own.iter().all_unique() && own.iter().all(|slot| self.members.contains(slot)))
+        };
+        let positions_of = |is_wanted: &dyn Fn(&Constraint) -> bool| {
+            draft.items.iter().positions(|item| is_wanted(&item.constraint)).collect_vec()
+        };
+        let repeats = positions_of(
+            &|own| matches!(own, Constraint::AllDifferent { list, except } if except.contains(&self.items[self.depot]) && is_within(list)),
+        );
+        let orders = positions_of(&|own| sorted_rows(own).is_some_and(|(rows, _)| is_within(&rows.concat())));
+        let mut replaced = [vec![position], repeats, orders.clone()].concat();
+        let skipped = replaced.iter().copied().chain(holder(draft)).collect_vec();
+        let mut slots = Slots::new(draft, &self.members, &self.items, &skipped);
+        let fares = Fares::of(draft, &slots)?;
+        let rest = fares
+            .rest
+            .terms
+            .iter()
+            .map(|term| term.variable)
+            .chain(fares.rest.others.iter().flat_map(|other| scope_of(&other.0)));
+        if slots.times.is_some() || rest.into_iter().any(|variable| slots.is_local(variable)) {
+            return None;
+        }
+        let mut lines = slots.lines()?;
+        for line in &mut lines {
+            if slots.try_items(&line[..2], &[self.items[self.depot], self.items[self.stops().next()?]])?.is_allowed {
+                line.reverse();
+            }
+        }
+        let is_descending = sort_lines(draft, &orders, &mut lines)?;
+        let arcs = self.arcs(draft, &mut slots, &fares, &lines)?;
+        let foreign = slots.foreign(draft, &skipped);
+        let loads = self.loads(draft, &mut slots, &lines, &foreign)?;
+        replaced.extend(slots.absorbed.iter().chain(&foreign));
+        let support = draft.support(replaced.iter().copied());
+
+        let (fleet, rows, stop_count) = (self.clone(), lines.clone(), self.items.len() - 1);
+        let successors = add_circuit(draft, &arcs, fares, &support, move |values| {
+            (stop_count..)
+                .zip(&rows)
+                .flat_map(|(depot, row)| [depot].into_iter().chain(fleet.route(row, values)))
+                .collect()
+        })?;
+        for load in &loads {
+            self.add_load(draft, load, &lines, &successors, &support);
+        }
+        draft.note(Remedy::Circuit, &support);
+        let (fleet, stops) = (self.clone(), self.stops().map(|rank| self.items[rank]).collect_vec());
+        let place = |member: &VariableId| {
+            lines.iter().enumerate().find_map(|(row, line)| Some((row, line.iter().position(|own| own == member)?)))
+        };
+        let (places, length): (Vec<_>, _) = (self.members.iter().map(place).collect::<Option<_>>()?, lines[0].len());
+        slots.eliminate(draft, move |values| {
+            let row = |depot: usize| {
+                let route = stretch_after(depot, &successors, values, |node| node >= stop_count);
+                route.into_iter().map(|node| stops[node]).pad_using(length, |_| fleet.items[fleet.depot]).collect_vec()
+            };
+            let mut rows = (stop_count..successors.len()).map(row).sorted_unstable().collect_vec();
+            if is_descending {
+                rows.reverse();
+            }
+            places.iter().map(|&(row, step)| rows[row][step]).collect()
+        });
+        draft.remove(replaced);
+        Some(())
+    }
+
+    /// By node, the rank of its item.
+    fn stops(&self) -> impl Iterator<Item = usize> + Clone + use<> {
+        let depot = self.depot;
+        (0..self.items.len()).filter(move |&rank| rank != depot)
+    }
+
+    /// The nodes in a row of a solution.
+    fn route(&self, line: &[VariableId], values: &[Value]) -> Vec<usize> {
+        let ranks = line.iter().map(|slot| self.items.partition_point(|&item| item < values[slot.index()]));
+        ranks.filter(|&rank| rank != self.depot).map(|rank| rank - usize::from(rank > self.depot)).collect()
+    }
+
+    /// The prices between the nodes. `None` unless all slots are alike, and no stop may follow the depot in a row.
+    fn arcs(
+        &self,
+        draft: &mut Draft,
+        slots: &mut Slots,
+        fares: &Fares,
+        lines: &[Vec<VariableId>],
+    ) -> Option<Vec<Vec<Option<Value>>>> {
+        let prices = |line: &Vec<VariableId>| {
+            line.iter().map(|&slot| slots.table(slot, fares.terms(&[slot]))).collect::<Option<Vec<_>>>()
+        };
+        let prices = lines.iter().map(prices).all_equal_value().ok()??;
+        let [first, inner @ .., last] = &prices[..] else { return None };
+        let legs_in = |pair: &[VariableId]| -> Option<Vec<Vec<Option<Value>>>> {
+            draft.meter.spend(TRIAL_STEPS * self.items.len().pow(2));
+            let terms = fares.terms(pair);
+            let mut leg = |from: Value, to: Value| {
+                if from == to && from != self.items[self.depot] {
+                    return Some(None);
+                }
+                let demands = slots.try_items(pair, &[from, to]).filter(|demands| demands.difference == UNLIMITED)?;
+                Some(demands.is_allowed.then_some(slots.sum(terms)?.constant))
+            };
+            self.items.iter().map(|&from| self.items.iter().map(|&to| leg(from, to)).collect()).collect()
+        };
+        let legs = lines.iter().flat_map(|line| line.windows(2)).map(legs_in).all_equal_value().ok()??;
+        let is_regular = inner.iter().flatten().all(|&price| price == 0)
+            && [Some(first[self.depot]), Some(last[self.depot]), legs[self.depot][self.depot]] == [Some(0); 3]
+            && self.stops().all(|stop| legs[self.depot][stop].is_none() && legs[stop][self.depot] == Some(last[stop]));
+        let nodes = self.stops().chain(std::iter::repeat_n(self.depot, lines.len())).enumerate().collect_vec();
+        let price = |(node, from): (usize, usize), (other, to): (usize, usize)| match from {
+            _ if node == other => None,
+            _ if from == self.depot => Some(first[to]),
+            _ => legs[from][to],
+        };
+        is_regular.then(|| nodes.iter().map(|&from| nodes.iter().map(|&to| price(from, to)).collect()).collect())
+    }
+
+    /// Those that every vehicle has, and the length of a row if that can matter. `None` if `foreign` says anything else.
+    fn loads(
+        &self,
+        draft: &Draft,
+        slots: &mut Slots,
+        lines: &[Vec<VariableId>],
+        foreign: &[usize],
+    ) -> Option<Vec<Load>> {
+        let mut by_line = vec![Vec::new(); lines.len()];
+        for &position in foreign {
+            let row =
+                draft.items[position].row.as_ref().filter(|row| row.is_ceiling() && row.form.others.is_empty())?;
+            let by_slot = row.form.terms.iter().copied().into_group_map_by(|term| slots.places(term.variable).to_vec());
+            let has_all = |line: &Vec<VariableId>| {
+                line.len() == by_slot.len() && line.iter().all(|&slot| by_slot.contains_key(&vec![slot]))
+            };
+            let line = lines.iter().position(has_all)?;
+            let weights =
+                lines[line].iter().map(|&slot| slots.table(slot, &by_slot[&vec![slot]])).all_equal_value().ok()??;
+            let capacity = row.high()?;
+            if weights[self.depot] != 0 || weights.iter().any(|weight| !(0..=capacity).contains(weight)) {
+                return None;
+            }
+            by_line[line].push((weights, capacity));
+        }
+        let mut loads =
+            by_line.into_iter().map(|own| own.into_iter().sorted_unstable().collect_vec()).all_equal_value().ok()?;
+        let length = lines[0].len();
+        let overflows_first = |(weights, capacity): &Load| {
+            self.stops().map(|stop| weights[stop]).k_smallest(length + 1).sum::<Value>() > *capacity
+        };
+        if length < self.items.len() - 1 && !loads.iter().any(overflows_first) {
+            loads.push((vec![1; self.items.len()], length as Value));
+        }
+        Some(loads)
+    }
+
+    /// Each stop gets the load with which it is reached.
+    fn add_load(
+        &self,
+        draft: &mut Draft,
+        (weights, capacity): &Load,
+        lines: &[Vec<VariableId>],
+        successors: &[VariableId],
+        support: &Support,
+    ) {
+        let weights = self.stops().map(|stop| weights[stop]).collect_vec();
+        let (shared, name) =
+            (std::sync::Arc::new((self.clone(), lines.to_vec(), weights.clone())), draft.variables.len());
+        let load = |(node, weight): (usize, &Value)| {
+            let shared = shared.clone();
+            Expression::from(draft.introduce(
+                format!("load{name}'[{node}]"),
+                Domain::range(0, capacity - weight),
+                support.clone(),
+                move |values| {
+                    let (fleet, lines, weights) = &*shared;
+                    let route = lines.iter().map(|line| fleet.route(line, values)).find(|route| route.contains(&node));
+                    route.iter().flatten().take_while(|&&own| own != node).map(|&own| weights[own]).sum()
+                },
+            ))
+        };
+        let loads =
+            weights.iter().enumerate().map(load).pad_using(successors.len(), |_| (*capacity).into()).collect_vec();
+        let list = IndexedList { items: loads.clone().into(), start: 0 };
+        for ((load, weight), &successor) in loads.into_iter().zip(weights).zip(successors) {
+            let condition =
+                Condition::Compare(Relation::GreaterOrEqual, Expression::call(Operator::Add, [load, weight.into()]));
+            draft.add(
+                Constraint::Element { list: list.clone(), index: Some(successor.into()), rank: Rank::Any, condition },
+                Support::default(),
+            );
+        }
+    }
+}
+
+/// The lists that it keeps in a weak order, and whether that falls.
+fn sorted_rows(constraint: &Constraint) -> Option<(Vec<Vec<Expression>>, bool)> {
+    let (rows, relation) = match constraint {
+        Constraint::Ordered { list, lengths, relation } if lengths.is_empty() => {
+            (list.iter().map(|item| vec![item.clone()]).collect(), relation)
+        }
+        Constraint::Lex { lists, relation } => (lists.clone(), relation),
+        _ => return None,
+    };
+    matches!(relation, Relation::LessOrEqual | Relation::GreaterOrEqual)
+        .then_some((rows, *relation == Relation::GreaterOrEqual))
+}
+
+/// Puts the lines in the order that the model sorts them in, and gives whether that falls. `None` if sorting whole
+/// routes might not satisfy `orders`.
+fn sort_lines(draft: &Draft, orders: &[usize], lines: &mut Vec<Vec<VariableId>>) -> Option<bool> {
+    let Some(&position) = orders.iter().at_most_one().ok()? else { return Some(false) };
+    let (rows, is_descending) = sorted_rows(&draft.items[position].constraint)?;
+    let line = |row: &Vec<Expression>| {
+        variables(row)
+            .and_then(|start| lines.iter().find(|line| !start.is_empty() && line.starts_with(&start)))
+            .cloned()
+    };
+    *lines = rows.iter().map(line).collect::<Option<Vec<_>>>().filter(|sorted| sorted.len() == lines.len())?;
+    Some(is_descending)
+}
