@@ -82,7 +82,7 @@ end)
 is_trusted = true
 vim.cmd('Xcsp explain')
 step('the conflict on its lines, with the loop variables', function()
-  local member, fix = diagnostic('conflict', '(for d = 1)'), diagnostic('fix', 'Lower the limit from 4 to 3')
+  local member, fix = diagnostic('conflict', '(for d = 1)'), diagnostic('fix', 'demand[1] is 4')
   return has_run() and member ~= nil and member.lnum == 12 and fix ~= nil and fix.lnum == 4
 end)
 
@@ -99,7 +99,7 @@ step('the way back', function()
 end)
 
 vim.fn.cursor(13, 8)
-choose_action('Lower the limit from 4 to 3')
+choose_action('demand[1] is 4')
 step('the quick fix edits the literal, and the results go', function()
   return vim.startswith(vim.fn.getline(5), 'demand = [2, 3, 2') and #vim.diagnostic.get(0) == 0
 end)

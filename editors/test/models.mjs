@@ -57,7 +57,7 @@ step("Explain marks the model's lines, with the user's interpreter", async () =>
   await lens('Explain').click();
   await command('Focus on Problems View');
   await page.locator('.markers-panel .monaco-list-row', { hasText: /sum\(x\[\]\[1\]\).*\(for d = 1\).*Ln 13/ }).waitFor();
-  await page.locator('.markers-panel .monaco-list-row', { hasText: /Fix: Lower the limit from 4 to 3 \(line 5\)/ }).waitFor();
+  await page.locator('.markers-panel .monaco-list-row', { hasText: /Fix: demand\[1\] is 4.*write 3 \(line 5\)/ }).waitFor();
   await page.keyboard.press('Control+j');
   assert.deepEqual([existsSync(ran), existsSync(mark)], [true, false]);
 });
@@ -65,7 +65,7 @@ step("Explain marks the model's lines, with the user's interpreter", async () =>
 step('the quick fix edits the literal', async () => {
   await focusModel();
   await goTo(13, 8);
-  await takeAction('Lower the limit from 4 to 3');
+  await takeAction('demand[1] is 4');
   await line(/demand\s=\s\[2,\s3,\s2/);
   await page.locator('.squiggly-warning').first().waitFor({ state: 'detached' });
 });

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import threading
 
 
 class Refusal(Exception):
@@ -13,6 +14,10 @@ class Server:
     def __init__(self, program, options, state):
         environment = {**os.environ, "XDG_STATE_HOME": str(state)}
         self.process = subprocess.Popen([program], stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        # A test that waits for what never comes fails, and does not hang.
+        self.watchdog = threading.Timer(120, self.process.kill)
+        self.watchdog.daemon = True
+        self.watchdog.start()
         self.last_id = 0
         self.diagnostics = {}
         capabilities = {
@@ -26,6 +31,7 @@ class Server:
         self.process.stdin.close()
         self.process.wait()
         self.process.stdout.close()
+        self.watchdog.cancel()
 
     def notify(self, method, params, **fields):
         body = json.dumps({"jsonrpc": "2.0", "method": method, "params": params, **fields}).encode()

@@ -74,7 +74,7 @@ def test_a_conflict_has_origins_and_pycsp3s_own_constraints(folder):
     """,
         head="import xcsp_ls\nfrom pycsp3 import *\n",
     )
-    assert "line 4, for d = 1: x[1] + 3 ≤ x[2]" in printed
+    assert "line 4: x[d] + 3 <= x[d + 1]" in printed and "for d = 1: x[1] + 3 ≤ x[2]" in printed
 
 
 def test_a_late_import_still_explains(folder):

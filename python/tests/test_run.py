@@ -28,7 +28,7 @@ def error_of(folder, text, *words):
 def test_a_conflict_names_lines_and_loop_variables(folder):
     folder.write(CHAIN)
     printed = folder.run("explain").stdout
-    assert "line 3, for d = 1: x[1] + 3 ≤ x[2]" in printed
+    assert "line 3: x[d] + 3 <= x[d + 1]" in printed and "for d = 1: x[1] + 3 ≤ x[2]" in printed
     assert "line 2: Raise the upper bound of x[] from 5 to 6: write 7 for 6" in printed
     answer = folder.json("check", "--solve")
     members = [found for found in answer["diagnostics"] if found["code"] == "conflict" and found["line"] == 3]
@@ -75,7 +75,7 @@ def test_a_number_from_the_data_is_named_and_an_equal_literal_is_left_alone(fold
     folder.write(HEAD + "x = Var(range(data[1]))\nsatisfy(x >= data[0] + 0 * 7)\n")
     done = folder.run("explain", "--fixed", "fixed.py", "--", "-data=[7,5]")
     assert "line 3: Change 7 to 4" in done.stdout
-    assert "no fix of a literal" in done.stderr and folder.files() == ["model.py"]
+    assert "no likely change" in done.stderr and folder.files() == ["model.py"]
 
 
 def test_an_edit_that_breaks_something_else_is_not_offered(folder):

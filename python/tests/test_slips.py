@@ -1,5 +1,6 @@
 """Edits that undo a slip, examples, and the modeller's own names."""
 
+import importlib
 import json
 import os
 import random
@@ -7,7 +8,6 @@ import random
 import pytest
 from client import Refusal
 from test_run import HEAD
-from xcsp_ls._slips import data
 
 WARD = (
     HEAD
@@ -109,18 +109,21 @@ def test_trials_leave_the_users_files_alone(folder, has_fork, monkeypatch):
         folder.write("import os\ndel os.fork\n", "sitecustomize.py")
         monkeypatch.setenv("PYTHONPATH", str(folder.path))
     log = "with open('log.txt', 'a') as log:\n    log.write('run')\n"
+    log += "import os, shutil\nos.makedirs('old', exist_ok=True)\nshutil.copy('log.txt', 'a')\n"
+    log += "os.replace('a', 'old/log.txt')\n"
     text = HEAD + log + "x = Var(range(3))\nsatisfy(x < 0)\n"
     folder.write(text)
     answer = folder.json("explain")
-    assert answer["edits"][0]["new"] == "<=" and answer["edit_runs"] > 1
-    assert [(folder.path / name).read_text() for name in ("log.txt", "model.py")] == ["run", text]
+    assert "<=" in [edit["new"] for edit in answer["edits"]] and answer["edit_runs"] > 1
+    assert [(folder.path / name).read_text() for name in ("log.txt", "old/log.txt")] == ["run", "run"]
+    assert (folder.path / "model.py").read_text() == text and not (folder.path / "a").exists()
 
 
 @pytest.mark.parametrize(
     "act, reason",
     [
         ("import os\nos.system('echo run >> log.txt')", "a trial may not use os.system"),
-        ("import os\nopen('a', 'w').close()\nos.rename('a', 'b')", "a trial may not use os.rename"),
+        ("import sqlite3\nsqlite3.connect('a.db')", "a trial may not use sqlite3.connect"),
         ("import time\ny = Var(range(2, time.time_ns() % 10**9 + 4))", "another instance each time"),
     ],
 )
@@ -159,6 +162,8 @@ def test_constants_and_lists_name_values_and_rows(folder):
     assert [row[0] for row in rows] == json.loads(DATA)["nurses"] and rows[1][3] == "NIGHT"
     folder.write("\n".join(",".join(row) for row in [header, *reversed(rows)]), "sorted.csv")
     assert folder.json("solve", "--near=sorted.csv", *ARGUMENTS)["changes"] == []
+    folder.write((folder.path / "sorted.csv").read_text().replace("Ben", "Bob"), "renamed.csv")
+    assert "the row of Ben" in folder.run("verify", "renamed.csv", *ARGUMENTS).stdout
     assert any(line.split()[:1] == ["Ben"] for line in folder.run("solve", "--show", *ARGUMENTS).stdout.splitlines())
     text = folder.run("explain", "--pin=x[1][2]=2", "--pin=x[1][3]=1", *ARGUMENTS).stdout
     assert "for n = 1 (Ben), d = 2: x[1][2] = NIGHT ⇒ x[1][3] = OFF" in text
@@ -180,8 +185,17 @@ def test_a_value_is_named_only_beyond_doubt(folder, text, cell):
     assert (folder.path / "x.csv").read_text().splitlines()[1] == f"x[0],{cell}"
 
 
-def test_each_number_of_any_data_is_found_where_it_is_written():
-    pieces = ["[", "]", "{", "}", ",", ":", '"a"', '"é\\"1"', '"', "12", "-3", "1.5", "2e3", "9" * 5000, "\n", "\r\n", " "]
+def test_a_size_that_two_lists_have_names_neither(folder):
+    lists = "people, jobs = ['Ann', 'Bob'], ['wash', 'cook']\nn = len(people)\n"
+    folder.write(HEAD + lists + "x = VarArray(size=n, dom=range(n))\nsatisfy(x[0] == jobs.index('cook'))\n")
+    folder.json("solve", "--save=x.csv")
+    assert (folder.path / "x.csv").read_text().splitlines()[1] == "x[0],1"
+
+
+def test_each_number_of_any_data_is_found_where_it_is_written(monkeypatch):
+    monkeypatch.syspath_prepend(os.environ["PYTHONPATH"])
+    data = importlib.import_module("xcsp_ls._slips.data")
+    pieces = [*'[]{},:" \n', "\r\n", '"a"', '"é\\"1"', "12", "-3", "1.5", "2e3", "9" * 5000]
     found = 0
     for seed in range(2000):
         text = "".join(random.Random(seed).choices(pieces, k=seed % 30))

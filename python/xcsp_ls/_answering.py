@@ -125,7 +125,8 @@ class StandIn:
         call = site and (site.file.path, site.region)
         self.refutations[call] = self.refutations.get(call, 0) + 1
         if self.refutations[call] > 1 or len(self.refutations) > MOST_EXPLANATIONS:
-            return self.say_once("again", f"Solve {self.compilations} has no solution either. No more are explained.")
+            told = f"Solve {self.compilations} has no solution either. Only the first of each call is explained."
+            return self.say_once("again", told)
         trace = _current.trace_of_file(self.instance)
         request = self.request("explain", Options(seconds=EXPLAINING_TIME), no_fixes=True)
         result = request.send(trace)[0]
@@ -141,17 +142,17 @@ class StandIn:
 
     @staticmethod
     def conflict_lines(result: dict[str, Any]) -> list[str]:
-        by_line: dict[tuple[str, int], list[dict[str, Any]]] = {}
+        by_line: dict[tuple[str, int, int], list[dict[str, Any]]] = {}
         for place in result["parts"] or result["conflict"]:
             origin = place.get("origin") or {"file": result["file"], "line": place["line"]}
-            by_line.setdefault((origin["file"], origin["line"]), []).append(place)
+            by_line.setdefault((origin["file"], origin["line"], origin.get("column", 0)), []).append(place)
         lines = []
-        for (file, line), (first, *others) in sorted(by_line.items())[:MOST_LINES]:
+        for (file, line, _), (first, *others) in sorted(by_line.items())[:MOST_LINES]:
             origin = first.get("origin", {})
             turn = ", ".join(f"{name} = {value}" for name, value in origin.get("bindings", {}).items())
             turns = f"  ({len(others) + 1} times)" if others else f"  (for {turn})" if turn else ""
             lines.append(f"{file_name(file)}:{line}: {origin.get('expression', first['label'])[:120]}{turns}")
-        return lines + ([f"and {len(by_line) - MOST_LINES} more lines"] if len(by_line) > MOST_LINES else [])
+        return lines + ([f"and {len(by_line) - MOST_LINES} more"] if len(by_line) > MOST_LINES else [])
 
 
 def file_name(path: str) -> str:

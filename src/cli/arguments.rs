@@ -255,7 +255,7 @@ pub struct Explain {
     /// Write the file with the repair's constraints commented out
     #[arg(long, value_name = "OUT", conflicts_with_all = ["why", "pin", "brief"])]
     pub repaired: Option<PathBuf>,
-    /// Write the file with the likeliest fix, which changes one number
+    /// Write the file with the likeliest fix; for a pycsp3 model, with the likeliest change of its own file
     #[arg(long, value_name = "OUT", conflicts_with_all = ["why", "pin", "brief"])]
     pub fixed: Option<PathBuf>,
     /// Find the optimum, and explain what stops the objective from improving

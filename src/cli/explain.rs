@@ -76,7 +76,7 @@ pub fn explain(context: &Context, command: &Explain) -> Finished {
         write(path, "repair", repaired)?;
     }
     if let Some(path) = &command.fixed {
-        let what = if reading.origins.is_some() { "change of the model's own file" } else { "fix" };
+        let what = if reading.origins.is_some() { "likely change of the model's own file" } else { "fix" };
         write(
             path,
             what,

@@ -107,9 +107,11 @@ pub fn with_bounds(snapshot: Snapshot, lowest: Option<Value>, highest: Option<Va
 
 /// What `--fixed` writes: the text that the user gave, or for a model the XCSP3 if `target` is named so.
 pub fn fixed_content(reading: &Reading, explanation: &Explanation, target: &Path) -> Option<Vec<u8>> {
+    // An edit of its own file that is not the likeliest would only work round a slip in the data.
     let own_edit = || {
-        let in_own_file = explanation.remedies(reading).into_iter().filter(|remedy| remedy.file.is_none());
-        in_own_file.filter_map(|mut remedy| remedy.edits.pop()).next()
+        let remedies = explanation.remedies(reading).into_iter().enumerate();
+        let mut own = remedies.filter(|(rank, remedy)| remedy.file.is_none() && (*rank == 0 || remedy.fix.is_some()));
+        own.find_map(|(_, mut remedy)| remedy.edits.pop())
     };
     let edit = match (&reading.origins, explanation.placed_fixes(reading).first()) {
         (Some(origins), _) if target.extension().is_none_or(|ending| ending != "xml") => {

@@ -59,16 +59,12 @@ fn a_refutation_puts_nogoods_beside_the_variables() {
         Each of these changes gives a solution, the likeliest first:
           line 21: Write `ge` for `le`: ge(lab,4)
           line 21: Change 4 to 5 in lab ≤ 4
-          line 19: Write `le` for `ge`: le(maths,3)
-          line 15: Write `sub` for `add`: eq(lab,sub(physics,1))
-          line 14: Write `gt` for `lt`: gt(maths,physics)
           line 19: Change 3 to 2 in maths ≥ 3
-          line 15: Write `ne` for `eq`: ne(lab,add(physics,1))
 
         There is also a solution without:
           line 21: lab ≤ 4  “the lab closes after period 4”"#]].assert_eq(&snapshot.results.explanation.as_ref().unwrap().report(&snapshot.reading));
     let codes = snapshot.diagnostics().iter().map(|diagnostic| diagnostic.code.name()).dedup().join(" ");
-    assert_eq!(codes, "unsatisfiable nogood conflict fix conflict fix conflict fix");
+    assert_eq!(codes, "unsatisfiable nogood conflict fix conflict fix");
 }
 
 #[test]

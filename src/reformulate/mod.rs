@@ -24,7 +24,7 @@ pub use draft::is_supported;
 pub use form::{Domains, Form};
 pub use note::{Note, Remedy, Rule};
 pub use parts::Split;
-pub use recognition::{Pairwise, Resource, Routing, Timing, Use};
+pub use recognition::{Pairwise, Paths, Resource, Routing, Timing, Use};
 pub use row::Row;
 
 use crate::budget::Budget;

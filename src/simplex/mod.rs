@@ -2,14 +2,15 @@
 //!
 //! Every column has two bounds, so any basis can be made dual feasible, and it can stop at any step with a bound.
 
-mod inverse;
+mod factors;
 
 use itertools::Itertools;
 
-use inverse::Inverse;
+use factors::Factors;
 
 const FEASIBILITY: f64 = 1e-7;
 const SMALLEST_PIVOT: f64 = 1e-7;
+const LEAST_WEIGHT: f64 = 1e-4;
 const PIVOTS_BETWEEN_REBUILDS: usize = 2000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +54,12 @@ pub struct Simplex {
     /// By column.
     entries: Vec<Vec<(u32, f64)>>,
     basis: Vec<usize>,
-    inverse: Inverse,
+    factors: Factors,
+    /// Rows have come or gone since the factors were made.
+    is_stale: bool,
+    /// By position: about the squared length of its row of the inverse, which is the steepest-edge weight.
+    weights: Vec<f64>,
+    work: usize,
     /// By unknown: room for a row of the tableau.
     tableau: Vec<f64>,
     pivots: usize,
@@ -67,7 +73,10 @@ impl Simplex {
             rows: Vec::new(),
             entries: vec![Vec::new(); costs.len()],
             basis: Vec::new(),
-            inverse: Inverse::default(),
+            factors: Factors::default(),
+            is_stale: false,
+            weights: Vec::new(),
+            work: 0,
             tableau: vec![0.0; costs.len()],
             pivots: 0,
             costs,
@@ -75,7 +84,7 @@ impl Simplex {
     }
 
     pub fn take_work(&mut self) -> usize {
-        std::mem::take(&mut self.inverse.work)
+        std::mem::take(&mut self.work) + self.factors.take_work()
     }
 
     pub fn values(&self) -> &[f64] {
@@ -99,8 +108,11 @@ impl Simplex {
         self.unknowns[self.costs.len()..].iter().map(|slack| slack.reduced)
     }
 
-    pub fn inverse_row(&self, position: usize) -> &[f64] {
-        self.inverse.row(position)
+    /// Right after [`Self::solve`].
+    pub fn inverse_row(&self, position: usize) -> Vec<f64> {
+        let mut unit = vec![0.0; self.rows.len()];
+        unit[position] = 1.0;
+        self.factors.solve_transposed(unit)
     }
 
     pub fn tight_count(&self) -> usize {
@@ -113,19 +125,19 @@ impl Simplex {
     }
 
     /// The rows of the inverse that give a fractional column, the most promising for a cut first.
-    pub fn fractional_rows(&self) -> Vec<&[f64]> {
+    pub fn fractional_rows(&self) -> impl Iterator<Item = Vec<f64>> {
         let promise = |column: usize| {
             let (position, fraction) = (self.unknowns[column].position? as usize, self.values[column].rem_euclid(1.0));
-            Some((fraction * (1.0 - fraction) / self.inverse.weight(position), position))
+            Some((fraction * (1.0 - fraction) / self.weights[position], position))
         };
         let best_first = self.fractional_columns(0.03).filter_map(promise).sorted_by(|a, b| b.0.total_cmp(&a.0));
-        best_first.map(|(_, position)| self.inverse.row(position)).collect()
+        best_first.map(|(_, position)| self.inverse_row(position))
     }
 
     pub fn add_row(&mut self, row: Scaled) {
-        let basic =
-            row.terms.iter().filter_map(|&(j, entry)| Some((self.unknowns[j as usize].position? as usize, entry)));
-        self.inverse.extend(basic);
+        self.is_stale = true;
+        self.weights.push(1.0);
+        self.work += 10 + 2 * row.terms.len();
         for &(column, entry) in &row.terms {
             self.entries[column as usize].push((self.rows.len() as u32, entry));
         }
@@ -142,7 +154,8 @@ impl Simplex {
         let (first, mut dropped) = (self.costs.len(), Vec::new());
         for row in (0..self.rows.len()).rev() {
             let Some(position) = self.unknowns[first + row].position else { continue };
-            self.inverse.shrink(row, position as usize);
+            self.is_stale = true;
+            self.weights.swap_remove(position as usize);
             self.basis.swap_remove(position as usize);
             if let Some(&moved) = self.basis.get(position as usize) {
                 self.unknowns[moved].position = Some(position);
@@ -158,7 +171,7 @@ impl Simplex {
             line.clear();
         }
         for (index, row) in (0..).zip(&self.rows) {
-            self.inverse.work += 2 * row.terms.len();
+            self.work += 2 * row.terms.len();
             for &(column, entry) in &row.terms {
                 self.entries[column as usize].push((index, entry));
             }
@@ -168,7 +181,8 @@ impl Simplex {
 
     /// By column.
     pub fn set_bounds(&mut self, bounds: impl Iterator<Item = (f64, f64)>) {
-        self.inverse.work += 3 * self.costs.len();
+        self.work += 3 * self.costs.len();
+        self.refresh();
         let mut moves = Vec::new();
         for (column, (low, high)) in bounds.enumerate() {
             let unknown = &mut self.unknowns[column];
@@ -190,24 +204,25 @@ impl Simplex {
         let mut change = vec![0.0; self.rows.len()];
         for &(column, value) in moves {
             let step = value - std::mem::replace(&mut self.values[column], value);
-            self.inverse.work += self.entries[column].len();
+            self.work += self.entries[column].len();
             for &(row, entry) in &self.entries[column] {
                 change[row as usize] += entry * step;
             }
         }
-        let change = (0..).zip(change).filter(|entry| entry.1 != 0.0).collect_vec();
-        for (&unknown, step) in self.basis.iter().zip(self.inverse.times(&change)) {
+        for (&unknown, step) in self.basis.iter().zip(self.factors.solve(change)) {
             self.values[unknown] -= step;
         }
     }
 
     pub fn solve(&mut self, cutoff: f64, most_work: u64) -> Status {
         loop {
+            self.refresh();
             if self.pivots > PIVOTS_BETWEEN_REBUILDS {
                 self.rebuild();
             }
+            self.work += self.factors.take_work();
             let Some((position, violation)) = self.leaving() else { return Status::Optimal };
-            if self.inverse.work as u64 > most_work || (self.pivots.is_multiple_of(8) && self.objective() > cutoff) {
+            if self.work as u64 > most_work || (self.pivots.is_multiple_of(8) && self.objective() > cutoff) {
                 return Status::Stopped;
             }
             if !self.step(position, violation) {
@@ -218,20 +233,20 @@ impl Simplex {
 
     /// A position in the basis, and how much its value must rise.
     fn leaving(&mut self) -> Option<(usize, f64)> {
-        self.inverse.work += 2 * self.basis.len() + self.costs.len() / 16;
+        self.work += 2 * self.basis.len() + self.costs.len() / 16;
         let violation = |&unknown: &usize| {
             let (Unknown { low, high, .. }, value) = (self.unknowns[unknown], self.values[unknown]);
             (low - value).max(0.0) + (high - value).min(0.0)
         };
-        let score = |&(position, violation): &(usize, f64)| violation * violation / self.inverse.weight(position);
+        let score = |&(position, violation): &(usize, f64)| violation * violation / self.weights[position];
         let broken = self.basis.iter().map(violation).enumerate().filter(|found| found.1.abs() > FEASIBILITY);
         broken.max_by(|a, b| score(a).total_cmp(&score(b)))
     }
 
     /// The entries of the unknowns outside the basis in one row of the tableau.
-    fn tableau_row(&mut self, position: usize) -> Vec<(usize, f64)> {
+    fn tableau_row(&mut self, inverse_row: &[f64]) -> Vec<(usize, f64)> {
         let (mut touched, mut work) = (Vec::new(), self.rows.len());
-        for (index, &factor) in self.inverse.row(position).iter().enumerate().filter(|entry| entry.1.abs() > 1e-11) {
+        for (index, &factor) in inverse_row.iter().enumerate().filter(|entry| entry.1.abs() > 1e-11) {
             let terms = self.rows[index].terms.iter().map(|&(column, entry)| (column as usize, entry));
             work += self.rows[index].terms.len();
             for (unknown, entry) in terms.chain([(self.costs.len() + index, 1.0)]) {
@@ -241,7 +256,7 @@ impl Simplex {
                 self.tableau[unknown] += factor * entry;
             }
         }
-        self.inverse.work += work + 5 * touched.len();
+        self.work += work + 5 * touched.len();
         let entries = touched.into_iter().map(|unknown| (unknown, std::mem::take(&mut self.tableau[unknown])));
         entries.filter(|&(unknown, entry)| entry != 0.0 && self.unknowns[unknown].position.is_none()).collect()
     }
@@ -275,19 +290,26 @@ impl Simplex {
         None
     }
 
-    fn column_of(&mut self, unknown: usize) -> Vec<f64> {
+    fn column_of(&self, unknown: usize) -> Vec<f64> {
+        let mut column = vec![0.0; self.rows.len()];
         match self.entries.get(unknown) {
-            Some(entries) => self.inverse.times(entries),
-            None => self.inverse.times(&[((unknown - self.costs.len()) as u32, 1.0)]),
+            Some(entries) => {
+                for &(row, entry) in entries {
+                    column[row as usize] = entry;
+                }
+            }
+            None => column[unknown - self.costs.len()] = 1.0,
         }
+        self.factors.solve(column)
     }
 
     /// False if nothing can enter.
     fn step(&mut self, position: usize, violation: f64) -> bool {
-        let (row, leaving) = (self.tableau_row(position), self.basis[position]);
+        let inverse_row = self.inverse_row(position);
+        let (row, leaving) = (self.tableau_row(&inverse_row), self.basis[position]);
         let Some(((entering, entry), flips)) = self.entering(&row, violation) else { return false };
         let column = self.column_of(entering);
-        if (column[position] - entry).abs() > 1e-6 * entry.abs() {
+        if (column[position] - entry).abs() > 1e-6 * entry.abs() && self.pivots > 1 {
             self.rebuild();
             return true;
         }
@@ -305,47 +327,68 @@ impl Simplex {
         }
         self.values[entering] += stride;
         self.values[leaving] = bound;
-        self.exchange(position, entering, &column);
+        self.reweigh(position, inverse_row, &column);
+        self.factors.exchange(position, &column);
+        self.unknowns[std::mem::replace(&mut self.basis[position], entering)].position = None;
+        self.unknowns[entering].position = Some(position as u32);
         self.pivots += 1;
         true
     }
 
-    fn exchange(&mut self, position: usize, entering: usize, column: &[f64]) {
-        self.inverse.pivot(position, column);
-        self.unknowns[std::mem::replace(&mut self.basis[position], entering)].position = None;
-        self.unknowns[entering].position = Some(position as u32);
-    }
-
-    /// Computes the inverse, the reduced costs and the values afresh, which ends the drift of rounding errors.
-    fn rebuild(&mut self) {
-        let (first, work) = (self.costs.len(), self.inverse.work);
-        let is_tight = self.unknowns[first..].iter().map(|slack| slack.position.is_none()).collect_vec();
-        let columns = self.basis.iter().copied().filter(|&unknown| unknown < first).collect_vec();
-        self.inverse = Inverse::identity(self.rows.len());
-        self.inverse.work += work + 1000;
-        self.basis = (first..first + self.rows.len()).collect();
-        for (index, unknown) in self.unknowns.iter_mut().enumerate() {
-            unknown.position = index.checked_sub(first).map(|row| row as u32);
-        }
-        for column in columns.into_iter().sorted_by_key(|&column| self.entries[column].len()) {
-            let entries = self.column_of(column);
-            let free = (0..entries.len()).filter(|&position| is_tight[position] && self.basis[position] >= first);
-            let best = free.max_by(|&a, &b| entries[a].abs().total_cmp(&entries[b].abs()));
-            if let Some(position) = best.filter(|&position| entries[position].abs() > SMALLEST_PIVOT) {
-                self.exchange(position, column, &entries);
+    /// Before the exchange (Forrest and Goldfarb).
+    fn reweigh(&mut self, position: usize, inverse_row: Vec<f64>, column: &[f64]) {
+        let own: f64 = inverse_row.iter().map(|entry| entry * entry).sum();
+        self.work += column.len();
+        for ((weight, product), entry) in self.weights.iter_mut().zip(self.factors.solve(inverse_row)).zip(column) {
+            if *entry != 0.0 {
+                let ratio = entry / column[position];
+                *weight = (*weight + ratio * (ratio * own - 2.0 * product)).max(LEAST_WEIGHT);
             }
         }
+        self.weights[position] = (own / column[position].powi(2)).max(LEAST_WEIGHT);
+    }
+
+    fn refresh(&mut self) {
+        if (self.is_stale || self.factors.is_worn()) && !self.factorise() {
+            self.reprice();
+        }
+    }
+
+    /// Gives false if slacks had to take the places of columns that depend on the others.
+    fn factorise(&mut self) -> bool {
+        self.work += self.factors.take_work() + 100;
+        self.is_stale = false;
+        let (first, slacks) = (self.costs.len(), (0..self.rows.len() as u32).map(|row| [(row, 1.0)]).collect_vec());
+        let column =
+            |&unknown: &usize| self.entries.get(unknown).map_or_else(|| &slacks[unknown - first][..], Vec::as_slice);
+        match Factors::new(&self.basis.iter().map(column).collect_vec()) {
+            Ok(factors) => self.factors = factors,
+            Err(replacements) => {
+                for &(position, _) in &replacements {
+                    self.unknowns[self.basis[position]].position = None;
+                }
+                for (position, row) in replacements {
+                    (self.basis[position], self.weights[position]) = (first + row, 1.0);
+                    self.unknowns[first + row].position = Some(position as u32);
+                }
+                self.factorise();
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Computes the factors, the reduced costs and the values afresh, which ends the drift of rounding errors.
+    fn rebuild(&mut self) {
+        self.factorise();
         self.pivots = 1;
         self.reprice();
     }
 
     fn reprice(&mut self) {
-        let (first, mut duals) = (self.costs.len(), vec![0.0; self.rows.len()]);
-        for (position, &column) in self.basis.iter().enumerate().filter(|basic| *basic.1 < first) {
-            for (dual, e) in duals.iter_mut().zip(self.inverse.row(position)) {
-                *dual -= self.costs[column] * e;
-            }
-        }
+        let gains = self.basis.iter().map(|&unknown| self.costs.get(unknown).map_or(0.0, |cost| -cost)).collect();
+        let (first, duals) = (self.costs.len(), self.factors.solve_transposed(gains));
+        self.work += 1000 + 2 * self.entries.iter().map(Vec::len).sum::<usize>();
         for (index, unknown) in self.unknowns.iter_mut().enumerate() {
             unknown.reduced = match self.entries.get(index) {
                 _ if unknown.position.is_some() => 0.0,
@@ -359,8 +402,8 @@ impl Simplex {
             };
         }
         let room = |row: &Scaled| row.terms.iter().fold(row.limit, |room, &(j, e)| room - e * self.values[j as usize]);
-        let rooms = (0..).zip(self.rows.iter().map(room)).collect_vec();
-        for (&unknown, value) in self.basis.iter().zip(self.inverse.times(&rooms)) {
+        let rooms = self.rows.iter().map(room).collect();
+        for (&unknown, value) in self.basis.iter().zip(self.factors.solve(rooms)) {
             self.values[unknown] = value;
         }
     }

@@ -72,10 +72,19 @@ fn tour(seed: u64) -> (Model, Option<Value>) {
             "<intension> ne(x[{node}],{node}) </intension><intension> le({low},t[{node}],{high}) </intension>"
         );
     }
+    let is_looked_up = kind == 1 && seed % 2 == 0;
     for (from, to, gap) in iproduct!(0..NODES, 0..NODES).filter_map(|(from, to)| Some((from, to, gap(from, to)?))) {
-        constraints += &format!("<intension> imp(eq(x[{from}],{to}),le(add(t[{from}],{gap}),t[{to}])) </intension>");
+        constraints += &match to {
+            _ if !is_looked_up => {
+                format!("<intension> imp(eq(x[{from}],{to}),le(add(t[{from}],{gap}),t[{to}])) </intension>")
+            }
+            1 => format!(
+                "<element><list> t[] </list><index> x[{from}] </index><value> u[{from}] </value></element><intension> imp(ne(x[{from}],0),le(add(t[{from}],d[{from}]),u[{from}])) </intension>"
+            ),
+            _ => String::new(),
+        };
     }
-    let variables = "<array id='x' size='[7]'> 0..6 </array><array id='d' size='[7]'> 0..40 </array><array id='t' size='[7]'> 0..130 </array>";
+    let variables = "<array id='x' size='[7]'> 0..6 </array><array id='d' size='[7]'> 0..40 </array><array id='t' size='[7]'> 0..130 </array><array id='u' size='[7]'> 0..130 </array>";
     (instance(variables, &constraints, "<minimize type='sum'> d[] </minimize>"), optimum)
 }
 
@@ -91,7 +100,7 @@ fn rebuilding_finds_the_best_tour_and_labels_prove_it() {
             proofs += 1;
         }
     }
-    assert!(proofs >= 10, "{proofs}");
+    assert!(proofs >= 13, "{proofs}");
 }
 
 #[test]

@@ -48,7 +48,8 @@ def definitions_of(name: str, file: SourceFile) -> Iterator[ast.expr | ast.stmt]
         if isinstance(node, ast.FunctionDef) and node.name == name:
             yield node
         elif isinstance(node, ast.AugAssign) and mentioned(node.target)[0] == name:
-            yield from (node, *heads_around(file, node))
+            yield node
+            yield from heads_around(file, node)
         elif isinstance(node, ast.Call) and called_name(node) in {"append", "extend", "add"}:
             if isinstance(node.func, ast.Attribute) and getattr(node.func.value, "id", None) == name:
                 yield from (node, *heads_around(file, node))

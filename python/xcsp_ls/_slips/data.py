@@ -25,7 +25,7 @@ class Datum(NamedTuple):
 
     def name(self) -> str:
         text = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.keys).removeprefix(".")
-        return text if self.keys and isinstance(self.keys[0], str) else "this number"
+        return text if text and isinstance(self.keys[0], str) else "this number"
 
 
 def in_json(path: str, text: str) -> Iterator[Datum]:

@@ -133,7 +133,9 @@ class Numbers:
             ranked.append((key, datum, new))
         for rank, (_, datum, new) in enumerate(sorted(ranked)[:MOST_SOURCES]):
             candidate = self.change(datum, new, 0.0)
-            yield candidate._replace(prior=max(candidate.prior, fix["likelihood"]) - 0.25 * rank, fix=number)
+            # The least change of a typo is seldom what was meant.
+            doubt = 0.25 * rank + (0.0 if candidate.is_concession else self.oddness(datum, new))
+            yield candidate._replace(prior=max(candidate.prior, fix["likelihood"]) - doubt, fix=number)
 
 
 def distance_of(datum: Datum, pieces: list[Piece], names: frozenset[str]) -> int | None:

@@ -169,7 +169,7 @@ class Proposer:
             between = self.file.lines[first.lineno - 1][first.end_col_offset : second.col_offset].decode()
             region = Region(first.lineno, first.col_offset, first.lineno, second.end_col_offset or 0)
             if between.count("(") == between.count(")") or between.replace(" ", "") in {"),(", "),Then=("}:
-                swap = self.edit(region, self.text(second) + between + self.text(first), 4.0, node)
+                swap = self.edit(region, self.text(second) + between + self.text(first), 5.5, node)
                 yield swap._replace(label=f"Turn the `{name}` round: {swap.new}")
 
     def shifted(self, node: ast.expr, step: int) -> tuple[str, bool]:

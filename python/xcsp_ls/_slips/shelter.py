@@ -14,6 +14,7 @@ import shutil
 import sys
 import tempfile
 import tokenize
+from collections.abc import Callable
 from typing import Any
 
 WRITING = os.O_WRONLY | os.O_RDWR | os.O_TRUNC | os.O_APPEND | os.O_CREAT
@@ -47,8 +48,8 @@ class Shelter:
     def replace(self, path: str, text: str) -> None:
         with open(path, "rb") as file:
             encoding = tokenize.detect_encoding(file.readline)[0]
-        with open(self.new_copy(os.path.realpath(path)), "w", encoding=encoding, newline="") as file:
-            file.write(text)
+        with open(self.new_copy(os.path.realpath(path)), "w", encoding=encoding, newline="") as copy:
+            copy.write(text)
         linecache.cache[path] = (len(text), None, io.StringIO(text, newline=None).readlines(), path)
         loader: Any = importlib.machinery.SourceFileLoader
         cached = loader.get_code
@@ -65,9 +66,28 @@ class Shelter:
             if path not in self.copies and mode.strip("rbt"):
                 copy = self.new_copy(path)
                 if os.path.isfile(path) and "w" not in mode and "x" not in mode:
-                    shutil.copyfile(path, copy)
+                    with self.plain_open(path, "rb") as old, self.plain_open(copy, "wb") as new:
+                        shutil.copyfileobj(old, new)
             file = self.copies.get(path, file)
         return self.plain_open(file, mode, *arguments, **keywords)
+
+    def move(self, old: Any, new: Any) -> None:
+        with self.open(old, "rb") as source, self.open(new, "wb") as target:
+            shutil.copyfileobj(source, target)
+
+    def pretend(self, name: str, stand_in: Callable[..., None]) -> None:
+        """Outside the scratch folder, `stand_in` takes the place of that function of `os`."""
+        plain = getattr(os, name)
+
+        def chosen(*arguments: Any, **keywords: Any) -> None:
+            paths = [own for own in arguments[:2] if isinstance(own, (str, bytes, os.PathLike))]
+            is_plain = keywords.get("dir_fd") is not None or all(map(self.is_inside, paths))
+            if is_plain:
+                plain(*arguments, **keywords)
+            else:
+                stand_in(*arguments)
+
+        setattr(os, name, chosen)
 
     def refuse(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open":
@@ -87,4 +107,8 @@ class Shelter:
     def close(self) -> None:
         tempfile.tempdir = self.folder
         builtins.open = io.open = self.open
+        for name in ("mkdir", "chmod", "utime", "remove", "unlink"):
+            self.pretend(name, lambda *_: None)
+        for name in ("rename", "replace"):
+            self.pretend(name, self.move)
         sys.addaudithook(self.refuse)

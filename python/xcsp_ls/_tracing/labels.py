@@ -89,7 +89,15 @@ class Declaration:
         """The names in the list whose length `size` is."""
         things = self.argument_of("len", size)
         names = names_of(self.value_of(things)) if things else []
-        return names if len(names) == count else []
+        is_direct = isinstance(size, ast.Call)
+        return names if len(names) == count and (is_direct or not self.has_rival(names)) else []
+
+    def has_rival(self, names: list[str]) -> bool:
+        """Whether as many other names have no `len` of their own, so that one size may stand for both."""
+        lengths = (self.argument_of("len", node) for node in ast.walk(self.file.tree) if isinstance(node, ast.Call))
+        counted = [names_of(self.value_of(things)) for things in lengths if things]
+        alike = (own for own in self.scope.values() if isinstance(own, (list, tuple, dict)) and len(own) == len(names))
+        return any(rival and rival not in counted for rival in map(names_of, alike))
 
     def indexes(self, sizes: list[int]) -> list[list[str]]:
         size = self.arguments.get("size")
@@ -118,7 +126,7 @@ class Declaration:
         if isinstance(member, enum.Enum):
             yield from ((own.name, own.value) for own in type(member) if isinstance(own.value, int))
             return
-        name = getattr(node, "id", None) or getattr(node, "attr", "")
+        name: str = getattr(node, "id", "") or getattr(node, "attr", "")
         if type(member) is not int:
             return
         for statement in ast.walk(self.file.tree):
@@ -127,7 +135,7 @@ class Declaration:
             values = [self.scope.get(own) for own in names]
             are_codes = bool(values) and all(type(value) is int for value in values) and counts_up(values)
             if any(own == name for own in names) and are_codes:
-                yield from zip(names, values, strict=True)  # type: ignore[misc]
+                yield from zip(names, values, strict=True)
                 return
         if name.isupper():
             yield name, member

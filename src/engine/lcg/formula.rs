@@ -115,7 +115,7 @@ impl Formula {
         self.equalities.get(&(view.variable(), view.signed(value))).copied()
     }
 
-    /// The Boolean of `integer = value`, or a constant. Every value that it can take has one if it is a successor.
+    /// The Boolean of `integer = value`, or a constant. It is false too if that value has no Boolean.
     pub fn has_value(&self, integer: Integer, value: Value) -> Atom {
         let (view, Some(own)) = (View::of(integer.view.variable()), integer.preimage(value)) else {
             return Atom::FALSE;

@@ -30,6 +30,27 @@ pub fn in_order(reading: &Reading, rows: &[Row]) -> Option<Vec<Row>> {
     matrices.filter_map(sorted).exactly_one().ok()
 }
 
+/// A label that the sheet lacks, though it has most others in another order. By position it would be read wrongly.
+pub fn missing_label(reading: &Reading, rows: &[Row]) -> Option<String> {
+    let lacking = |kind: &str, cells: Vec<&str>, labels: &[String]| {
+        let found = cells.iter().filter_map(|cell| labels.iter().position(|label| label == cell)).collect_vec();
+        let is_shuffled = 2 * found.len() > labels.len() && found.iter().all_unique() && !found.is_sorted();
+        let missing = labels.iter().enumerate().find(|(index, _)| !found.contains(index))?.1;
+        (is_shuffled && !reading.is_value_label(missing))
+            .then(|| format!("The {kind}s go by their names, but the {kind} of {missing} is not among them"))
+    };
+    reading.declarations.own().filter(|array| array.dimensions.len() == 2).find_map(|array| {
+        let most = 2 * array.dimensions[0].max(array.dimensions[1]) + 10;
+        let column = |column| {
+            lacking("row", rows.iter().take(most).map(|row| row.cell(column)).collect(), reading.index_labels(array, 0))
+        };
+        let header = |row: &Row| {
+            lacking("column", row.cells.iter().take(most).map(String::as_str).collect(), reading.index_labels(array, 1))
+        };
+        (0..3).find_map(column).or_else(|| rows.iter().take(3).find_map(header))
+    })
+}
+
 /// Where each label stands among `cells`, if each does just once.
 fn places<'a>(cells: impl Iterator<Item = &'a str>, labels: &[String]) -> Option<Vec<usize>> {
     let all = cells.enumerate().map(|(place, cell)| (cell, place)).into_group_map();

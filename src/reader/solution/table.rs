@@ -21,6 +21,9 @@ pub fn read(reading: &Reading, text: &str) -> Result<Assignment, String> {
         std::cmp::Reverse(cells.filter(|cell| grid::is_value(reading, cell)).count())
     };
     let rows = rows(reading, text, SEPARATORS.into_iter().min_by_key(value_count).unwrap_or(b','));
+    if let Some(fault) = labelled::missing_label(reading, &rows) {
+        return Err(fault);
+    }
     let rows = labelled::in_order(reading, &rows).unwrap_or(rows);
     if !rows.iter().flat_map(|row| &row.cells).any(|cell| grid::is_value(reading, cell)) {
         return Err(

@@ -6,9 +6,11 @@ mod disjunctions;
 mod gaps;
 mod legs;
 mod loads;
+mod lookups;
 mod one_hot;
 mod orderings;
 mod pairwise;
+mod paths;
 mod permutation;
 mod positions;
 mod prices;
@@ -21,6 +23,7 @@ mod time_rows;
 mod timing;
 
 pub use pairwise::Pairwise;
+pub use paths::Paths;
 pub use routing::{Resource, Routing};
 pub use timing::{Timing, Use};
 

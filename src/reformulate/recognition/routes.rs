@@ -12,7 +12,7 @@ use crate::reformulate::draft::Draft;
 use crate::reformulate::form::scope_of;
 use crate::reformulate::lineage::Support;
 use crate::reformulate::note::Remedy;
-use crate::reformulate::row::{constants, variables};
+use crate::reformulate::row::{Row, constants, variables};
 
 /// Slots that hold each stop once, and otherwise the depot.
 #[derive(Clone)]
@@ -28,8 +28,10 @@ type Load = (Vec<Value>, Value);
 
 /// Gives whether it applied.
 pub fn routes(draft: &mut Draft) -> bool {
-    let found = (0..draft.items.len()).find_map(|position| Some((position, Fleet::of(draft, position)?)));
-    found.is_some_and(|(position, fleet)| fleet.replace(draft, position).is_some())
+    let counted = (0..draft.items.len()).find_map(|position| Some((Fleet::of(draft, position)?, vec![position])));
+    let found =
+        counted.or_else(|| draft.items.iter().filter_map(|item| Fleet::of_counts(draft, &item.constraint)).next());
+    found.is_some_and(|(fleet, positions)| fleet.replace(draft, positions).is_some())
 }
 
 impl Fleet {
@@ -38,11 +40,7 @@ impl Fleet {
             return None;
         };
         let members = variables(list).filter(|members| members.iter().all_unique())?;
-        let (all, counted) = (draft.values_of(members.iter().copied()), constants(values)?);
-        if all.size().saturating_pow(2).saturating_mul(members.len() as u64) > MOST_TRIALS as u64 {
-            return None;
-        }
-        let items = all.values().collect_vec();
+        let (items, counted) = (Self::items_of(draft, &members)?, constants(values)?);
         let is_stop = |item: &Value| {
             counted.iter().zip(occurs).any(|(value, count)| value == item && *count == Condition::equal_to(1))
         };
@@ -51,7 +49,7 @@ impl Fleet {
             if value == items[depot] {
                 (members.len() + 1) as Value - items.len() as Value
             } else {
-                all.contains(value).into()
+                items.contains(&value).into()
             }
         };
         let is_met = |(&value, count): (&Value, &Condition)| {
@@ -59,10 +57,39 @@ impl Fleet {
                 && count.holds(count_of(value), &[]) == Some(true)
         };
         let is_implied = counted.iter().zip(occurs).all(is_met) && (!closed || counted.contains(&items[depot]));
-        (is_implied && items.len() > 3).then_some(Self { members, items, depot })
+        is_implied.then_some(Self { members, items, depot })
     }
 
-    fn replace(&self, draft: &mut Draft, position: usize) -> Option<()> {
+    /// Of stops that differ, with the rows that ask for each of them once.
+    fn of_counts(draft: &Draft, constraint: &Constraint) -> Option<(Self, Vec<usize>)> {
+        let Constraint::AllDifferent { list, except } = constraint else { return None };
+        let (&[depot], members) = (&except[..], variables(list)?.into_iter().sorted_unstable().collect_vec()) else {
+            return None;
+        };
+        let items = Self::items_of(draft, &members)?;
+        let stop_of = |(position, row): (usize, &Row)| {
+            let is_count = row.form.others.is_empty()
+                && row
+                    .form
+                    .terms
+                    .iter()
+                    .map(|term| (term.variable, term.weight))
+                    .eq(members.iter().map(|&own| (own, 1)));
+            let stop = row.form.terms.iter().map(|term| term.value).all_equal_value().ok()??;
+            (is_count && row.low() == Some(1) && stop != depot).then_some((stop, position))
+        };
+        let (stops, positions): (Vec<_>, Vec<_>) = draft.rows().filter_map(stop_of).unzip();
+        let has_all = items.iter().all(|item| *item == depot || stops.contains(item));
+        has_all.then_some((Self { depot: items.binary_search(&depot).ok()?, members, items }, positions))
+    }
+
+    fn items_of(draft: &Draft, members: &[VariableId]) -> Option<Vec<Value>> {
+        let all = draft.values_of(members.iter().copied());
+        let is_small = all.size().saturating_pow(2).saturating_mul(members.len() as u64) <= MOST_TRIALS as u64;
+        (is_small && all.size() > 3).then(|| all.values().collect())
+    }
+
+    fn replace(&self, draft: &mut Draft, counts: Vec<usize>) -> Option<()> {
         let is_within = |list: &[Expression]| {
             variables(list)
                 .is_some_and(|own| own.iter().all_unique() && own.iter().all(|slot| self.members.contains(slot)))
@@ -74,7 +101,7 @@ impl Fleet {
             &|own| matches!(own, Constraint::AllDifferent { list, except } if except.contains(&self.items[self.depot]) && is_within(list)),
         );
         let orders = positions_of(&|own| sorted_rows(own).is_some_and(|(rows, _)| is_within(&rows.concat())));
-        let mut replaced = [vec![position], repeats, orders.clone()].concat();
+        let mut replaced = [counts, repeats, orders.clone()].concat();
         let skipped = replaced.iter().copied().chain(holder(draft)).collect_vec();
         let mut slots = Slots::new(draft, &self.members, &self.items, &skipped);
         let fares = Fares::of(draft, &slots)?;

@@ -6,13 +6,14 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use petgraph::unionfind::UnionFind;
 
-use super::gaps::{Gap, guarded_gaps};
+use super::gaps::{Gap, Guarded, guarded_gaps};
+use super::lookups;
 use super::permutation::Permutation;
 use super::prices::Prices;
 use crate::budget::Budget;
 use crate::model::{Constraint, Domain, Expression, Model, Value, VariableId};
 use crate::reformulate::draft::{Draft, is_supported};
-use crate::reformulate::form::Domains;
+use crate::reformulate::form::{Domains, Term};
 use crate::reformulate::row::{Row, disjuncts, test_of};
 
 const NODES: std::ops::RangeInclusive<usize> = 4..=400;
@@ -122,12 +123,29 @@ impl Routing {
     }
 
     /// The gaps that share variables make one resource, if that has one variable for a node.
-    fn read_resources(&self, draft: &Draft) -> Vec<Resource> {
-        let on_arc = |guarded: super::gaps::Guarded| match guarded.guards[..] {
+    fn read_resources(&mut self, draft: &Draft) -> Vec<Resource> {
+        let (users, mut rows) = (
+            lookups::users(draft),
+            draft.items.iter().filter_map(|item| self.row_on_arc(&item.constraint, draft)).collect_vec(),
+        );
+        for successor in self.successors.iter().flat_map(Expression::scope) {
+            let own = lookups::rows_by_value(draft, &users, successor).into_iter();
+            rows.extend(own.filter_map(|(value, row)| Some((self.arc(successor, value)?, row))));
+        }
+        for &((from, to), _) in rows.iter().filter(|(_, row)| row.allowed.is_empty()) {
+            self.prices[from][to] = None;
+        }
+        let on_arc = |guarded: Guarded| match guarded.guards[..] {
             [guard] if guard.is_equal => Some((self.arc(guard.variable, guard.value)?, guarded.gap)),
             _ => None,
         };
-        let gaps = guarded_gaps(draft).into_iter().filter_map(on_arc).collect_vec();
+        let looked_up = rows.iter().flat_map(|(arc, row)| Gap::all_in(row).into_iter().map(|(gap, _)| (*arc, gap)));
+        let gaps = guarded_gaps(draft)
+            .into_iter()
+            .filter_map(on_arc)
+            .chain(looked_up)
+            .filter(|((from, to), _)| from != to)
+            .collect_vec();
         let mut sets = UnionFind::new(draft.variables.len());
         for (_, gap) in &gaps {
             sets.union(gap.before.index(), gap.after.index());
@@ -137,10 +155,15 @@ impl Routing {
             groups.entry(sets.find(gap.1.before.index())).or_default().push(gap);
         }
         let groups = groups.into_values().sorted_by_key(|group| std::cmp::Reverse(group.len())).take(4);
-        groups.filter_map(|group| self.resource(draft, &group)).collect()
+        groups.filter_map(|group| self.resource(draft, &group, &rows)).collect()
     }
 
-    fn resource(&self, draft: &Draft, gaps: &[((usize, usize), Gap)]) -> Option<Resource> {
+    fn resource(
+        &self,
+        draft: &Draft,
+        gaps: &[((usize, usize), Gap)],
+        rows: &[((usize, usize), Row)],
+    ) -> Option<Resource> {
         let count = self.node_count();
         let mut resource = Resource { windows: vec![(0, 0); count], gaps: vec![vec![Resource::NO_GAP; count]; count] };
         let mut holders = vec![None; count];
@@ -153,9 +176,13 @@ impl Routing {
             resource.require(from, to, gap.length);
         }
         // A bound that holds on an arc is a gap to the 0 of a node that has no variable.
-        for ((from, to), variable, row) in
-            draft.items.iter().filter_map(|item| self.bound_on_arc(&item.constraint, draft))
-        {
+        for &((from, to), ref row) in rows {
+            let ([Term { variable, value: None, weight: sign @ (1 | -1) }], []) =
+                (&row.form.terms[..], &row.form.others[..])
+            else {
+                continue;
+            };
+            let (variable, row) = (*variable, if *sign == 1 { row.clone() } else { row.negated() });
             match [from, to].map(|node| holders[node]) {
                 [None, Some(own)]
                     if own == variable
@@ -175,8 +202,8 @@ impl Routing {
         Some(resource)
     }
 
-    /// The row has the variable for its only term.
-    fn bound_on_arc(&self, constraint: &Constraint, draft: &Draft) -> Option<((usize, usize), VariableId, Row)> {
+    /// Of a formula that says: the arc is not taken, or the row holds.
+    fn row_on_arc(&self, constraint: &Constraint, draft: &Draft) -> Option<((usize, usize), Row)> {
         let (Constraint::Intension(predicate), domains): (_, Domains) =
             (constraint, &|variable| draft.domain(variable))
         else {
@@ -185,13 +212,6 @@ impl Routing {
         let formula = predicate.expanded();
         let [(guard, is_meant), (statement, truth)] = disjuncts(&formula, true)[..] else { return None };
         let test = test_of(guard, domains).filter(|test| test.is_equal != is_meant)?;
-        let row = Row::of_statement(statement, truth, domains).filter(|row| row.form.others.is_empty())?;
-        let [term] = row.form.terms[..] else { return None };
-        let is_plain = term.value.is_none() && term.weight.abs() == 1;
-        is_plain.then_some((
-            self.arc(test.variable, test.value)?,
-            term.variable,
-            if term.weight == 1 { row } else { row.negated() },
-        ))
+        Some((self.arc(test.variable, test.value)?, Row::of_statement(statement, truth, domains)?))
     }
 }

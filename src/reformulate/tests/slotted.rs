@@ -76,7 +76,13 @@ pub fn rows_of_stops(w: &mut Writer) {
     w.array("c", &[2, length], 3);
     w.array("d", &[2, length + 1], 3);
     let occurs = format!("<values>0 1 2 3</values><occurs>{} 1 1 1</occurs>", 2 * length - 3);
-    w.constraints.push(format!("<cardinality><list>c[][]</list>{occurs}</cardinality>"));
+    let count = |stop| format!("<count><list>c[][]</list><values>{stop}</values><condition>(eq,1)</condition></count>");
+    let each_once = if w.coin() {
+        format!("<cardinality><list>c[][]</list>{occurs}</cardinality>")
+    } else {
+        (1..4).map(count).join("")
+    };
+    w.constraints.push(each_once);
     let (mut distances, weights, capacity) = (w.distances(4), w.numbers(3, 0, 2), w.number(2, 4));
     distances[0][0] = 0;
     for row in 0..2 {

@@ -97,8 +97,9 @@ impl Explanation {
                 all.sort_by_key(|remedy| remedy.fix.is_none());
             }
         }
-        // Beside a likely slip, a number that the user cannot even find is noise.
-        if all.iter().any(|remedy| remedy.is_slip && remedy.fix.is_none()) {
+        // Beside a likely slip or several edits, a number that the user cannot even find is noise.
+        let has_enough = self.optimum.is_none() && all.iter().filter(|remedy| !remedy.edits.is_empty()).count() >= 3;
+        if has_enough || all.iter().any(|remedy| remedy.is_slip && remedy.fix.is_none()) {
             all.retain(|remedy| !remedy.edits.is_empty());
         }
         all.sort_by_key(|remedy| remedy.edits.is_empty());
@@ -146,6 +147,6 @@ impl Explanation {
         }
         let rest = if edits.is_complete { "" } else { ", and some were left untried at the limit" };
         let runs = counted(edits.runs, "more time");
-        (edits.runs > 0).then(|| format!("To try edits the model was run {runs}, without touching its files{rest}."))
+        (edits.runs > 0).then(|| format!("To try edits the model was run {runs}{rest}. Those runs changed no file."))
     }
 }

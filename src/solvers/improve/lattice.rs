@@ -19,7 +19,7 @@ const LARGEST: f64 = 1e12;
 /// Two neighbours of the basis change places if that shortens the first to this share.
 const GAIN: f64 = 0.99;
 /// What is left, after each try, of how far the aim has been pushed from the middle.
-const MEMORY: f64 = 0.97;
+const MEMORY: f64 = 0.995;
 
 type Vector = Vec<f64>;
 

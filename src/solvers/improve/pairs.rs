@@ -1,8 +1,9 @@
 //! The entrant that anneals a model whose costs are tables over pairs. It keeps what each state of each unit would cost, so
-//! a step draws among all the states of a unit at once (the heat bath).
+//! a step draws among all the states of a unit at once (the heat bath). It heats and cools one region at a time.
 
 use itertools::Itertools;
 use rand::rngs::SmallRng;
+use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
 use super::completion::Completion;
@@ -11,9 +12,11 @@ use crate::engine::OutOfBudget;
 use crate::reformulate::Pairwise;
 use crate::solvers::contract::{Context, Solution, Solver, Started, Statistics, Step, Unable};
 
-/// In the first cooling. Each is a little longer than the last.
-const FIRST_SWEEPS: f64 = 50.0;
-const GROWTH: f64 = 1.03;
+/// In units. These three were tuned on frequency assignment.
+const LARGEST_REGION: usize = 15;
+const SWEEPS: u8 = 10;
+/// The usual rise that is kept, as a share of the least cost.
+const SLACK: f64 = 0.02;
 /// A state that costs so many temperatures more than the best is never drawn.
 const REACH: f32 = 9.0;
 
@@ -26,16 +29,13 @@ struct Pairs<'a> {
     fields: Vec<Vec<f32>>,
     states: Vec<usize>,
     cost: f64,
-    /// The cheapest states so far, and those of this cooling.
+    /// The cheapest states so far.
     best: (f64, Vec<usize>),
     offered: f64,
     /// The least and the greatest difference within a table.
     scales: (f32, f32),
     /// What a broken rule costs.
     fine: f32,
-    first_temperature: f32,
-    sweep: f64,
-    sweeps: f64,
     weights: Vec<f32>,
     completion: Completion<'a>,
     random: SmallRng,
@@ -76,7 +76,7 @@ impl<'a> Pairs<'a> {
         }
         let mut meter = Meter::new(&context.budget);
         meter.spend(pairwise.work as usize);
-        Self {
+        let mut pairs = Self {
             pairwise,
             links,
             fields: alone.clone(),
@@ -87,14 +87,13 @@ impl<'a> Pairs<'a> {
             offered: f64::INFINITY,
             scales,
             fine,
-            first_temperature: 0.0,
-            sweep: FIRST_SWEEPS,
-            sweeps: FIRST_SWEEPS,
             weights: Vec::new(),
             completion: Completion::new(context),
             random: SmallRng::seed_from_u64(context.seed),
             meter,
-        }
+        };
+        pairs.move_to(vec![0; count]);
+        pairs
     }
 
     /// Sums afresh, which also ends the drift of rounding errors.
@@ -116,13 +115,17 @@ impl<'a> Pairs<'a> {
         self.states = states;
     }
 
-    /// From the best states, at a temperature between the scales.
-    fn reheat(&mut self) {
-        let (least, most) = (self.scales.0 / 3.0, self.fine / 4.0);
-        let height = if self.best.0.is_finite() { self.random.random::<f32>().sqrt() } else { 1.0 };
-        self.first_temperature = least * (most / least).powf(height);
-        (self.sweep, self.sweeps) = (0.0, self.sweeps * GROWTH);
-        self.move_to(self.best.1.clone());
+    /// Units that hang together, around a random one.
+    fn region(&mut self) -> Vec<usize> {
+        let size = self.random.random_range(2..=LARGEST_REGION);
+        let mut region = vec![self.random.random_range(0..self.states.len())];
+        for _ in 0..4 * size {
+            let from = region[self.random.random_range(0..region.len())];
+            let next = self.links[from].choose(&mut self.random).map(|link| link.0);
+            region.extend(next.filter(|next| region.len() < size && !region.contains(next)));
+        }
+        self.meter.spend(30 * size);
+        region
     }
 
     fn draw(&mut self, unit: usize, temperature: f32) -> usize {
@@ -140,30 +143,45 @@ impl<'a> Pairs<'a> {
         self.weights.partition_point(|&weight| weight <= drawn).min(field.len() - 1)
     }
 
-    fn take_sweep(&mut self) {
-        let last_temperature = self.scales.0 / 8.0;
-        let temperature = self.first_temperature
-            * (last_temperature / self.first_temperature).powf((self.sweep / self.sweeps) as f32);
-        self.sweep += 1.0;
-        for unit in 0..self.states.len() {
-            let (old, new, mut work) = (self.states[unit], self.draw(unit, temperature), 15 + self.fields[unit].len());
-            if new != old {
-                self.cost += f64::from(self.fields[unit][new] - self.fields[unit][old]);
-                self.states[unit] = new;
-                for (other, table) in &self.links[unit] {
-                    let field = &mut self.fields[*other];
-                    let (added, removed) = (&table[new * field.len()..], &table[old * field.len()..]);
-                    work += 4 + field.len() / 8;
-                    for ((total, added), removed) in field.iter_mut().zip(added).zip(removed) {
-                        *total += added - removed;
-                    }
-                }
-            }
-            self.meter.spend(work);
+    fn set(&mut self, unit: usize, new: usize) {
+        let old = std::mem::replace(&mut self.states[unit], new);
+        if new == old {
+            return;
         }
-        if self.cost <= self.best.0 {
-            self.best.0 = self.cost;
-            self.best.1.clone_from(&self.states);
+        self.cost += f64::from(self.fields[unit][new] - self.fields[unit][old]);
+        for (other, table) in &self.links[unit] {
+            let field = &mut self.fields[*other];
+            let (added, removed) = (&table[new * field.len()..], &table[old * field.len()..]);
+            self.meter.spend(4 + field.len() / 8);
+            for ((total, added), removed) in field.iter_mut().zip(added).zip(removed) {
+                *total += added - removed;
+            }
+        }
+    }
+
+    /// From a temperature between the scales. A worse outcome is mostly taken back.
+    fn anneal_a_region(&mut self) {
+        let (region, before) = (self.region(), self.cost);
+        let old = region.iter().map(|&unit| self.states[unit]).collect_vec();
+        let (least, most) = (self.scales.0 / 3.0, self.fine / 2.0);
+        let mut temperature = least * (most / least).powf(self.random.random::<f32>().powf(0.25));
+        let cooling = (self.scales.0 / 8.0 / temperature).powf(1.0 / f32::from(SWEEPS));
+        for _ in 0..SWEEPS {
+            for &unit in &region {
+                self.meter.spend(15 + self.fields[unit].len() / 2);
+                let state = self.draw(unit, temperature);
+                self.set(unit, state);
+            }
+            temperature *= cooling;
+        }
+        if self.cost < self.best.0 {
+            self.meter.spend(self.states.len() / 4);
+            self.best = (self.cost, self.states.clone());
+        }
+        if self.cost > before - SLACK * self.best.0 * self.random.random::<f64>().ln() {
+            for (unit, state) in region.into_iter().zip(old) {
+                self.set(unit, state);
+            }
         }
     }
 }
@@ -175,10 +193,7 @@ impl Solver for Pairs<'_> {
         }
         let until = self.meter.spent() + effort;
         while self.meter.spent() < until {
-            if self.sweep >= self.sweeps {
-                self.reheat();
-            }
-            self.take_sweep();
+            self.anneal_a_region();
         }
         let width = |unit: usize| self.alone[unit].len();
         let states = &self.best.1;

@@ -1,6 +1,8 @@
 //! Puts a method together with the strategy for objectives that its options ask for.
 
 use crate::budget::Meter;
+use crate::engine::OutOfBudget;
+use crate::reformulate::Paths;
 use crate::solvers::bounds::{Alternation, Ascent, Cores, Relaxation};
 use crate::solvers::contract::{Context, Started};
 use crate::solvers::improve::{Around, Descent};
@@ -24,8 +26,8 @@ pub fn start_lcg<'a>(context: &Context<'a>, options: &lcg::Options) -> Started<'
     lcg::start(context, |formula| {
         let meter = &mut Meter::new(&context.budget);
         let is_relaxed = options.relaxes && options.approach != Approach::Cores;
-        let routing = if is_relaxed { context.problem.routing()? } else { None };
-        let relaxation = is_relaxed.then(|| Relaxation::new(formula, routing.as_deref(), meter)).flatten();
+        let paths = if is_relaxed { paths_of(context)? } else { None };
+        let relaxation = is_relaxed.then(|| Relaxation::new(formula, paths.as_ref(), meter)).flatten();
         let guide = relaxation.map(|relaxation| Box::new(relaxation) as Box<dyn Guide>);
         Ok(match (options.approach, &formula.goal) {
             (Approach::Cores, Some(goal)) => Box::new(Cores::new(formula, goal)),
@@ -34,5 +36,12 @@ pub fn start_lcg<'a>(context: &Context<'a>, options: &lcg::Options) -> Started<'
             }
             _ => Box::new(Restarting::new(formula, guide)),
         })
+    })
+}
+
+fn paths_of(context: &Context) -> Result<Option<Paths>, OutOfBudget> {
+    Ok(match context.problem.routing()? {
+        Some(routing) => Some(Paths::of_tour(&routing)),
+        None => Paths::of_rising_numbers(context.problem.model, &context.budget),
     })
 }

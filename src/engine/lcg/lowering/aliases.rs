@@ -179,7 +179,10 @@ impl Lowering {
         }
         self.declare_roots(&aliases)?;
         for (boolean, test) in equivalences.iter().flat_map(|&[a, b]| [(a, b), (b, a), (!a, !b), (!b, !a)]) {
-            if aliases.polarity(boolean).is_some() && test.test == Test::Equal {
+            let (low, high) = self.bounds(self.integer(test.variable));
+            let is_equality = [(Test::Equal, test.value), (Test::AtMost, low), (Test::AtLeast, high)]
+                .contains(&(test.test, test.value));
+            if aliases.polarity(boolean).is_some() && is_equality {
                 let atom = self.atom(boolean);
                 self.adopt_equality(self.integer(test.variable), test.value, atom);
             }

@@ -9,6 +9,7 @@ use crate::model::{Domain, Operator, Value};
 
 /// Items times values. A larger element is propagated on bounds alone.
 const LARGEST_ELEMENT_BY_VALUE: u64 = 1500;
+const MOST_SECANTS: Value = 100;
 const MOST_LISTED_REMAINDERS: u64 = 128;
 
 impl Lowering {
@@ -55,6 +56,7 @@ impl Lowering {
                 let magnitude = if low >= 0 { operand } else { self.range((0, high.max(-low))).into() };
                 self.absolute(operand, magnitude);
                 self.product([magnitude, magnitude], result);
+                self.secants(operand, result);
             }
             (Operator::Mul, &[a, b]) => self.product([a, b], result),
             (Operator::Div | Operator::Mod, &[dividend, divisor])
@@ -63,6 +65,16 @@ impl Lowering {
                 self.division(operator, dividend, divisor, result)
             }
             _ => self.propagator(Arithmetic { operator, operands: [operands[0], operands[1]], result }),
+        }
+    }
+
+    /// A square lies above the line through any two neighbouring points of it.
+    fn secants(&mut self, operand: Integer, square: Integer) {
+        let (low, high) = self.bounds(operand);
+        for point in (low..high).step_by(((high - low) / MOST_SECANTS + 1) as usize) {
+            let form = self.form([(2 * point + 1, operand), (-1, square)], -i128::from(point) * i128::from(point + 1));
+            let row = self.row(Atom::TRUE, &form);
+            self.formula.implied_rows.extend(row);
         }
     }
 

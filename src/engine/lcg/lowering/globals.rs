@@ -129,19 +129,19 @@ impl Lowering {
             let form = self.form(together.iter().map(|task| (1, task.height)).chain([(-1, capacity)]), 0);
             self.at_most_zero(Atom::TRUE, form);
         }
-        let is_small =
-            |integer| <[Value; 2]>::from(self.bounds(integer)).iter().all(|end| end.abs() <= Disjunctive::LARGEST);
         let is_alone = |task: &Task| {
-            self.bounds(task.height).0 > self.bounds(capacity).1 / 2 && is_small(task.start) && is_small(task.length)
+            self.bounds(task.height).0 > self.bounds(capacity).1 / 2
+                && self.is_small(task.start)
+                && self.is_small(task.length)
         };
-        let is_unary =
-            self.fixed_value(capacity).is_some() && tasks.iter().all(is_alone) && std::env::var("ND").is_err();
+        let is_unary = self.fixed_value(capacity).is_some() && tasks.iter().all(is_alone);
         if is_unary {
             self.propagator(Disjunctive::new(tasks.clone()));
         } else {
             self.energy(&tasks, capacity);
         }
         self.formula.resources.push(tasks.clone());
+        self.capacities.push(self.bounds(capacity).1);
         if !(is_unary && is_implied) {
             self.propagator(Timetable::new(tasks, capacity));
         }

@@ -6,6 +6,7 @@ mod globals;
 mod goal;
 mod literals;
 mod remainders;
+mod rivals;
 mod sums;
 mod tables;
 
@@ -50,6 +51,8 @@ struct Lowering {
     row_index: FxHashMap<(Atom, Vec<(Value, View)>), usize>,
     /// Each is 0.
     equations: Vec<Form>,
+    /// The greatest of each resource.
+    capacities: Vec<Value>,
     size: u64,
     meter: Meter,
 }
@@ -67,6 +70,7 @@ impl Formula {
             masks: FxHashMap::default(),
             row_index: FxHashMap::default(),
             equations: Vec::new(),
+            capacities: Vec::new(),
             size: 0,
             meter: Meter::new(budget),
         };
@@ -91,6 +95,7 @@ impl Lowering {
             self.afford(0)?;
         }
         self.relate_comparisons();
+        self.add_machines();
         if remainders::are_contradictory(&self.equations, &mut self.meter) {
             self.clause([]);
         }

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::engine::lcg::{Atom, Formula, Learner, Propagated, Row, View};
 use crate::model::Value;
-use crate::reformulate::Routing;
+use crate::reformulate::Paths;
 use crate::simplex::{Simplex, Status};
 use crate::solvers::search::Guide;
 use cliques::Cliques;
@@ -22,8 +22,8 @@ use exact::Total;
 use pool::Pool;
 use subtours::Subtours;
 
-/// The simplex keeps a square of numbers with this side.
-const MOST_ROWS: usize = 1500;
+/// A step of the simplex takes time in step with its rows.
+const MOST_ROWS: usize = 30_000;
 const ROWS_PER_ROUND: usize = 200;
 /// The simplex's work in one visit to the root, and to another node.
 const ROOT_WORK: u64 = 2_000_000;
@@ -59,12 +59,12 @@ pub struct Relaxation {
 
 impl Relaxation {
     /// `None` if there is no objective, or too much to relax.
-    pub fn new(formula: &Arc<Formula>, routing: Option<&Routing>, meter: &mut Meter) -> Option<Self> {
-        let pool = Pool::new(formula, meter)?;
+    pub fn new(formula: &Arc<Formula>, paths: Option<&Paths>, meter: &mut Meter) -> Option<Self> {
+        let pool = Pool::new(formula, paths.is_some(), meter)?;
         Some(Self {
             formula: Arc::clone(formula),
             cliques: Cliques::new(formula, meter),
-            subtours: routing.map(|routing| Subtours::new(routing, formula)),
+            subtours: paths.map(|paths| Subtours::new(paths, formula)),
             simplex: Simplex::new(pool.costs(formula)?),
             pool,
             active: Vec::new(),
@@ -138,7 +138,8 @@ impl Relaxation {
             if status != Status::Optimal {
                 return status;
             }
-            let (mut broken, work) = self.pool.broken_rows(self.simplex.values(), ROWS_PER_ROUND);
+            let (mut broken, work) =
+                self.pool.broken_rows(self.simplex.values(), ROWS_PER_ROUND.max(self.active.len() / 3));
             learner.spend(work);
             if broken.is_empty() {
                 broken = self.broken_subtours(learner);
@@ -176,8 +177,8 @@ impl Relaxation {
     /// Gives whether it found any. At the root.
     fn add_cuts(&mut self, learner: &mut Learner) -> bool {
         let mut cuts = self.cliques.broken(|view| self.value_of(view), learner);
-        let gomory_count = if cuts.is_empty() { CUTS_PER_ROUND } else { 0 };
-        for multipliers in self.simplex.fractional_rows().into_iter().take(gomory_count) {
+        let gomory_count = if cuts.is_empty() && self.subtours.is_none() { CUTS_PER_ROUND } else { 0 };
+        for multipliers in self.simplex.fractional_rows().take(gomory_count) {
             let rows = self.rows_with(multipliers.iter().copied());
             learner.spend(40 * rows.iter().map(|row| row.1.terms.len()).sum::<usize>());
             cuts.extend(exact::rounding_cut(&rows, |view| self.value_of(view).unwrap_or(0.0), &learner.trail));

@@ -95,9 +95,14 @@ fn heavy_terms(row: &Row, formula: &Formula) -> Option<Row> {
 
 /// Of a clause with at most one bound on a wider variable.
 fn clause_row(clause: &[Atom], formula: &Formula) -> Option<Row> {
-    let (booleans, bounds): (Vec<Atom>, Vec<Atom>) = clause.iter().partition(|atom| formula.is_boolean(atom.view));
+    // A bound that leaves one value is the Boolean of that value.
+    let as_boolean = |&atom: &Atom| match formula.equality(atom.view, atom.value) {
+        Some(equality) if formula.upper(atom.view) == { atom.value } => equality,
+        _ => atom,
+    };
+    let (booleans, bounds): (Vec<Atom>, Vec<Atom>) =
+        clause.iter().map(as_boolean).partition(|atom| formula.is_boolean(atom.view));
     match bounds[..] {
-        _ if clause.len() < 2 => None,
         [] => Some(at_most(booleans.iter().map(|&atom| !atom), booleans.len() - 1)),
         [bound] => {
             let mut row = Row { guard: Atom::TRUE, terms: vec![(1, -bound.view)], limit: (-bound.value).into() };
@@ -128,7 +133,8 @@ fn encoding_rows(view: View, values: &[(Value, Atom)], formula: &Formula) -> Vec
 }
 
 impl Pool {
-    pub fn new(formula: &Formula, meter: &mut Meter) -> Option<Self> {
+    /// Where `has_paths`, cuts say what the conditions on the arcs do, in far fewer rows.
+    pub fn new(formula: &Formula, has_paths: bool, meter: &mut Meter) -> Option<Self> {
         let goal = formula.goal.as_ref()?;
         let mut pool = Self {
             cost: goal.cost.view,
@@ -160,8 +166,10 @@ impl Pool {
         let cliques = stated.iter().filter_map(|row| heavy_terms(row, formula));
         pool.add_all(stated.iter().map(|&row| row.clone()).chain(groups).chain(cliques), formula, meter)?;
         pool.stated_count = pool.entries.len();
+        let (guarded, shortest) = if has_paths { (Vec::new(), 3) } else { (guarded, 2) };
+        let clauses = formula.clauses.iter().filter(|clause| clause.len() >= shortest);
         let rows = (guarded.into_iter().chain(&formula.implied_rows).filter_map(|row| without_guard(row, formula)))
-            .chain(formula.clauses.iter().filter_map(|clause| clause_row(clause, formula)))
+            .chain(clauses.filter_map(|clause| clause_row(clause, formula)))
             .chain(encodings);
         pool.add_all(rows, formula, meter)?;
         pool.first_cut = pool.entries.len();

@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 use super::pool::at_most;
 use crate::engine::lcg::{Atom, Formula, Row};
 use crate::model::{Expression, Value};
-use crate::reformulate::{Resource, Routing};
+use crate::reformulate::Paths;
 
 const LEAST_EXCESS: f64 = 0.02;
 const MOST_CUTS: usize = 12;
@@ -13,28 +13,23 @@ const MOST_CUTS: usize = 12;
 pub struct Subtours {
     /// By two nodes. Each is about a Boolean, or is a constant.
     arcs: Vec<Vec<Atom>>,
+    is_tour: bool,
     /// What each node adds to a load, and the most that one visit to a set of such nodes takes. `None` for a depot.
     weights: Vec<Option<Value>>,
     capacity: Value,
 }
 
 impl Subtours {
-    pub fn new(routing: &Routing, formula: &Formula) -> Self {
-        let count = routing.node_count();
-        let arc = |from: usize, to: usize| match routing.successors[from] {
-            _ if routing.prices[from][to].is_none() => Atom::FALSE,
-            Expression::Variable(successor) => {
-                formula.has_value(formula.declared[successor.index()], routing.start + to as Value)
+    pub fn new(paths: &Paths, formula: &Formula) -> Self {
+        let atom = |arc: &Option<(Expression, Value)>| match arc {
+            None => Atom::FALSE,
+            Some((Expression::Variable(variable), value)) => {
+                formula.has_value(formula.declared[variable.index()], *value)
             }
-            _ => Atom::TRUE,
+            Some(_) => Atom::TRUE,
         };
-        let arcs = (0..count).map(|from| (0..count).map(|to| arc(from, to)).collect()).collect();
-        let visits =
-            |(weights, capacity): &(Vec<Option<Value>>, Value)| weights.iter().flatten().sum::<Value>() / capacity;
-        let loads =
-            routing.resources.iter().filter_map(|resource| load(routing, resource)).filter(|load| visits(load) > 0);
-        let (weights, capacity) = loads.max_by_key(visits).unwrap_or((vec![Some(0); count], 1));
-        Self { arcs, weights, capacity }
+        let arcs = paths.arcs.iter().map(|onward| onward.iter().map(atom).collect()).collect();
+        Self { arcs, is_tour: paths.is_tour, weights: paths.load.weights.clone(), capacity: paths.load.capacity }
     }
 
     /// The rows that these values of the arcs break most, and the work of finding them. A set grows from each node, by
@@ -67,7 +62,7 @@ impl Subtours {
         let (mut set, mut inside, mut weight, mut worst) = (Vec::new(), 0.0, 0, (LEAST_EXCESS, 0));
         let (mut is_out, mut pulls) = (self.weights.iter().map(Option::is_some).collect_vec(), vec![0.0; ties.len()]);
         let mut frontier = vec![seed];
-        while set.len() + 1 < ties.len()
+        while set.len() + usize::from(self.is_tour) < ties.len()
             && let Some(place) = frontier.iter().position_max_by(|&&a, &&b| f64::total_cmp(&pulls[a], &pulls[b]))
         {
             let node = frontier.swap_remove(place);
@@ -88,29 +83,15 @@ impl Subtours {
         (worst.1 > 1).then(|| (worst.0, set[..worst.1].iter().copied().sorted_unstable().collect()))
     }
 
-    /// A set is left as often as the rest is, so the cut is written on the smaller of the two.
+    /// A tour leaves a set as often as it leaves the rest, so the cut is written on the smaller of the two.
     fn cut(&self, set: &[usize]) -> Row {
         let visits = self.visits(set.iter().filter_map(|&node| self.weights[node]).sum());
         let rest = (0..self.arcs.len()).filter(|node| set.binary_search(node).is_err()).collect_vec();
-        let side = if rest.len() < set.len() { &rest } else { set };
+        let side = if self.is_tour && rest.len() < set.len() { &rest } else { set };
         let arcs = iproduct!(side, side).map(|(&from, &to)| self.arcs[from][to]).filter(|&arc| arc != Atom::FALSE);
         let (certain, open): (Vec<_>, Vec<_>) = arcs.partition(|&arc| arc == Atom::TRUE);
         let mut cut = at_most(open, side.len());
         cut.limit -= (visits + certain.len()) as i128;
         cut.merged()
     }
-}
-
-/// The least that the resource rises after each node on the way to another that has it, and the most that those rises
-/// add up to on a path among such nodes.
-fn load(routing: &Routing, resource: &Resource) -> Option<(Vec<Option<Value>>, Value)> {
-    let stops = (0..routing.node_count()).filter(|&node| !resource.is_fixed_at(node)).collect_vec();
-    let mut weights = vec![None; routing.node_count()];
-    for &from in &stops {
-        let gaps = stops.iter().filter(|&&to| routing.prices[from][to].is_some()).map(|&to| resource.gaps[from][to]);
-        weights[from] = Some(Some(gaps.min().unwrap_or(0)).filter(|&weight| weight >= 0)?);
-    }
-    let least = stops.iter().map(|&node| resource.windows[node].0).min()?;
-    let most = stops.iter().filter_map(|&node| Some(resource.windows[node].1 + weights[node]?)).max()?;
-    (most > least).then_some((weights, most - least))
 }
