@@ -5,6 +5,11 @@ vim.cmd.runtime('plugin/xcsp.lua')
 vim.cmd('filetype on')
 vim.lsp.config('xcsp', { cmd = { vim.env.XCSP_LS }, settings = { xcsp = { solver = { timeLimit = 600 } } } })
 vim.lsp.enable('xcsp')
+-- At a prompt a headless Neovim would leave, with success.
+vim.ui.select = function(_, options)
+  io.stderr:write('an unexpected question: ', options.prompt or '', '\n')
+  os.exit(1)
+end
 
 local function step(name, condition)
   assert(vim.wait(60000, condition, 20), name .. ' did not happen: ' .. vim.inspect(vim.diagnostic.get(0)))

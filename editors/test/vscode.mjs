@@ -97,7 +97,7 @@ step('a short horizon is raised from the palette, before the server has read the
     await open('workshop.xml');
     await line(/0\.\.50/);
     await page.locator('.statusbar-item', { hasText: /XCSP.*treewidth/ }).waitFor({ state: 'hidden' });
-    await command('XCSP: Fix by Changing One Number');
+    await command('XCSP: Fix with One Change');
   });
   await line(/0\.\.64/);
 });

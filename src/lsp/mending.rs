@@ -22,7 +22,7 @@ impl Call {
         self.apply("Repair", &found.edits).await
     }
 
-    /// The user is asked which, unless the arguments say so or there is only one.
+    /// The user is asked which, unless the arguments say so, there is only one, or the likeliest is the only number.
     pub(super) async fn fix(&self, mut known: Results, arguments: &Arguments) -> Result<Value> {
         let reading = &self.snapshot.reading;
         let remedies = |results: &Results| results.shown_explanation().map_or(Vec::new(), |own| own.remedies(reading));
@@ -35,6 +35,9 @@ impl Call {
             (Some(_), ..) => remedies.iter().find(|remedy| remedy.fix == arguments.fix),
             (None, Some(position), _) => remedies.get(position),
             (None, None, [only]) => Some(only),
+            (None, None, [first, rest @ ..]) if first.fix.is_some() && rest.iter().all(|own| own.fix.is_none()) => {
+                Some(first)
+            }
             (None, None, _) => {
                 let title =
                     self.choose("Which fix?", remedies.iter().map(|own| own.quick_fix().title).collect()).await?;

@@ -72,19 +72,23 @@ fn tour(seed: u64) -> (Model, Option<Value>) {
             "<intension> ne(x[{node}],{node}) </intension><intension> le({low},t[{node}],{high}) </intension>"
         );
     }
-    let is_looked_up = kind == 1 && seed % 2 == 0;
+    let is_looked_up = kind == 1 && seed.is_multiple_of(2);
     for (from, to, gap) in iproduct!(0..NODES, 0..NODES).filter_map(|(from, to)| Some((from, to, gap(from, to)?))) {
         constraints += &match to {
             _ if !is_looked_up => {
                 format!("<intension> imp(eq(x[{from}],{to}),le(add(t[{from}],{gap}),t[{to}])) </intension>")
             }
-            1 => format!(
-                "<element><list> t[] </list><index> x[{from}] </index><value> u[{from}] </value></element><intension> imp(ne(x[{from}],0),le(add(t[{from}],d[{from}]),u[{from}])) </intension>"
-            ),
+            1 => {
+                let (sum, name) = (format!("add(t[{from}],d[{from}])"), format!("e[{from}]"));
+                let arrival = if seed.is_multiple_of(4) { &name } else { &sum };
+                format!(
+                    "<element><list> t[] </list><index> x[{from}] </index><value> u[{from}] </value></element><intension> eq({sum},{name}) </intension><intension> imp(ne(x[{from}],0),le({arrival},u[{from}])) </intension>"
+                )
+            }
             _ => String::new(),
         };
     }
-    let variables = "<array id='x' size='[7]'> 0..6 </array><array id='d' size='[7]'> 0..40 </array><array id='t' size='[7]'> 0..130 </array><array id='u' size='[7]'> 0..130 </array>";
+    let variables = "<array id='x' size='[7]'> 0..6 </array><array id='d' size='[7]'> 0..40 </array><array id='t' size='[7]'> 0..130 </array><array id='u' size='[7]'> 0..130 </array><array id='e' size='[7]'> 0..170 </array>";
     (instance(variables, &constraints, "<minimize type='sum'> d[] </minimize>"), optimum)
 }
 

@@ -133,9 +133,12 @@ class Numbers:
             ranked.append((key, datum, new))
         for rank, (_, datum, new) in enumerate(sorted(ranked)[:MOST_SOURCES]):
             candidate = self.change(datum, new, 0.0)
-            # The least change of a typo is seldom what was meant.
-            doubt = 0.25 * rank + (0.0 if candidate.is_concession else self.oddness(datum, new))
-            yield candidate._replace(prior=max(candidate.prior, fix["likelihood"]) - doubt, fix=number)
+            prior = max(candidate.prior, fix["likelihood"])
+            if not candidate.is_concession and (company := self.company_of(datum)):
+                # The least change of a typo is seldom what was meant, unless it lands among the neighbours.
+                low, high = company.range_without(datum.value)
+                prior = prior if low <= new <= high else candidate.prior - self.oddness(datum, new)
+            yield candidate._replace(prior=prior - 0.25 * rank, fix=number)
 
 
 def distance_of(datum: Datum, pieces: list[Piece], names: frozenset[str]) -> int | None:

@@ -50,12 +50,17 @@ pub fn rows_by_value(draft: &Draft, users: &Users, successor: VariableId) -> Vec
         _ => None,
     };
     let results: Vec<(VariableId, &IndexedList)> = lookups.iter().filter_map(result).collect();
-    // pycsp3 gives a name to a sum that an `element` is compared with.
+    let is_result = |variable: &VariableId| results.iter().any(|result| result.0 == *variable);
+    // pycsp3 gives a name to a sum that an `element` is compared with, there or under a condition.
     let compared = lookups.iter().filter_map(|own| own.1.operand()).flat_map(Expression::scope);
-    let named = compared.filter(|own| results.iter().all(|result| result.0 != *own));
-    let sums = named
-        .filter_map(|own| Some((own, items_of(own).find_map(|item| solved(item.row.as_ref()?, own))?.expression())))
-        .collect_vec();
+    let conditions = results.iter().flat_map(|result| items_of(result.0)).filter(|item| item.row.is_none());
+    let conditions = conditions.filter(|item| item.scope.len() <= 5).flat_map(|item| item.scope.iter().copied());
+    let definition = |own| items_of(own).find_map(|item| solved(item.row.as_ref()?, own)).map(|sum| sum.expression());
+    let defined = |own| Some((own, definition(own)?));
+    let in_conditions = conditions.filter_map(defined).filter(|(_, sum)| sum.scope().iter().any(is_result));
+    let sums = compared.filter_map(defined).chain(in_conditions);
+    let is_listed = |own: VariableId| lookups.iter().any(|lookup| lookup.0.items.contains(&own.into()));
+    let sums = sums.filter(|(own, _)| !is_result(own) && !is_listed(*own) && *own != successor).collect_vec();
     let formulas = results.iter().flat_map(|result| items_of(result.0)).filter_map(|item| match &item.constraint {
         Constraint::Intension(predicate) if item.scope.len() <= 5 => Some(predicate.expanded()),
         _ => None,

@@ -150,7 +150,7 @@ impl Routing {
         for (_, gap) in &gaps {
             sets.union(gap.before.index(), gap.after.index());
         }
-        let mut groups: BTreeMap<usize, Vec<((usize, usize), Gap)>> = BTreeMap::new();
+        let mut groups: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         for gap in gaps {
             groups.entry(sets.find(gap.1.before.index())).or_default().push(gap);
         }

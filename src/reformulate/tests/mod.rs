@@ -12,7 +12,8 @@ use super::*;
 use crate::model::random::{mixed_model, optimisation_model, seeds};
 
 pub fn plain_models(count: u64) -> impl Iterator<Item = Model> {
-    seeds(count).flat_map(|seed| plain::KINDS.map(|kind| plain::model(kind, seed)))
+    seeds(count)
+        .flat_map(|seed| plain::KINDS.into_iter().chain(slotted::KINDS).map(move |kind| plain::model(kind, seed)))
 }
 
 fn models() -> impl Iterator<Item = Model> {
@@ -90,7 +91,7 @@ fn recognition_carries_every_solution_over_and_back() {
 
 #[test]
 fn positions_go_from_most_models_of_each_slotted_kind() {
-    for kind in &plain::KINDS[plain::KINDS.len() - 4..] {
+    for kind in &slotted::KINDS {
         let has_lost_them = |seed: &u64| {
             let recognised = Reformulation::new(&plain::model(*kind, *seed), None, &Budget::unlimited()).recognised;
             recognised.is_some_and(|version| version.variables[..3].iter().all(|slot| slot.domain.size() == 1))

@@ -6,11 +6,10 @@ use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-use super::slotted;
 use crate::model::{Model, Value};
 use crate::reader::tests::read;
 
-pub const KINDS: [fn(&mut Writer); 17] = [
+pub const KINDS: [fn(&mut Writer); 13] = [
     colours,
     packing,
     roster,
@@ -24,10 +23,6 @@ pub const KINDS: [fn(&mut Writer); 17] = [
     assignment,
     parts,
     balance,
-    slotted::tasks_by_position,
-    slotted::visits_with_windows,
-    slotted::rows_of_stops,
-    slotted::nearest_picks,
 ];
 
 pub struct Writer {

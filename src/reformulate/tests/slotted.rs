@@ -5,6 +5,8 @@ use itertools::{Itertools, iproduct};
 use super::plain::Writer;
 use crate::model::Value;
 
+pub const KINDS: [fn(&mut Writer); 4] = [tasks_by_position, visits_with_windows, rows_of_stops, nearest_picks];
+
 fn matrix(rows: &[Vec<Value>]) -> String {
     rows.iter().map(|row| format!("({})", row.iter().join(","))).join("")
 }
@@ -22,7 +24,7 @@ impl Writer {
 }
 
 /// The tasks of one job in any order, with a time for each position and perhaps for each task.
-pub fn tasks_by_position(w: &mut Writer) {
+fn tasks_by_position(w: &mut Writer) {
     let (has_times, lengths) = (w.coin(), w.numbers(3, 1, 2).iter().join(" "));
     w.array("x", &[3], 2);
     w.array("d", &[3], 2);
@@ -50,7 +52,7 @@ pub fn tasks_by_position(w: &mut Writer) {
     w.optimise(end.to_owned());
 }
 
-pub fn visits_with_windows(w: &mut Writer) {
+fn visits_with_windows(w: &mut Writer) {
     w.array("x", &[3], 2);
     w.array("d", &[2], 3);
     w.array("t", &[3], 6);
@@ -71,7 +73,7 @@ pub fn visits_with_windows(w: &mut Writer) {
     w.optimise_sum(vec!["d[0]".to_owned(), "d[1]".to_owned()], 5);
 }
 
-pub fn rows_of_stops(w: &mut Writer) {
+fn rows_of_stops(w: &mut Writer) {
     let length = w.number(2, 3) as usize;
     w.array("c", &[2, length], 3);
     w.array("d", &[2, length + 1], 3);
@@ -103,7 +105,7 @@ pub fn rows_of_stops(w: &mut Writer) {
     w.optimise_sum(iproduct!(0..2, 0..=length).map(|(row, step)| format!("d[{row}][{step}]")).collect(), 12);
 }
 
-pub fn nearest_picks(w: &mut Writer) {
+fn nearest_picks(w: &mut Writer) {
     w.array("x", &[3], 4);
     w.array("d", &[2, 3], 3);
     w.array("m", &[2], 3);

@@ -156,8 +156,8 @@ impl Shop {
         let line = &mut self.lines[machine];
         let moved = line.remove(from);
         line.insert(to, moved);
-        for place in from.min(to)..=from.max(to) {
-            if let Some(own) = self.places[line[place].node].iter_mut().find(|own| own.0 == machine) {
+        for (place, operation) in line.iter().enumerate().take(from.max(to) + 1).skip(from.min(to)) {
+            if let Some(own) = self.places[operation.node].iter_mut().find(|own| own.0 == machine) {
                 own.1 = place;
             }
         }
