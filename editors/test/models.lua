@@ -99,7 +99,7 @@ step('the way back', function()
 end)
 
 vim.fn.cursor(13, 8)
-choose_action('demand[1] is 4')
+choose_action('demand[1] is 4, and its neighbours are 2: write 3')
 step('the quick fix edits the literal, and the results go', function()
   return vim.startswith(vim.fn.getline(5), 'demand = [2, 3, 2') and #vim.diagnostic.get(0) == 0
 end)

@@ -20,7 +20,7 @@ const heading = (pattern) => view.locator('h1', { hasText: pattern }).waitFor();
 const section = (pattern) => view.locator('h2', { hasText: pattern }).waitFor();
 const click = (name) => view.getByRole('button', { name }).first().click();
 const focusFirstGroup = () => command('View: Focus First Editor Group');
-const SICK = /Nearest solution with x\[0\]\[0\] = 0 pinned: 2 changes \(the fewest\)/;
+const SICK = /Nearest solution with x\[0\]\[0\] = OFF pinned: 2 changes \(the fewest\)/;
 
 async function chooseFile(name) {
   await page.locator('.quick-input-list .monaco-list-row', { hasText: 'ward.py' }).waitFor();
@@ -47,7 +47,7 @@ step('a sick call changes the fewest cells, and the result is exported', async (
   while (!existsSync(join(work, 'files/next.csv')) || readFileSync(join(work, 'files/next.csv')).length === 0) {
     await page.waitForTimeout(100);
   }
-  assert.match(readFileSync(join(work, 'files/next.csv'), 'utf8'), /^x\[0\]\[\],0,1,2,/m);
+  assert.match(readFileSync(join(work, 'files/next.csv'), 'utf8'), /^x\[0\]\[\],OFF,DAY,NIGHT,/m);
 });
 
 step('all comes back after an undo, a closed tab and a reload', async () => {

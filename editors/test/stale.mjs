@@ -125,6 +125,7 @@ step('a slip in the data has its quick fix there, an example is checked, and a l
   await command('XCSP: Run the pycsp3 Model with Arguments');
   await page.locator('.quick-input-box input').fill('-data=cover.json');
   await page.keyboard.press('Enter');
+  await lens(/Unsatisfiable/).click();
   await view.getByText('its neighbours are 2 or 3').first().waitFor();
   await focusFirstGroup();
   await open('cover.json');

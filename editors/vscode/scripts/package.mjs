@@ -50,6 +50,7 @@ const manifest = JSON.parse(readFileSync(join(extension, 'package.json'), 'utf8'
 manifest.contributes.configuration.push({ title: 'Solver variants', properties: solverSettings(server) });
 const conditions = {
   'xcsp.newInstance': 'editorLangId == xml || editorLangId == xcsp',
+  'xcsp.example': 'xcsp.isInstance || xcsp.isInUse && resourceExtname =~ /^\\.(csv|tsv|json|xml)$/',
   'xcsp.runModel': 'xcsp.isInstance && editorLangId == python',
   'xcsp.showGenerated': 'xcsp.isInstance && editorLangId == python || resourceScheme == xcsp-generated',
 };
