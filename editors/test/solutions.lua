@@ -28,6 +28,7 @@ end
 
 local function press(key, line)
   vim.api.nvim_set_current_win(vim.fn.bufwinid(results_buffer()))
+  vim.fn.cursor(1, 1)
   assert(vim.fn.search(line, 'cw') > 0, line .. ' is not in ' .. shown())
   vim.cmd.normal(vim.keycode(key))
 end

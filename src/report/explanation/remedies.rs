@@ -84,7 +84,7 @@ impl Explanation {
             };
             let known = &all[position];
             let label = match (edit.is_concession, &edit.file) {
-                (true, None) => known.label.clone(),
+                (is_concession, None) if is_concession || edit.suspect.is_some() => known.label.clone(),
                 (true, Some(_)) if self.optimum.is_some() => format!("{} ({})", known.label, remedy.label),
                 _ => remedy.label,
             };
