@@ -174,7 +174,9 @@ impl Strategy for Cores {
                     return News::Solution(search.learner.trail.values());
                 }
                 (Ending::Cutoff, Some(probe)) if probe.stride > 0 => probe.stride /= 4,
-                (Ending::Cutoff, probe) => *probe = None,
+                (Ending::Cutoff, probe @ Some(_)) => *probe = None,
+                // Under a good solution's bound there may be no solution to wait for.
+                (Ending::Cutoff, None) => self.widen(),
                 (Ending::Denied(_), Some(probe)) => probe.stride = probe.stride.saturating_mul(2).saturating_add(1),
                 (Ending::Denied(denied), None) => {
                     let core = shrunk(core_of(denied, search), search);
