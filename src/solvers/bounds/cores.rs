@@ -175,7 +175,7 @@ impl Strategy for Cores {
                 }
                 (Ending::Cutoff, Some(probe)) if probe.stride > 0 => probe.stride /= 4,
                 (Ending::Cutoff, probe @ Some(_)) => *probe = None,
-                // Under a good solution's bound there may be no solution to wait for.
+                // A solution may be long in coming, and more assumptions soon bring a core.
                 (Ending::Cutoff, None) => self.widen(),
                 (Ending::Denied(_), Some(probe)) => probe.stride = probe.stride.saturating_mul(2).saturating_add(1),
                 (Ending::Denied(denied), None) => {
@@ -188,7 +188,8 @@ impl Strategy for Cores {
         }
     }
 
-    fn see_best(&mut self, _: &mut Search) {
-        self.run = None;
+    /// Under the bound of a good solution, each question whose answer was a quick solution becomes a long refutation.
+    fn ignores_best(&self) -> bool {
+        true
     }
 }

@@ -83,7 +83,8 @@ impl Lcg<'_> {
 
     fn take_turn(&mut self, effort: u64) -> Step {
         let until = self.search.work().saturating_add(effort);
-        if let Some(best) = self.news.take() {
+        let bound = self.bound();
+        if let Some(best) = self.news.take_if(|best| !self.strategy.ignores_best() || best.objective == bound) {
             self.hear_of(&best);
         }
         match self.strategy.advance(&mut self.search, until) {

@@ -6,6 +6,7 @@
 
 mod cliques;
 mod exact;
+mod gains;
 mod pool;
 mod subtours;
 
@@ -19,6 +20,7 @@ use crate::simplex::{Simplex, Status};
 use crate::solvers::search::Guide;
 use cliques::Cliques;
 use exact::Total;
+use gains::{Gains, Split};
 use pool::Pool;
 use subtours::Subtours;
 
@@ -55,6 +57,8 @@ pub struct Relaxation {
     visits: u64,
     successes: u64,
     runs: u64,
+    gains: Gains,
+    split: Option<Split>,
 }
 
 impl Relaxation {
@@ -66,6 +70,8 @@ impl Relaxation {
             cliques: Cliques::new(formula, meter),
             subtours: paths.map(|paths| Subtours::new(paths, formula)),
             simplex: Simplex::new(pool.costs(formula)?),
+            gains: Gains::new(pool.views().len()),
+            split: None,
             pool,
             active: Vec::new(),
             solved_level: None,
@@ -250,6 +256,12 @@ impl Relaxation {
     fn examine_node(&mut self, learner: &mut Learner) -> Propagated {
         let status = self.solve(learner, NODE_WORK);
         self.solved_level = (status == Status::Optimal).then_some(learner.trail.level());
+        if let Some(split) = self.split.take()
+            && !matches!(status, Status::Infeasible { .. })
+        {
+            let cutoff = learner.trail.upper(self.pool.cost) as f64 - self.pool.constant as f64;
+            self.gains.record(&split, self.simplex.objective().min(cutoff));
+        }
         self.confirm(status, learner)
     }
 }
@@ -268,33 +280,38 @@ impl Guide for Relaxation {
     }
 
     fn see_backtrack(&mut self) {
+        self.split = None;
         self.solved_level = None;
     }
 
     fn begin_run(&mut self) {
         self.runs += 1;
-        self.solved_level = None;
+        self.see_backtrack();
     }
 
-    /// In turns: a dive that rounds up what is nearest to it, a split of the most fractional, and the activities.
+    /// Of six runs, one follows the activities, one dives by rounding up what is nearest to it, and the others split where
+    /// that promises most. Booleans come first.
     fn decision(&mut self, learner: &mut Learner) -> Option<Atom> {
         self.solved_level?;
-        let fractional = self.simplex.fractional_columns(INTEGRALITY).map(|column| {
-            let value = self.simplex.value(column);
-            (self.pool.views()[column], value.floor() as Value, value - value.floor())
-        });
-        let trail = &learner.trail;
-        let open = fractional.filter(|&(view, floor, _)| (trail.lower(view)..trail.upper(view)).contains(&floor));
-        let is_boolean = |view| f64::from(u8::from(self.formula.is_boolean(view)));
-        let (view, floor, fraction) = match self.runs % 3 {
+        let is_dive = match self.runs % 6 {
             0 => return None,
-            1 => open.max_by(|a, b| (a.2 + is_boolean(a.0)).total_cmp(&(b.2 + is_boolean(b.0))))?,
-            _ => open.max_by(|a, b| {
-                (is_boolean(a.0) - (a.2 - 0.5).abs()).total_cmp(&(is_boolean(b.0) - (b.2 - 0.5).abs()))
-            })?,
+            turn => turn == 1,
         };
+        let trail = &learner.trail;
+        let rated = self.simplex.fractional_columns(INTEGRALITY).filter_map(|column| {
+            let (view, value) = (self.pool.views()[column], self.simplex.value(column));
+            let fraction = value - value.floor();
+            let rating = if is_dive { fraction } else { self.gains.promise(column, fraction) };
+            let is_open = (trail.lower(view)..trail.upper(view)).contains(&(value.floor() as Value));
+            is_open.then(|| (self.formula.is_boolean(view), rating, column))
+        });
+        let (.., column) = rated.max_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
         learner.trail.spend(4 * self.active.len());
-        Some(if fraction >= 0.5 || self.runs % 3 == 1 { view.at_least(floor + 1) } else { view.at_most(floor) })
+        let (view, value) = (self.pool.views()[column], self.simplex.value(column));
+        let (floor, fraction) = (value.floor() as Value, value - value.floor());
+        let is_up = is_dive || fraction >= 0.5;
+        self.split = Some(Split { column, is_up, fraction, bound: self.simplex.objective() });
+        Some(if is_up { view.at_least(floor + 1) } else { view.at_most(floor) })
     }
 
     fn value(&self, variable: usize) -> Option<Value> {

@@ -29,6 +29,11 @@ pub trait Strategy {
     /// The search is at the root, and its target is the new best solution.
     fn see_best(&mut self, _search: &mut Search) {}
 
+    /// Whether it hears of the best solution only once its own bound has reached that.
+    fn ignores_best(&self) -> bool {
+        false
+    }
+
     /// Whether it also visits solutions that are no better than the best.
     fn roams(&self) -> bool {
         false
