@@ -26,7 +26,7 @@ DATA = """{"nurses": ["Ana", "Ben", "Cat", "Dan"],
  "maxShifts": [3, 3, 2, 2],
  "cover": [[2, 1], [1, 1], [1, 1], [2, 1]]}
 """
-EXAMPLE = "Dan,OFF,NIGHT,OFF,DAY\nAna,NIGHT,OFF,DAY,NIGHT\nBen,DAY,DAY,NIGHT,OFF\nCat,DAY,OFF,OFF,DAY\n"
+EXAMPLE = "Dan,off,Night,OFF,DAY\nAna,NIGHT,OFF,DAY,NIGHT\nBen,DAY,DAY,NIGHT,OFF\nCat,DAY,OFF,OFF,DAY\n"
 ARGUMENTS = ["--", "-data=ward.json"]
 
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use itertools::Itertools;
 use serde::Deserialize;
 
 use super::{Model, Value, VariableId, VariableKind};
@@ -21,8 +22,10 @@ impl Labels {
         self.values.iter().find(|own| own.0 == value).map(|own| own.1.as_str())
     }
 
+    /// In any case of letters, unless that leaves a doubt.
     pub fn value_named(&self, name: &str) -> Option<Value> {
-        self.values.iter().find(|own| own.1 == name).map(|own| own.0)
+        let only_alike = || self.values.iter().filter(|own| own.1.eq_ignore_ascii_case(name)).exactly_one().ok();
+        self.values.iter().find(|own| own.1 == name).or_else(only_alike).map(|own| own.0)
     }
 }
 

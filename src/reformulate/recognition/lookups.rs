@@ -51,14 +51,14 @@ pub fn rows_by_value(draft: &Draft, users: &Users, successor: VariableId) -> Vec
     };
     let results: Vec<(VariableId, &IndexedList)> = lookups.iter().filter_map(result).collect();
     let is_result = |variable: &VariableId| results.iter().any(|result| result.0 == *variable);
-    // pycsp3 gives a name to a sum that an `element` is compared with, there or under a condition.
+    // pycsp3 gives a name to a sum that an `element` is compared with, or that has the result of one.
     let compared = lookups.iter().filter_map(|own| own.1.operand()).flat_map(Expression::scope);
-    let conditions = results.iter().flat_map(|result| items_of(result.0)).filter(|item| item.row.is_none());
-    let conditions = conditions.filter(|item| item.scope.len() <= 5).flat_map(|item| item.scope.iter().copied());
+    let uses = results.iter().flat_map(|result| items_of(result.0)).filter(|item| item.scope.len() <= 5);
+    let beside_results = uses.flat_map(|item| item.scope.iter().copied());
     let definition = |own| items_of(own).find_map(|item| solved(item.row.as_ref()?, own)).map(|sum| sum.expression());
     let defined = |own| Some((own, definition(own)?));
-    let in_conditions = conditions.filter_map(defined).filter(|(_, sum)| sum.scope().iter().any(is_result));
-    let sums = compared.filter_map(defined).chain(in_conditions);
+    let of_results = beside_results.filter_map(defined).filter(|(_, sum)| sum.scope().iter().any(is_result));
+    let sums = compared.filter_map(defined).chain(of_results);
     let is_listed = |own: VariableId| lookups.iter().any(|lookup| lookup.0.items.contains(&own.into()));
     let sums = sums.filter(|(own, _)| !is_result(own) && !is_listed(*own) && *own != successor).collect_vec();
     let formulas = results.iter().flat_map(|result| items_of(result.0)).filter_map(|item| match &item.constraint {

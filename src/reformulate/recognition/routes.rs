@@ -23,8 +23,18 @@ struct Fleet {
     depot: usize,
 }
 
-/// The weight of each item, and the most that a vehicle takes.
-type Load = (Vec<Value>, Value);
+struct Load {
+    /// By item.
+    weights: Vec<Value>,
+    /// By vehicle.
+    capacities: Vec<Value>,
+}
+
+impl Load {
+    fn largest_capacity(&self) -> Value {
+        self.capacities.iter().copied().max().unwrap_or(0)
+    }
+}
 
 /// Gives whether it applied.
 pub fn routes(draft: &mut Draft) -> bool {
@@ -124,6 +134,10 @@ impl Fleet {
         let arcs = self.arcs(draft, &mut slots, &fares, &lines)?;
         let foreign = slots.foreign(draft, &skipped);
         let loads = self.loads(draft, &mut slots, &lines, &foreign)?;
+        let is_sorted = !orders.is_empty();
+        if is_sorted && loads.iter().any(|load| !load.capacities.iter().all_equal()) {
+            return None;
+        }
         replaced.extend(slots.absorbed.iter().chain(&foreign));
         let support = draft.support(replaced.iter().copied());
 
@@ -148,7 +162,10 @@ impl Fleet {
                 let route = stretch_after(depot, &successors, values, |node| node >= stop_count);
                 route.into_iter().map(|node| stops[node]).pad_using(length, |_| fleet.items[fleet.depot]).collect_vec()
             };
-            let mut rows = (stop_count..successors.len()).map(row).sorted_unstable().collect_vec();
+            let mut rows = (stop_count..successors.len()).map(row).collect_vec();
+            if is_sorted {
+                rows.sort_unstable();
+            }
             if is_descending {
                 rows.reverse();
             }
@@ -228,35 +245,43 @@ impl Fleet {
             let weights =
                 lines[line].iter().map(|&slot| slots.table(slot, &by_slot[&vec![slot]])).all_equal_value().ok()??;
             let capacity = row.high()?;
-            if weights[self.depot] != 0 || weights.iter().any(|weight| !(0..=capacity).contains(weight)) {
+            if weights[self.depot] != 0 || capacity < 0 || weights.iter().any(|&weight| weight < 0) {
                 return None;
             }
             by_line[line].push((weights, capacity));
         }
-        let mut loads =
-            by_line.into_iter().map(|own| own.into_iter().sorted_unstable().collect_vec()).all_equal_value().ok()?;
+        for own in &mut by_line {
+            own.sort_unstable();
+        }
+        let kinds = by_line.iter().map(|own| own.iter().map(|load| load.0.clone()).collect_vec());
+        let load =
+            |(kind, weights): (usize, _)| Load { weights, capacities: by_line.iter().map(|own| own[kind].1).collect() };
+        let mut loads = kinds.clone().all_equal_value().ok()?.into_iter().enumerate().map(load).collect_vec();
         let length = lines[0].len();
-        let overflows_first = |(weights, capacity): &Load| {
-            self.stops().map(|stop| weights[stop]).k_smallest(length + 1).sum::<Value>() > *capacity
+        let overflows_first = |load: &Load| {
+            self.stops().map(|stop| load.weights[stop]).k_smallest(length + 1).sum::<Value>() > load.largest_capacity()
         };
         if length < self.items.len() - 1 && !loads.iter().any(overflows_first) {
-            loads.push((vec![1; self.items.len()], length as Value));
+            loads.push(Load { weights: vec![1; self.items.len()], capacities: vec![length as Value; lines.len()] });
         }
-        Some(loads)
+        loads.iter().all(|load| load.weights.iter().all(|&weight| weight <= load.largest_capacity())).then_some(loads)
     }
 
-    /// Each stop gets the load with which it is reached.
+    /// Each stop gets the load with which it is reached. A smaller vehicle sets out with what it lacks on board.
     fn add_load(
         &self,
         draft: &mut Draft,
-        (weights, capacity): &Load,
+        load: &Load,
         lines: &[Vec<VariableId>],
         successors: &[VariableId],
         support: &Support,
     ) {
-        let weights = self.stops().map(|stop| weights[stop]).collect_vec();
-        let (shared, name) =
-            (std::sync::Arc::new((self.clone(), lines.to_vec(), weights.clone())), draft.variables.len());
+        let (weights, capacity) = (self.stops().map(|stop| load.weights[stop]).collect_vec(), load.largest_capacity());
+        let lacks = load.capacities.iter().map(|own| capacity - own).collect_vec();
+        let (shared, name) = (
+            std::sync::Arc::new((self.clone(), lines.to_vec(), weights.clone(), lacks.clone())),
+            draft.variables.len(),
+        );
         let load = |(node, weight): (usize, &Value)| {
             let shared = shared.clone();
             Expression::from(draft.introduce(
@@ -264,18 +289,23 @@ impl Fleet {
                 Domain::range(0, capacity - weight),
                 support.clone(),
                 move |values| {
-                    let (fleet, lines, weights) = &*shared;
-                    let route = lines.iter().map(|line| fleet.route(line, values)).find(|route| route.contains(&node));
-                    route.iter().flatten().take_while(|&&own| own != node).map(|&own| weights[own]).sum()
+                    let (fleet, lines, weights, lacks) = &*shared;
+                    let mut routes = lines.iter().map(|line| fleet.route(line, values)).zip(lacks);
+                    routes.find(|own| own.0.contains(&node)).map_or(0, |(route, lack)| {
+                        lack + route.iter().take_while(|&&own| own != node).map(|&own| weights[own]).sum::<Value>()
+                    })
                 },
             ))
         };
-        let loads =
-            weights.iter().enumerate().map(load).pad_using(successors.len(), |_| (*capacity).into()).collect_vec();
+        let loads = weights.iter().enumerate().map(load).pad_using(successors.len(), |_| capacity.into()).collect_vec();
         let list = IndexedList { items: loads.clone().into(), start: 0 };
-        for ((load, weight), &successor) in loads.into_iter().zip(weights).zip(successors) {
-            let condition =
-                Condition::Compare(Relation::GreaterOrEqual, Expression::call(Operator::Add, [load, weight.into()]));
+        let leaving =
+            loads.into_iter().zip(weights).map(|(load, own)| Expression::call(Operator::Add, [load, own.into()]));
+        for (least, &successor) in leaving.chain(lacks.into_iter().map(Expression::from)).zip(successors) {
+            if least == 0.into() {
+                continue;
+            }
+            let condition = Condition::Compare(Relation::GreaterOrEqual, least);
             draft.add(
                 Constraint::Element { list: list.clone(), index: Some(successor.into()), rank: Rank::Any, condition },
                 Support::default(),

@@ -87,7 +87,9 @@ fn rows_of_stops(w: &mut Writer) {
     w.constraints.push(each_once);
     let (mut distances, weights, capacity) = (w.distances(4), w.numbers(3, 0, 2), w.number(2, 4));
     distances[0][0] = 0;
+    let lack = w.number(0, 1);
     for row in 0..2 {
+        let capacity = capacity - row * lack;
         let stops = (0..length).map(|step| format!("c[{row}][{step}]")).collect_vec();
         w.element(&distances[0].iter().join(" "), &stops[0], &format!("eq,d[{row}][0]"));
         w.element(&distances.iter().map(|own| own[0]).join(" "), &stops[length - 1], &format!("eq,d[{row}][{length}]"));
