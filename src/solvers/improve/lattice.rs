@@ -19,7 +19,7 @@ const LARGEST: f64 = 1e12;
 /// Two neighbours of the basis change places if that shortens the first to this share.
 const GAIN: f64 = 0.99;
 /// What is left, after each try, of how far the aim has been pushed from the middle.
-const MEMORY: f64 = 0.995;
+const MEMORY: f64 = 0.999;
 
 type Vector = Vec<f64>;
 
@@ -193,7 +193,7 @@ impl Lattice<'_> {
         let mut is_within = true;
         for (aim, &value, &(low, high)) in izip!(&mut self.aim, &self.point, &self.bounds) {
             let (middle, shortfall) = (low.midpoint(high), value.clamp(low, high) - value);
-            *aim = middle + MEMORY * (*aim - middle) + 0.5 * shortfall;
+            *aim = middle + MEMORY * (*aim - middle) + shortfall;
             is_within &= shortfall == 0.0;
         }
         is_within
