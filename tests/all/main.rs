@@ -64,11 +64,13 @@ fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
     }
 }
 
-/// So many pigeons, one hole too few, and a form that no solver here sees through: it runs until it is stopped.
+/// A Golomb ruler one shorter than the shortest with 20 marks. Ruling that out takes years, so a run lasts until it is
+/// stopped.
 fn hard_instance() -> String {
-    let rows: String = (0..30).flat_map(|a| (0..a).map(move |b| format!("<args> p[{a}] p[{b}] f </args>\n"))).collect();
+    let distances: String = (0..20).flat_map(|a| (0..a).map(move |b| format!("dist(p[{a}],p[{b}])\n"))).collect();
     format!(
-        "<instance format=\"XCSP3\" type=\"CSP\">\n<variables><array id=\"p\" size=\"[30]\"> 1..29 </array><var id=\"f\"> 1 2 </var></variables>\n\
-         <constraints><group><intension> ne(mul(%0,%2),mul(%1,%2)) </intension>\n{rows}</group></constraints>\n</instance>\n"
+        "<instance format=\"XCSP3\" type=\"CSP\">\n<variables><array id=\"p\" size=\"[20]\"> 0..282 </array></variables>\n\
+         <constraints><ordered><list> p[] </list><operator> lt </operator></ordered>\n\
+         <allDifferent>\n{distances}</allDifferent></constraints>\n</instance>\n"
     )
 }
