@@ -83,6 +83,21 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
     }
     await row.click();
   };
+  /** An editor that is still loading ignores the move. Column 99 stands for the end of the line. */
+  const moveCursor = async (line, column, tries) => {
+    await page.keyboard.press('Control+g');
+    try {
+      await page.locator('.quick-input-box input').fill(`:${line}:${column}`, { timeout: 3000 });
+      await page.keyboard.press('Enter');
+      await page.locator('.statusbar-item', { hasText: `Ln ${line}, Col ${column < 99 ? column : ''}` }).waitFor({ timeout: 3000 });
+    } catch (error) {
+      if (tries === 1) {
+        throw error;
+      }
+      await page.keyboard.press('Escape');
+      await moveCursor(line, column, tries - 1);
+    }
+  };
   let hasFailed = false;
   /** Each step builds on the last, so the first failure ends the run, with a screenshot. */
   const step = (name, body) => {
@@ -114,11 +129,7 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
       // What the command asks next comes in the same box.
       await page.getByPlaceholder('Type the name of a command to run.').waitFor({ state: 'hidden' });
     },
-    goTo: async (line, column) => {
-      await page.keyboard.press('Control+g');
-      await page.locator('.quick-input-box input').fill(`:${line}:${column}`);
-      await page.keyboard.press('Enter');
-    },
+    goTo: (line, column) => moveCursor(line, column, 4),
     /** Waits for a line of the editor, hints included. */
     line: (pattern) => page.locator('.view-line', { hasText: pattern }).first().waitFor(),
     lens: (title) => page.locator('.codelens-decoration a', { hasText: typeof title === 'string' ? new RegExp(`^\\s*${title.replaceAll(' ', '\\s')}\\s*$`) : title }),
