@@ -14,7 +14,7 @@ use itertools::Itertools;
 
 use super::entrant::{Entrant, FOLLOWERS_MEMORY, Runner, next_to_run};
 use super::versions::{Version, Versions};
-use crate::budget::{Budget, interruptible};
+use crate::budget::{Budget, interruptible, resident_bytes};
 use crate::engine::OutOfBudget;
 use crate::reformulate::{Note, Remedy};
 use crate::solvers::contract::{
@@ -45,13 +45,23 @@ struct Standing {
     statistics: Vec<Statistics>,
     /// Of all entrants together, their building included.
     work: u64,
+    /// How much the process grew while the first entrant was built.
+    first_bytes: usize,
     reported_at: Option<Instant>,
 }
 
 /// `name` is the solver of an outcome that no entrant decided.
 pub fn race(problem: &Problem, name: &str, entrants: &[Entrant], budget: &Budget, observer: Observer) -> Outcome {
     let (outcome, statistics) = (Outcome::unknown(name), vec![Statistics::default(); entrants.len() + 1]);
-    let standing = Standing { outcome, is_over: false, is_reformulated: false, statistics, work: 0, reported_at: None };
+    let standing = Standing {
+        outcome,
+        is_over: false,
+        is_reformulated: false,
+        statistics,
+        work: 0,
+        first_bytes: 0,
+        reported_at: None,
+    };
     let reformulation = OnceLock::new();
     let is_wanted = entrants.iter().any(|entrant| entrant.version != Version::Written);
     let versions =
@@ -173,6 +183,10 @@ impl<'a> Race<'a> {
     fn take_turn(&self, runner: &mut Runner<'a>) -> Result<Option<String>, OutOfBudget> {
         let Entrant { name, start, share, applies, .. } = runner.entrant;
         let (version, problem) = (runner.version, self.versions.problem(runner.version));
+        if runner.solver.is_none() && runner.position > 0 {
+            // It may take as much again in a step that cannot be paused, and so end the first entrant too.
+            runner.budget.reserve(self.standing().first_bytes)?;
+        }
         if runner.solver.is_none() && applies.is_some_and(|applies| !applies(problem, &runner.budget)) {
             return Ok(Some(String::new()));
         }
@@ -183,7 +197,11 @@ impl<'a> Race<'a> {
             unbuilt => {
                 let seed = self.problem.request.seed.wrapping_add(runner.position as u64);
                 let context = Context { problem, budget: runner.budget.clone(), seed };
+                let bytes_before = resident_bytes();
                 let solver = unbuilt.insert(start(&context)?);
+                if runner.position == 0 {
+                    self.standing().first_bytes = resident_bytes().saturating_sub(bytes_before);
+                }
                 runner.start_work = solver.work();
                 solver
             }
