@@ -54,50 +54,42 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
     await page.locator('.quick-input-box input').fill(typed);
     await page.locator('.quick-input-list .monaco-list-row', { hasText: shown }).first().click();
   };
-  /** The light bulb's own request cancels one that is still on its way, and then no menu opens. */
-  const openActions = async (title, tries) => {
-    await page.keyboard.press('Control+.');
+  /** Closes what a failed attempt left open, and tries again. */
+  const retry = async (tries, attempt) => {
     try {
-      await page.locator('.action-widget .monaco-list-row', { hasText: title }).first().waitFor({ timeout: 10_000 });
+      await attempt();
     } catch (error) {
       if (tries === 1) {
         throw error;
       }
       await page.keyboard.press('Escape');
-      await openActions(title, tries - 1);
+      await retry(tries - 1, attempt);
     }
   };
+  /** The light bulb's own request cancels one that is still on its way, and then no menu opens. */
+  const openActions = (title) =>
+    retry(5, async () => {
+      await page.keyboard.press('Control+.');
+      await page.locator('.action-widget .monaco-list-row', { hasText: title }).first().waitFor({ timeout: 10_000 });
+    });
   /** The palette keeps the commands that there were when it opened, and an editor that is still loading closes it. */
-  const chooseCommand = async (title, tries) => {
-    await page.keyboard.press('F1');
+  const chooseCommand = async (title) => {
     const row = page.locator('.quick-input-list .monaco-list-row', { hasText: title }).first();
-    try {
+    await retry(4, async () => {
+      await page.keyboard.press('F1');
       await page.locator('.quick-input-box input').fill(`>${title}`, { timeout: 10_000 });
       await row.waitFor({ timeout: 10_000 });
-    } catch (error) {
-      if (tries === 1) {
-        throw error;
-      }
-      await page.keyboard.press('Escape');
-      return chooseCommand(title, tries - 1);
-    }
+    });
     await row.click();
   };
   /** An editor that is still loading ignores the move. Column 99 stands for the end of the line. */
-  const moveCursor = async (line, column, tries) => {
-    await page.keyboard.press('Control+g');
-    try {
+  const goTo = (line, column) =>
+    retry(4, async () => {
+      await page.keyboard.press('Control+g');
       await page.locator('.quick-input-box input').fill(`:${line}:${column}`, { timeout: 3000 });
       await page.keyboard.press('Enter');
       await page.locator('.statusbar-item', { hasText: `Ln ${line}, Col ${column < 99 ? column : ''}` }).waitFor({ timeout: 3000 });
-    } catch (error) {
-      if (tries === 1) {
-        throw error;
-      }
-      await page.keyboard.press('Escape');
-      await moveCursor(line, column, tries - 1);
-    }
-  };
+    });
   let hasFailed = false;
   /** Each step builds on the last, so the first failure ends the run, with a screenshot. */
   const step = (name, body) => {
@@ -125,17 +117,17 @@ export async function startWorkbench(work, settings = {}, { hasWorkspaceTrust = 
       await page.locator('.tab.active', { hasText: name.replace(/\.lzma$/, '') }).waitFor();
     },
     command: async (title) => {
-      await chooseCommand(title, 4);
+      await chooseCommand(title);
       // What the command asks next comes in the same box.
       await page.getByPlaceholder('Type the name of a command to run.').waitFor({ state: 'hidden' });
     },
-    goTo: (line, column) => moveCursor(line, column, 4),
+    goTo,
     /** Waits for a line of the editor, hints included. */
     line: (pattern) => page.locator('.view-line', { hasText: pattern }).first().waitFor(),
     lens: (title) => page.locator('.codelens-decoration a', { hasText: typeof title === 'string' ? new RegExp(`^\\s*${title.replaceAll(' ', '\\s')}\\s*$`) : title }),
     /** The menu ignores the mouse until it has moved, so the keys choose. */
     takeAction: async (title) => {
-      await openActions(title, 5);
+      await openActions(title);
       while ((await page.locator('.action-widget .monaco-list-row.focused', { hasText: title }).count()) === 0) {
         await page.keyboard.press('ArrowDown');
       }
