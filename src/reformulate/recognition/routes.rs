@@ -253,10 +253,10 @@ impl Fleet {
         for own in &mut by_line {
             own.sort_unstable();
         }
-        let kinds = by_line.iter().map(|own| own.iter().map(|load| load.0.clone()).collect_vec());
+        let mut kinds = by_line.iter().map(|own| own.iter().map(|load| load.0.clone()).collect_vec());
         let load =
             |(kind, weights): (usize, _)| Load { weights, capacities: by_line.iter().map(|own| own[kind].1).collect() };
-        let mut loads = kinds.clone().all_equal_value().ok()?.into_iter().enumerate().map(load).collect_vec();
+        let mut loads = kinds.all_equal_value().ok()?.into_iter().enumerate().map(load).collect_vec();
         let length = lines[0].len();
         let overflows_first = |load: &Load| {
             self.stops().map(|stop| load.weights[stop]).k_smallest(length + 1).sum::<Value>() > load.largest_capacity()
